@@ -1,0 +1,1 @@
+"""Cooperative games on any cost oracle. Knows nothing of energy."""

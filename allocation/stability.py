@@ -1,0 +1,48 @@
+"""Would anyone do better by leaving?"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from allocation.game import Game, sums_over_subsets
+
+_ROUNDING = 1e-8
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The coalition that gains most by leaving. A negative gain is the least that any coalition would lose."""
+
+    stable: bool | None
+    """None means not proven: no coalition was found that gains, but not all were ruled out."""
+    coalition: tuple[Hashable, ...] = ()
+    gain: float = 0.0
+    worse_off: tuple[Hashable, ...] = ()
+    """The players who would do better alone."""
+    proven: bool = True
+    """Whether no other coalition gains more."""
+
+
+def tolerance(game: Game) -> float:
+    """Gains below this are rounding, or lie within the oracle's own error."""
+    return (_ROUNDING + getattr(game.oracle, "tolerance", 0.0)) * max(map(abs, game.known.values()))
+
+
+def assess(game: Game, costs: np.ndarray) -> Stability:
+    """Check a split of the cost against every coalition that has been valued."""
+    if game.size == 1:
+        return Stability(True)
+    if game.is_complete:
+        gains = (sums_over_subsets(costs) - game.table("Stability"))[1:-1]
+        coalition, gain = int(np.argmax(gains)) + 1, float(gains.max())
+    else:
+        coalitions = [mask for mask in game.known if 0 < mask < game.everyone]
+        gains = np.einsum("ij,j", game.indicators(coalitions), costs) - game.costs(coalitions)
+        coalition, gain = coalitions[int(np.argmax(gains))], float(gains.max())
+    margin, proven = tolerance(game), game.is_complete
+    worse_off = tuple(
+        player for player, loss in zip(game.players, costs - game.alone(), strict=True) if loss > margin
+    )
+    stable = False if gain > margin else True if proven else None
+    return Stability(stable, game.members(coalition), gain, worse_off, proven)

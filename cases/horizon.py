@@ -1,0 +1,168 @@
+"""The steps that a case covers."""
+
+import re
+from datetime import date, datetime, timedelta, timezone, tzinfo
+from functools import cached_property
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from cases.errors import nearest, quoted
+from cases.section import Section
+
+MOST_STEPS = 600_000
+DAY = timedelta(days=1)
+_SECONDS = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60, "h": 3600, "hour": 3600}
+_SECONDS |= {"d": 86_400, "day": 86_400, "w": 604_800, "week": 604_800}
+
+
+def parse_duration(value: Any) -> timedelta:
+    """A length of time from text such as `15min`, `1.5 h` or `2 days`."""
+    if not isinstance(value, timedelta):
+        match = re.fullmatch(r"(\d{1,7}(?:\.\d+)?) *(s|[a-z]+?)s?", str(value).strip().lower())
+        if not match or match[2] not in _SECONDS:
+            raise ValueError(f"{quoted(value)} is not a length of time. Write it with a unit: 15min, 1h or 1d.")
+        value = timedelta(seconds=round(float(match[1]) * _SECONDS[match[2]]))
+    if not timedelta(seconds=1) <= value <= 100 * 366 * DAY:
+        raise ValueError("a length of time must lie between a second and a hundred years.")
+    return value
+
+
+def parse_zone(name: str) -> tzinfo:
+    """A zone from its IANA name, or from a fixed offset such as `UTC+10` or `-07:00`."""
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name.strip(), re.IGNORECASE):
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        close = nearest(name, available_timezones())
+    if close and close.casefold() == name.casefold():
+        return ZoneInfo(close)
+    way_out = f"Did you mean {quoted(close)}?" if close else "Use a name such as Europe/Berlin, or UTC+1."
+    raise ValueError(f"unknown time zone {quoted(name)}. {way_out}")
+
+
+def _known_zone(name: str) -> str:
+    parse_zone(name)
+    return name
+
+
+def parse_moment(value: Any) -> datetime:
+    """A date and time written year first, with or without an offset."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    text = re.sub(r"^(\d{4})[/.](\d\d?)[/.]", r"\1-\2-", text)
+    try:
+        moment = datetime.fromisoformat(re.sub(r"(?<=[- T])(\d)(?=[-: T]|$)", r"0\1", text))
+    except ValueError:
+        raise ValueError(f'{quoted(value)} is not a date and time. Write it as "2024-05-12 00:00".') from None
+    if not 1900 <= moment.year <= 2150:
+        raise ValueError(f"the year {moment.year} is outside 1900 to 2150. Check the date.")
+    return moment
+
+
+def parse_clock(value: Any) -> int:
+    """Minutes after midnight, from `17:30` or from a whole hour."""
+    match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::00)?)?", str(value).strip())
+    if not match or (minutes := 60 * int(match[1]) + int(match[2] or 0)) > 24 * 60:
+        raise ValueError(f'{quoted(value)} is not a time of day. Write it as "17:30".')
+    return minutes
+
+
+Duration = Annotated[timedelta, BeforeValidator(parse_duration)]
+Zone = Annotated[str, AfterValidator(_known_zone)]
+Clock = Annotated[int, BeforeValidator(parse_clock)]
+
+
+class Horizon(Section):
+    """The `time` section: equal steps from a start, given by their number or by their total length."""
+
+    start: Annotated[datetime, BeforeValidator(parse_moment)]
+    step: Duration
+    steps: Annotated[int, Field(ge=1, le=MOST_STEPS)] | None = None
+    length: Duration | None = None
+    zone: Zone | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if (self.steps is None) == (self.length is None):
+            raise ValueError('give either "steps" or "length", such as steps: 24 or length: 1d.')
+        if self.count > MOST_STEPS or self.count * self.step > 100 * 366 * DAY:
+            raise ValueError(f"the limit is {MOST_STEPS:,} steps and a hundred years. Shorten the horizon.")
+        return self
+
+    @cached_property
+    def first(self) -> pd.Timestamp:
+        """The start of the first step, in the case's zone if it has one."""
+        start = pd.Timestamp(self.start)
+        if self.zone is None:
+            return start
+        zone = parse_zone(self.zone)
+        if start.tzinfo:
+            return start.tz_convert(zone)
+        # Where clocks change at midnight, the day starts with the first moment that exists.
+        skipped = "shift_forward" if start == start.normalize() else "NaT"
+        local = start.tz_localize(zone, ambiguous=True, nonexistent=skipped)
+        if local is pd.NaT:
+            raise ValueError(f"the clocks skip {start:%Y-%m-%d %H:%M} in {self.zone}. Choose another start.")
+        return local
+
+    @cached_property
+    def count(self) -> int:
+        """The number of steps. A length in whole days follows the calendar, so a day may have 23 or 25 hours."""
+        first = self.first
+        if self.length is None:
+            return self.steps or 0
+        span = self.length
+        if first.tzinfo and not span % DAY:
+            wall = first.tz_localize(None) if self.start.tzinfo else pd.Timestamp(self.start)
+            span = (wall + span).tz_localize(first.tzinfo, ambiguous=True, nonexistent="shift_forward") - first
+        if span % self.step:
+            hours = span.total_seconds() / 3600
+            raise ValueError(f"{hours:g} h is not a whole number of steps. Change the step or the length.")
+        return span // self.step
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """The start of every step."""
+        offsets = pd.to_timedelta(np.arange(self.count) * int(self.step.total_seconds()), unit="s")
+        return pd.DatetimeIndex(self.first + offsets, name="time")
+
+    @property
+    def step_h(self) -> float:
+        """Δt, the length of a step in hours."""
+        return self.step.total_seconds() / 3600
+
+    @cached_property
+    def days(self) -> list[range]:
+        """The steps of each calendar day; all steps together if the horizon is no longer than a day."""
+        wall = self.times.tz_localize(None)
+        if wall[-1] - wall[0] < DAY or self.count * self.step <= DAY:
+            return [range(self.count)]
+        edges = [0, *(np.flatnonzero(np.diff(wall.normalize().asi8) > 0) + 1), self.count]
+        return [range(edges[n], edges[n + 1]) for n in range(len(edges) - 1)]
+
+    def steps_in(self, hours: float) -> int:
+        """A duration in whole steps, rounded up."""
+        return int(np.ceil(hours / self.step_h - 1e-9))
+
+    def label(self, step: int) -> str:
+        """The start of a step, for a message."""
+        return f"{self.times[step]:%Y-%m-%d %H:%M}"
+
+
+class DailyPeriod(Section):
+    """The same hours of every day. It may run over midnight."""
+
+    start: Clock
+    end: Clock
+
+    def covers(self, times: pd.DatetimeIndex) -> np.ndarray:
+        """Which of these times lie in the period."""
+        minutes = np.asarray(60 * times.hour + times.minute)
+        return (minutes - self.start) % 1440 < ((self.end - self.start) % 1440 or 1440)
+
+    def __str__(self) -> str:
+        return "–".join(f"{minutes // 60:02}:{minutes % 60:02}" for minutes in (self.start, self.end))

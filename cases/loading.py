@@ -1,0 +1,102 @@
+"""From a path, a bundled name or a mapping to a checked `Case`."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cases.document import Document, read_document
+from cases.errors import InputError, quoted, suggestion
+from cases.horizon import Horizon
+from cases.problems import describe
+from cases.schema import FORMAT, MOST_MEMBERS, Case, Layers
+from cases.series import Reading
+
+BUNDLED = Path(__file__).parent / "bundled"
+
+CaseLike = Case | Mapping[str, Any] | str | PathLike[str]
+
+
+def bundled_cases() -> dict[str, Path]:
+    """The case file of each bundled case, by name."""
+    return {path.parent.name: path for path in sorted(BUNDLED.glob("*/case.yaml"))}
+
+
+def load_case(source: CaseLike) -> Case:
+    """Read and check a case, given as a file, a folder with a case.yaml, a bundled name or a mapping.
+
+    Raises `InputError` with every problem found.
+    """
+    return source if isinstance(source, Case) else build_case(open_case(source))
+
+
+def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
+    """The case as it is written, before any check."""
+    if isinstance(source, Mapping):
+        return Document(dict(source))
+    path, bundled = Path(source), bundled_cases()
+    with suppress(OSError):
+        if (path / "case.yaml").is_file():
+            path = path / "case.yaml"
+        elif str(source) in bundled and not path.is_file():
+            path = bundled[str(source)]
+        elif not path.exists() and not path.suffix and path.parent == Path():
+            hint = suggestion(str(source), bundled, "bundled cases")
+            raise InputError(f"{quoted(source)} is neither a file nor a bundled case. {hint}")
+    document = read_document(path)
+    if isinstance(document.content, dict):
+        document.content.setdefault("name", path.resolve().parent.name if path.stem == "case" else path.stem)
+    return document
+
+
+def build_case(document: Document) -> Case:
+    """Check a document against the schema and read its series."""
+    content = document.content
+    _check_outline(document)
+    members = content.get("microgrids")
+    reading = Reading(
+        horizon=None,
+        folder=document.folder,
+        members=[str(name) for name in members] if isinstance(members, Mapping) else [],
+        has_tariff=content.get("tariff") is not None,
+    )
+    with suppress(ValidationError):  # Reported below, with all the other problems.
+        reading.horizon = Horizon.model_validate(content.get("time"))
+    try:
+        case = Case.model_validate(content, context=reading)
+    except ValidationError as error:
+        raise InputError(*document.problems, *describe(error, document, Case)) from None
+    if document.problems:
+        raise InputError(*document.problems)
+    case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
+    return case
+
+
+def _check_outline(document: Document) -> None:
+    content = document.content
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{document.source}: this is not a case. A case is YAML that starts with format: {FORMAT}."
+        )
+    if str(content.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
+        raise InputError(
+            f"{document.place(('format',))}: this gridpact reads format {FORMAT}, not {quoted(content['format'])}. "
+            "Correct the number, or upgrade gridpact."
+        )
+    if isinstance(members := content.get("microgrids"), Mapping) and len(members) > MOST_MEMBERS:
+        raise InputError(
+            f"{document.place(('microgrids',))}: the limit is {MOST_MEMBERS:,} members. Split the group."
+        )
+
+
+def with_layers(case: Case, **settings: float | None) -> Case:
+    """The case with some of ε, σ and δ replaced."""
+    given = {key: value for key, value in settings.items() if value is not None}
+    try:
+        layers = Layers.model_validate(case.layers.model_dump() | given)
+    except ValidationError as error:
+        raise InputError(*describe(error, Document(given, "option"), Layers)) from None
+    return case.model_copy(update={"layers": layers})

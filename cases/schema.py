@@ -1,0 +1,141 @@
+"""The frozen `Case` and its sections. docs/case-format.md describes every key."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+
+from cases.assets import Asset
+from cases.errors import InputError, quoted, suggestion
+from cases.horizon import DailyPeriod, Horizon
+from cases.section import Amount, Name, Number, Rating, Section, Share
+from cases.series import Power, Price
+
+FORMAT = 1
+MOST_MEMBERS = 2000
+
+
+def _member(name: str, info: ValidationInfo) -> str:
+    members = info.context.members  # type: ignore[union-attr]
+    if name not in members:
+        raise ValueError(f"unknown microgrid {quoted(name)}. {suggestion(name, members, 'microgrids')}")
+    return name
+
+
+def _two_ends(ends: Any) -> Any:
+    if not isinstance(ends, list | tuple) or len(ends) != 2 or ends[0] == ends[1]:
+        raise ValueError("name two different ends, as in [farm, school].")
+    return ends
+
+
+Member = Annotated[str, AfterValidator(_member)]
+EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)
+
+
+class Tariff(Section):
+    """Prices per kWh at every grid connection that has none of its own."""
+
+    buy: Price
+    sell: Price
+
+
+class Grid(Section):
+    """A microgrid's connection to the public grid."""
+
+    import_kw: Rating
+    export_kw: Rating = 0.0
+    buy: Price | None = Field(None, validate_default=True)
+    sell: Price | None = Field(None, validate_default=True)
+
+    @field_validator("buy", "sell")
+    @classmethod
+    def _is_priced(cls, price: Any, info: ValidationInfo) -> Any:
+        rating = info.data.get("import_kw" if info.field_name == "buy" else "export_kw")
+        if price is None and rating and not info.context.has_tariff:  # type: ignore[union-attr]
+            raise ValueError("no price is given. Set it here, or add tariff: {buy: …, sell: …} to the case.")
+        return price
+
+
+class Microgrid(Section):
+    """One member: a load, assets and perhaps a grid connection."""
+
+    load_kw: Power
+    shiftable_share: Share = 0.0
+    grid: Grid | None = None
+    assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
+
+
+class Link(Section):
+    """A lossless tie line between two microgrids."""
+
+    between: Annotated[tuple[Member, Member], BeforeValidator(_two_ends)]
+    limit_kw: Rating
+
+
+class Layers(Section):
+    """How much each layer may give up for the next."""
+
+    epsilon: Annotated[Number, Field(ge=1)] = 1.05
+    sigma: Annotated[Number, Field(ge=1)] = 1.0
+    delta: Share = 0.95
+
+
+class Case(Section):
+    """A study, checked in full, with every series as one value per step. Get one from `load_case`."""
+
+    format: int
+    name: Name = "case"
+    description: str = ""
+    currency: Annotated[str, Field(max_length=12)] = ""
+    time: Horizon
+    tariff: Tariff | None = None
+    shed_cost_per_kwh: Amount | None = None
+    layers: Annotated[Layers, EmptyIsNone] = Layers()
+    peak_period: DailyPeriod = DailyPeriod(start=17, end=21)
+    microgrids: dict[Name, Microgrid] = Field(min_length=1)
+    links: tuple[Link, ...] | None = None
+
+    _notes: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader had to assume or fill in."""
+        return self._notes
+
+    @property
+    def members(self) -> list[str]:
+        """The names of the microgrids, in the file's order."""
+        return list(self.microgrids)
+
+    @property
+    def buses(self) -> dict[str, list[str]]:
+        """The members at each bus: all on one, or with links each on its own."""
+        return {"": self.members} if self.links is None else {member: [member] for member in self.members}
+
+    @property
+    def named_links(self) -> dict[str, Link]:
+        """The links by a name made of their ends; parallel ones are numbered."""
+        named: dict[str, Link] = {}
+        for link in self.links or ():
+            name = "-".join(link.between)
+            named[f"{name} ({len(named) + 1})" if name in named else name] = link
+        return named
+
+    def prices(self, grid: Grid) -> tuple[Any, Any]:
+        """The buying and the selling price at a connection, per step."""
+        buy, sell = (self.tariff.buy, self.tariff.sell) if self.tariff else ([0.0] * self.time.count,) * 2
+        return buy if grid.buy is None else grid.buy, sell if grid.sell is None else grid.sell
+
+    def check_members(self, names: Iterable[str]) -> list[str]:
+        """These members in the case's order. An unknown name is an error."""
+        wanted = dict.fromkeys([names] if isinstance(names, str) else names)
+        if unknown := [name for name in wanted if name not in self.microgrids]:
+            hints = ((quoted(name), suggestion(str(name), self.members, "microgrids")) for name in unknown)
+            raise InputError(*(f"{self.name} has no microgrid {name}. {hint}" for name, hint in hints))
+        return [name for name in self.microgrids if name in wanted]
+
+    def only(self, members: Iterable[str]) -> Self:
+        """The case of a coalition: these members, and the links that have both ends among them."""
+        microgrids = {name: self.microgrids[name] for name in self.check_members(members)}
+        links = self.links and tuple(link for link in self.links if set(link.between) <= microgrids.keys())
+        return self.model_copy(update={"microgrids": microgrids, "links": links})

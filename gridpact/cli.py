@@ -1,0 +1,40 @@
+"""The `gridpact` command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from gridpact import __version__
+from gridpact.commands import cases, decide, sharing
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (decide.decide, sharing.coalition, sharing.allocate, cases.cases):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gridpact {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _gridpact(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """Schedule a group of microgrids by priority and split the cost fairly.
+
+    Try: gridpact decide tri-layer
+    """
+
+
+def main() -> None:
+    """Run the command line."""
+    # The matrices here are small; BLAS threads would only take cores from the solver.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="gridpact")

@@ -1,0 +1,103 @@
+"""The options that commands share, and the way they all run, fail and deliver."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from gridpact.results.base import Result
+
+GAP = 1e-4
+BAD_INPUT, INFEASIBLE, NO_SCHEDULE, INTERRUPTED = 2, 3, 4, 130
+
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")]
+Gap = Annotated[float, typer.Option(help="Relative gap at which a solve may stop.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
+Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
+Out = Annotated[Path | None, typer.Option(metavar="PATH", help="Save to a folder, or to a .json or .csv file.")]
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn every known failure into its message and exit code."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    except Exception as error:
+        import gridpact as gp
+        from gridpact.output.terminal import complain
+
+        codes: dict[Any, int] = {
+            (gp.InputError, gp.GameError, gp.ModelError): BAD_INPUT,
+            gp.InfeasibleError: INFEASIBLE,
+            (gp.SolverError, gp.AuditError): NO_SCHEDULE,
+        }
+        for kinds, code in codes.items():
+            if isinstance(error, kinds):
+                complain(error)
+                raise typer.Exit(code) from None
+        raise
+
+
+def run(work: Callable[..., "Result"], as_json: bool, out: Path | None, **arguments: Any) -> None:
+    """Check the target, do the work under a progress bar, save the result and print it."""
+    with plain_errors():
+        from gridpact.output.files import write_files
+        from gridpact.results.base import check_target
+
+        if out:
+            check_target(out)
+        with redirect_stdout(sys.stderr), _progress_bar() as progress:
+            result = work(progress=progress, **arguments)
+        document = result.to_dict()
+        if out:
+            write_files(result.files(out, document))
+        deliver(result, document, as_json)
+        if out:
+            print(f"Saved to {out}", file=sys.stderr)
+
+
+def deliver(result: "Result", document: dict[str, Any], as_json: bool) -> None:
+    """Print a result as tables, or as JSON with its notes on standard error."""
+    from gridpact.output.files import to_json
+    from gridpact.output.terminal import complain, show
+
+    if not as_json:
+        return show(result.view(document))
+    for note in document.get("notes", ()):
+        complain(note)
+    return print(to_json(document))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal; in a log, a line every ten seconds."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(what: str, done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > 10:
+                last = time.monotonic()
+                print(f"{what}: {done:,} of {total:,}", file=sys.stderr)
+
+        yield log
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.SpinnerColumn(), "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
+    with progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
+    ) as bar:
+        task = bar.add_task("Reading the case", total=None)
+        yield lambda what, done, total: bar.update(task, description=what, completed=done, total=total)

@@ -1,0 +1,1 @@
+"""Ways out: the terminal and files."""

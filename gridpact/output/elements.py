@@ -1,0 +1,54 @@
+"""What a result shows, apart from where it is shown."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+    tone: Literal["lead", "plain", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of finished text. The first columns hold names, the others figures."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    total: list[str] | None = None
+    caption: str = ""
+    name_columns: int = 1
+
+
+Element = Text | Table
+
+
+def figure(value: float | None, digits: int = 2) -> str:
+    """A number with thousands marks, or a dash for none."""
+    return "–" if value is None or value != value else f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def percent(value: float | None, digits: int = 1) -> str:
+    """A share as a percentage, or a dash for none."""
+    return "–" if value is None else f"{figure(100 * value, digits)}%"
+
+
+def money(value: float, document: Document) -> str:
+    """An amount with the document's currency."""
+    return f"{figure(value)} {document.get('currency', '')}".strip()
+
+
+def with_unit(title: str, unit: str) -> str:
+    """A heading with its unit, if it has one."""
+    return f"{title} ({unit})" if unit else title
+
+
+def warnings(document: Document) -> list[Element]:
+    """The notes of a document."""
+    return [Text(note, "warning") for note in document.get("notes", ())]

@@ -1,0 +1,88 @@
+"""Writes files whole or not at all."""
+
+import json
+import os
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cases.errors import InputError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def to_json(value: Any, indent: str = "") -> str:
+    """JSON with a line per key, and lists of plain values on one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + json.dumps(item, allow_nan=False) for item in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """CSV in which a spreadsheet finds no formula. Other than ASCII text gets the mark that Excel needs."""
+
+    def as_text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+    text = table.map(as_text).rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def check_writable(path: Path, *, folder: bool) -> None:
+    """Refuse a target before the work is done rather than after."""
+    try:
+        existing = next(place for place in [path.absolute(), *path.absolute().parents] if place.exists())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
+    if existing.is_dir() != (folder or existing != path.absolute()):
+        kind = "folder" if existing.is_dir() else "file"
+        raise InputError(f"{path}: cannot be written, as {existing} is a {kind}. Choose another path.")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"{path}: no right to write to {existing}. Choose another path.")
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write every file beside its place first, then move them all in. Ctrl-C waits until that is done."""
+    drafts = {path: path.with_name(f".{path.name[:100]}.{os.getpid()}.part") for path in contents}
+    for path in contents:
+        check_writable(path, folder=False)
+    with _uninterrupted():
+        try:
+            for path, draft in drafts.items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(contents[path])
+            for path, draft in drafts.items():
+                draft.replace(path)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
+        finally:
+            for draft in drafts.values():
+                with suppress(OSError):
+                    draft.unlink()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    handlers = {
+        kind: signal.signal(kind, lambda kind, _: held.append(kind)) for kind in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for kind, handler in handlers.items():
+            signal.signal(kind, handler)
+        if held:
+            signal.raise_signal(held[0])

@@ -1,0 +1,104 @@
+"""What all results can do."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from cases.errors import InputError
+from cases.schema import Case
+from gridpact import __version__
+from gridpact.output.elements import Document, Element
+from gridpact.output.files import check_writable, to_csv, to_json, write_files
+
+FORMAT = 1
+FILE_ENDINGS = (".json", ".csv")
+
+
+class Result(ABC):
+    """A result is stored as one JSON document, and everything shown of it is made from that document."""
+
+    kind: ClassVar[str]
+
+    @classmethod
+    def of(cls, inner: Any) -> Self:
+        """The public form of a result from a lower layer."""
+        return cls(**{field.name: getattr(inner, field.name) for field in fields(inner)})
+
+    def to_dict(self) -> Document:
+        """The whole result as plain JSON values."""
+        return plain({"format": FORMAT, "kind": self.kind, "gridpact": __version__} | self._content())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that `save` writes, by name."""
+        return self.sheets(self.to_dict())
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a folder with result.json and a CSV file per table, or one file chosen by its ending."""
+        write_files(self.files(Path(path), self.to_dict()))
+
+    @classmethod
+    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+        """What saving a document to this path writes."""
+        check_target(path)
+        ending = path.suffix.lower()
+        if ending == ".json":
+            return {path: f"{to_json(document)}\n".encode()}
+        sheets = cls.sheets(document)
+        if ending == ".csv":
+            return {path: to_csv(next(iter(sheets.values())))}
+        tables = {path / f"{name}.csv": to_csv(table) for name, table in sheets.items()}
+        return tables | cls.files(path / "result.json", document)
+
+    @abstractmethod
+    def _content(self) -> Document:
+        """The keys of the document that belong to this kind."""
+
+    @staticmethod
+    @abstractmethod
+    def view(document: Document) -> list[Element]:
+        """What is shown of a document of this kind."""
+
+    @staticmethod
+    @abstractmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """The tables of a document of this kind, the main one first."""
+
+
+def check_target(path: Path) -> None:
+    """Refuse a path that a result cannot be saved to."""
+    ending = path.suffix.lower()
+    if ending in (".xls", ".ods", ".html", ".pdf", ".txt", ".yaml", ".parquet") and not path.is_dir():
+        raise InputError(
+            f"{path}: cannot write {ending}. Name a folder, or a file ending in {', '.join(FILE_ENDINGS)}."
+        )
+    check_writable(path, folder=ending not in FILE_ENDINGS)
+
+
+def about(case: Case) -> Document:
+    """The keys that say which case a result is of."""
+    time = {"start": case.time.times[0], "step_minutes": 60 * case.time.step_h, "steps": case.time.count}
+    return {"case": case.name, "currency": case.currency, "time": time | {"zone": case.time.zone}}
+
+
+def plain(value: Any) -> Any:
+    """A value in JSON's own types. NaN and infinity become null."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
+    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+        return [plain(item) for item in value]
+    return value.isoformat() if isinstance(value, pd.Timestamp) else str(value)

@@ -1,0 +1,47 @@
+"""Costs of coalitions, as they are stored and shown."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cases.coalition_table import spell_coalition
+from cases.schema import Case
+from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
+from gridpact.results.base import Result, about
+from hierarchy.coalitions import Value
+
+
+@dataclass(frozen=True, eq=False)
+class Coalitions(Result):
+    """The least cost of some coalitions of a case."""
+
+    kind = "coalitions"
+    case: Case
+    groups: list[list[str]]
+    values: list[Value]
+    notes: tuple[str, ...]
+
+    @property
+    def costs(self) -> dict[frozenset[str], float]:
+        """The cost of each coalition. Any sharing rule takes this as its oracle."""
+        return {frozenset(group): value.cost for group, value in zip(self.groups, self.values, strict=True)}
+
+    def _content(self) -> Document:
+        rows = [{"members": group} | vars(value) for group, value in zip(self.groups, self.values, strict=True)]
+        return about(self.case) | {"coalitions": rows, "notes": self.notes}
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """A row per coalition."""
+        rows = [
+            [" + ".join(row["members"]), figure(row["cost"]), percent(row["gap"], 3)]
+            for row in document["coalitions"]
+        ]
+        header = ["Coalition", with_unit("Cost", document["currency"]), "Gap"]
+        return [*warnings(document), Table(f"Least cost of coalitions in {document['case']}", header, rows)]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """A coalition table, as `allocate` reads it."""
+        rows = [(spell_coalition(row["members"]), row["cost"]) for row in document["coalitions"]]
+        return {"coalitions": pd.DataFrame(rows, columns=["coalition", "cost"])}

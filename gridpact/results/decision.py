@@ -1,0 +1,92 @@
+"""A decision, as it is stored and shown."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from gridpact.output.elements import Document, Element, Table, Text, figure, money, percent, warnings
+from gridpact.results.allocation import allocation_content, stability_sentence
+from gridpact.results.base import Result, about
+from gridpact.results.members import bills_table, flexibility_table
+from gridpact.results.schedules import by_member, schedule_content, schedule_sheet
+from hierarchy import decision
+from objectives.registry import OBJECTIVES
+
+
+@dataclass(frozen=True, eq=False)
+class Decision(decision.Decision, Result):
+    """An audited schedule, what each layer reached, and who pays what."""
+
+    kind = "decision"
+
+    def _content(self) -> Document:
+        return about(self.case) | {
+            "settings": self.case.layers.model_dump() | {"peak_period": str(self.case.peak_period)},
+            "layers": [asdict(layer) for layer in self.layers],
+            "clean_up": self.clean_up and asdict(self.clean_up),
+            "final": self.final,
+            "stages": self.stages.to_dict("index"),
+            "members": self.members.to_dict("index"),
+            "allocation": self.allocation and allocation_content(self.allocation),
+            "largest_epsilon": self.largest_epsilon,
+            "notes": self.notes,
+            **schedule_content(self.case, self.schedule),
+        }
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """The decision in words, then the layers, the bills and the flexibility."""
+        return [
+            *_summary(document),
+            *warnings(document),
+            _layers_table(document),
+            bills_table(document),
+            flexibility_table(document),
+        ]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """The bills and the schedule."""
+        return {"bills": by_member(document["members"]), "schedule": schedule_sheet(document)}
+
+
+def _summary(document: Document) -> list[Element]:
+    final, time = document["final"], document["time"]
+    span = f"{time['steps'] * time['step_minutes'] / 60:g} h from {time['start'][:16].replace('T', ' ')}"
+    lead = f"{document['case']}: the schedule for the {span} costs {money(final['cost'], document)}"
+    alone = [member["alone"] for member in document["members"].values()]
+    if len(alone) > 1 and None not in alone:
+        saving = sum(round(cost, 2) for cost in alone) - round(final["cost"], 2)
+        lead += f", {money(abs(saving), document)} {'less' if saving >= 0 else 'more'} than its members pay alone"
+    sentences = [_purchase(document)]
+    if final["ens_kwh"] >= 0.05:
+        sentences.append(f"{figure(final['ens_kwh'], 1)} kWh of load are not supplied.")
+    if document["allocation"] and len(alone) > 1:
+        sentences.append(stability_sentence(document["allocation"]["stability"]))
+    return [Text(f"{lead}.", "lead"), *map(Text, filter(None, sentences))]
+
+
+def _purchase(document: Document) -> str:
+    """What the premium bought, against the cheapest schedule."""
+    cheapest, final = document["stages"].get("cost"), document["final"]
+    others = [OBJECTIVES[layer["name"]] for layer in document["layers"] if layer["name"] != "cost"]
+    if not cheapest or not others:
+        return ""
+    changes = [f"{o.title} from {figure(cheapest[o.key], 1)} to {figure(final[o.key], 1)} {o.unit}" for o in others]
+    premium = money(round(final["cost"], 2) - round(cheapest["cost"], 2), document)
+    return f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
+
+
+def _layers_table(document: Document) -> Table:
+    rows = []
+    for number, layer in enumerate(document["layers"], 1):
+        objective = OBJECTIVES[layer["name"]]
+        optimum, final = round(layer["optimum"], 2), round(document["final"][objective.key], 2)
+        lost = final - optimum if objective.sense == "min" else optimum - final
+        given_up = f"{figure(lost)} ({percent(lost / abs(optimum))})" if abs(optimum) > 1e-6 else figure(lost)
+        title = f"{number} {objective.title}, {objective.unit or document['currency']}".rstrip(", ")
+        rows.append([title, figure(optimum), figure(final), given_up, percent(layer["gap"], 3)])
+    caption = "ε = {epsilon:g}, σ = {sigma:g}, δ = {delta:g}. The schedule passed the audit.".format(
+        **document["settings"]
+    )
+    return Table("Layers", ["Layer", "Optimum", "Final", "Given up", "Gap"], rows, caption=caption)

@@ -1,0 +1,44 @@
+"""A schedule and its inputs inside a result's document."""
+
+import pandas as pd
+
+from cases.assets import Renewable
+from cases.schema import Case, Grid, Microgrid
+from gridpact.output.elements import Document
+from objectives.parts import parts_of
+from objectives.schedule import Schedule
+
+
+def schedule_content(case: Case, schedule: Schedule) -> Document:
+    """The keys `times`, `schedule` and `inputs`. The last two are nested by member, part and quantity."""
+    nested: Document = {}
+    for (member, part_name, quantity), values in schedule.columns.items():
+        nested.setdefault(member, {}).setdefault(part_name, {})[quantity] = values
+    inputs: Document = {}
+    for part in parts_of(case):
+        spec, series = part.spec, {}
+        if isinstance(spec, Microgrid):
+            series = {"load_kw": spec.load_kw}
+        elif isinstance(spec, Grid):
+            series = dict(zip(("buy", "sell"), case.prices(spec), strict=True))
+        elif isinstance(spec, Renewable):
+            series = {"available_kw": spec.available_kw}
+        settings = {key: value for key, value in spec if isinstance(value, str | float | int)}
+        inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | series)
+    return {"audit": "passed", "times": schedule.times, "schedule": nested, "inputs": inputs}
+
+
+def schedule_sheet(document: Document) -> pd.DataFrame:
+    """A row per step, and a column named member.part.quantity for each quantity."""
+    columns = {
+        f"{member}.{part}.{quantity}": values
+        for member, parts in document["schedule"].items()
+        for part, quantities in parts.items()
+        for quantity, values in quantities.items()
+    }
+    return pd.DataFrame({"time": [time.replace("T", " ") for time in document["times"]]} | columns)
+
+
+def by_member(rows: Document, label: str = "member") -> pd.DataFrame:
+    """A table from a mapping of names to rows."""
+    return pd.DataFrame([{label: name} | row for name, row in rows.items()])

@@ -1,0 +1,33 @@
+"""The API for scheduling by priority."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+from cases.loading import CaseLike, load_case, with_layers
+from gridpact.results.decision import Decision
+from hierarchy import decision
+from hierarchy.goals import Goal, Priorities, solve_goals
+from hierarchy.options import Options, Settings
+
+
+def decide(
+    case: CaseLike,
+    *,
+    epsilon: float | None = None,
+    sigma: float | None = None,
+    delta: float | None = None,
+    allocate: str | None = "auto",
+    **settings: Unpack[Settings],
+) -> Decision:
+    """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members.
+
+    ε, σ and δ default to the case's. `allocate` names the sharing rule; None gives no bills.
+    """
+    options = Options(**settings)
+    case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta)
+    return Decision.of(decision.decide(case, options, allocate))
+
+
+def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:
+    """Optimise the goals of any linear Pyomo model in order, and leave the solution in its variables."""
+    return solve_goals(model, goals, Options(**settings))

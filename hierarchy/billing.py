@@ -1,0 +1,52 @@
+"""From shares of the least cost to bills for the schedule that is actually run."""
+
+import math
+
+import pandas as pd
+
+from cases.errors import listed
+
+_HALF_A_CENT = 0.005
+
+
+def premium_weights(alone: pd.Series, shares: pd.Series) -> pd.Series:
+    """Each member's part of the premium: by what it saves against running alone, or equal if nobody saves."""
+    savings = (alone - shares).clip(lower=0)
+    if savings.sum() <= 1e-9 * max(1.0, alone.abs().sum()):
+        return pd.Series(1 / len(shares), shares.index)
+    return savings / savings.sum()
+
+
+def bills(alone: pd.Series, shares: pd.Series, final_cost: float) -> pd.DataFrame:
+    """Share, premium, bill and saving per member. The bills add up to the final cost."""
+    premium = premium_weights(alone, shares) * (final_cost - shares.sum())
+    return pd.DataFrame(
+        {"share": shares, "premium": premium, "bill": shares + premium, "saving": alone - shares - premium}
+    )
+
+
+def largest_epsilon(alone: pd.Series, shares: pd.Series) -> float | None:
+    """The largest ε at which no bill can exceed the cost alone; None if a share does so by itself."""
+    savings = alone - shares
+    if (savings < -_HALF_A_CENT).any():
+        return None
+    least_cost = abs(shares.sum())
+    return 1 + savings.clip(lower=0).sum() / least_cost if least_cost else math.inf
+
+
+def overcharge_note(members: pd.DataFrame) -> str | None:
+    """Says who pays more than alone, and what would end that."""
+    losers = members.index[members["saving"] < -_HALF_A_CENT]
+    if losers.empty:
+        return None
+    who = (
+        f"The bill of {losers[0]} exceeds its"
+        if len(losers) == 1
+        else f"The bills of {listed(losers)} exceed their"
+    )
+    epsilon = largest_epsilon(members["alone"], members["share"])
+    if epsilon is None:
+        return f"{who} cost alone. No ε prevents that, as a share is already above it: try --allocate nucleolus."
+    return (
+        f"{who} cost alone. The largest ε at which no bill would is {math.floor(1e4 * epsilon + 1e-6) / 1e4:.4f}."
+    )

@@ -1,0 +1,13 @@
+"""Why a solve gave no answer."""
+
+
+class ModelError(ValueError):
+    """A Pyomo model or goal that cannot be solved as given: nonlinear, unbounded, or with unusable numbers."""
+
+
+class InfeasibleError(Exception):
+    """No solution keeps all the rules."""
+
+
+class SolverError(RuntimeError):
+    """The solver failed, or its time ran out before it had any solution."""

@@ -1,0 +1,176 @@
+"""A mixed-integer linear program as plain arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Sparse:
+    """A matrix as (row, column, value) triplets, ordered by row.
+
+    Not scipy.sparse: beside Pyomo, importing that pulls in most of SciPy and adds a second to every command.
+    """
+
+    row: np.ndarray
+    column: np.ndarray
+    value: np.ndarray
+    height: int
+
+    @classmethod
+    def of_rows(cls, lengths: Sequence[int], column: ArrayLike, value: ArrayLike) -> Self:
+        """From the number of entries in each row, and the entries in order."""
+        row = np.repeat(np.arange(len(lengths), dtype=np.int32), np.asarray(lengths, dtype=int))
+        return cls(row, np.asarray(column, dtype=np.int32), np.asarray(value, dtype=float), len(lengths))
+
+    @classmethod
+    def of_triplets(cls, height: int, *groups: tuple[np.ndarray, np.ndarray, np.ndarray | float]) -> Self:
+        """From groups of (rows, columns, values) in any order. Zeros are dropped."""
+        row, column, value = (
+            np.concatenate(side) for side in zip(*(np.broadcast_arrays(*g) for g in groups), strict=True)
+        )
+        order = np.argsort(row, kind="stable")
+        order = order[value[order] != 0]
+        return cls(row[order].astype(np.int32), column[order].astype(np.int32), value[order].astype(float), height)
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """Where each row's entries begin, and where the last one's end."""
+        return np.searchsorted(self.row, np.arange(self.height + 1)).astype(np.int32)
+
+    def __matmul__(self, vector: np.ndarray) -> np.ndarray:
+        return np.bincount(self.row, self.value * vector[self.column], self.height)
+
+    def select(self, rows: np.ndarray, columns: np.ndarray) -> Self:
+        """The matrix of the rows and columns that two masks keep."""
+        kept = rows[self.row] & columns[self.column]
+        row, column = (np.cumsum(mask, dtype=np.int32) - 1 for mask in (rows, columns))
+        return type(self)(row[self.row[kept]], column[self.column[kept]], self.value[kept], int(rows.sum()))
+
+    def above(self, other: "Sparse") -> Self:
+        """This matrix with another one's rows below it."""
+        pairs = ((self.row, other.row + self.height), (self.column, other.column), (self.value, other.value))
+        row, column, value = map(np.concatenate, pairs)
+        return type(self)(row, column, value, self.height + other.height)
+
+
+NO_ROWS = Sparse.of_rows([], [], [])
+
+
+@dataclass(frozen=True)
+class Linear:
+    """coefficients · x + constant."""
+
+    coefficients: np.ndarray
+    constant: float = 0.0
+
+    def __call__(self, x: np.ndarray) -> float:
+        # Not `@`: BLAS would wake its own threads for every long vector.
+        return float(np.einsum("i,i", self.coefficients, x)) + self.constant
+
+    def __mul__(self, factor: float) -> "Linear":
+        return Linear(factor * self.coefficients, factor * self.constant)
+
+    def __add__(self, other: "Linear") -> "Linear":
+        return Linear(self.coefficients + other.coefficients, self.constant + other.constant)
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    """Pairs of sums of columns, of which at most one may be above zero, with the most each can be."""
+
+    first: Sparse = NO_ROWS
+    second: Sparse = NO_ROWS
+    limits: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+
+    @property
+    def sides(self) -> tuple[Sparse, Sparse]:
+        """Both matrices."""
+        return self.first, self.second
+
+    def overlap(self, x: np.ndarray) -> np.ndarray:
+        """For each pair, the smaller of its two sums."""
+        return np.minimum(self.first @ x, self.second @ x)
+
+    def lesser_columns(self, x: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """The columns on the smaller side of the pairs that a mask picks."""
+        first_wins = self.first @ x > self.second @ x
+        sides = ((self.first, pairs & ~first_wins), (self.second, pairs & first_wins))
+        return np.concatenate([side.column[loses[side.row]] for side, loses in sides])
+
+    def select(self, columns: np.ndarray) -> Self:
+        """The pairs that still have both sides when only these columns are kept."""
+        pairs = (self.first @ columns > 0) & (self.second @ columns > 0)
+        return type(self)(self.first.select(pairs, columns), self.second.select(pairs, columns), self.limits[pairs])
+
+
+@dataclass(frozen=True)
+class Program:
+    """row_lower ≤ matrix · x ≤ row_upper and lower ≤ x ≤ upper, with named linear forms to optimise."""
+
+    matrix: Sparse
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    forms: dict[str, Linear]
+    exclusions: Exclusions = Exclusions()
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.lower)
+
+    def select(self, rows: np.ndarray, columns: np.ndarray) -> Self:
+        """The program with the other rows dropped and the other columns at zero."""
+        return type(self)(
+            self.matrix.select(rows, columns),
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            {name: Linear(form.coefficients[columns], form.constant) for name, form in self.forms.items()},
+            self.exclusions.select(columns),
+        )
+
+    def with_rows(self, rows: Sparse, lower: np.ndarray | float, upper: np.ndarray | float) -> Self:
+        """The program with more rows."""
+        return replace(
+            self,
+            matrix=self.matrix.above(rows),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, rows.height)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, rows.height)),
+        )
+
+    def with_binaries(self, count: int) -> Self:
+        """The program with more columns, all binary, that cost nothing."""
+        zeros = np.zeros(count)
+        return replace(
+            self,
+            lower=np.append(self.lower, zeros),
+            upper=np.append(self.upper, zeros + 1),
+            integer=np.append(self.integer, zeros == 0),
+            forms={name: Linear(np.append(f.coefficients, zeros), f.constant) for name, f in self.forms.items()},
+        )
+
+    def enforcing(self, pairs: np.ndarray) -> Self:
+        """The program with a binary for each exclusion that a mask picks: 1 lets the first side run."""
+        count, everything = int(pairs.sum()), np.ones(self.width, dtype=bool)
+        first, second = (side.select(pairs, everything) for side in self.exclusions.sides)
+        first_limit = np.minimum(self.exclusions.limits[pairs, 0], first @ self.upper)
+        second_limit = np.minimum(self.exclusions.limits[pairs, 1], second @ self.upper)
+        each = np.arange(count)
+        rows = Sparse.of_triplets(
+            2 * count,
+            (first.row, first.column, first.value),
+            (each, self.width + each, -first_limit),
+            (count + second.row, second.column, second.value),
+            (count + each, self.width + each, second_limit),
+        )
+        return self.with_binaries(count).with_rows(rows, -np.inf, np.append(np.zeros(count), second_limit))

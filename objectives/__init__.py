@@ -1,0 +1,1 @@
+"""What is optimised: a Pyomo block per asset, the objectives, the indices and the audit."""

@@ -1,0 +1,1 @@
+"""One Pyomo block per kind of part."""

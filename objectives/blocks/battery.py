@@ -1,0 +1,61 @@
+"""Storage. Karimi and Jadid (2023), eq. 5–10."""
+
+import numpy as np
+import pyomo.core as pyo
+
+from cases.assets import Battery
+from objectives.blocks.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts import Part
+from objectives.reach import battery_limits_kw
+
+# When infeasibility is explained, a battery is blamed only if no shortfall of load accounts for it.
+_BLAME = 1e5
+
+
+def build_battery(block: pyo.Block, part: Part, frame: Frame) -> Reported:
+    """Energy lives on the N+1 edges of the N steps."""
+    battery: Battery = part.spec
+    steps, last = frame.steps, len(frame.steps)
+    limits_kw = battery_limits_kw(battery, frame.step_h)
+    lower, upper = np.full(last + 1, battery.min_kwh), np.full(last + 1, battery.top_kwh)
+    lower[0] = upper[0] = battery.initial_kwh
+    if not frame.elastic:
+        lower[last] = upper[last] = battery.end_kwh
+
+    block.charge_kw = bounded(steps, 0, limits_kw[0])
+    block.discharge_kw = bounded(steps, 0, limits_kw[1])
+    block.energy_kwh = bounded(range(last + 1), lower, upper)
+
+    @block.Constraint(steps)
+    def energy_balance(b: pyo.Block, t: int) -> Relation:
+        stored_kw = battery.charge_efficiency * b.charge_kw[t] - b.discharge_kw[t] / battery.discharge_efficiency
+        return b.energy_kwh[t + 1] == b.energy_kwh[t] + frame.step_h * stored_kw
+
+    @block.Expression(part.buses, steps)
+    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+        return b.discharge_kw[t] - b.charge_kw[t]
+
+    for t in steps:
+        frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
+    if frame.elastic:
+        _allow_missing_the_end(block, part, frame)
+
+    energy_at_end = [block.energy_kwh[t + 1] for t in steps]
+    block.flexibility = pyo.Expression(expr=frame.energy(energy_at_end))
+    return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_at_end}
+
+
+def _allow_missing_the_end(block: pyo.Block, part: Part, frame: Frame) -> None:
+    time, end_kwh = frame.case.time, part.spec.end_kwh
+    block.missed_kwh = bounded(range(2), 0, np.inf)
+    block.ends_as_told = pyo.Constraint(
+        expr=block.energy_kwh[time.count] + block.missed_kwh[0] - block.missed_kwh[1] == end_kwh
+    )
+
+    def explain(side: int, amount: float) -> str:
+        return (
+            f"{part} ends {amount:.6g} kWh {('below', 'above')[side]} its final_kwh of {end_kwh:g} after the step "
+            f"at {time.label(-1)}. Change final_kwh, or let more power flow {('in', 'out')[side]}."
+        )
+
+    frame.slacks.append(Slack(block.missed_kwh, _BLAME, part, explain))

@@ -1,0 +1,84 @@
+"""What a block is given, and what it may declare besides its equations.
+
+A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whichever of `cost`,
+`flexibility` and `unserved_kwh` it adds to. Its builder returns the quantities that the schedule shows.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from cases.schema import Case
+from objectives.parts import Part
+from objectives.reach import Reach
+
+Relation = Any
+Term = Any
+Reported = Mapping[str, Any]
+
+
+@dataclass
+class Exclusion:
+    """Two sets of flows of which only one may run, with the most that each can carry.
+
+    The solver adds the binary for an exclusion only once a solution breaks it.
+    """
+
+    first: list[Any]
+    second: list[Any]
+    first_kw: float
+    second_kw: float
+
+
+@dataclass
+class Slack:
+    """A way to break a rule, used only to explain why a case is infeasible."""
+
+    amounts: Any
+    weight: float
+    part: Part
+    explain: Callable[[int, float], str] | None = None
+    """Puts a step and an amount into words. Without it, the amount is power missing at the part's bus."""
+
+
+@dataclass
+class Frame:
+    """The surroundings of the blocks of one model."""
+
+    case: Case
+    reach: Reach
+    elastic: bool = False
+    exclusions: dict[Any, Exclusion] = field(default_factory=dict)
+    slacks: list[Slack] = field(default_factory=list)
+
+    @property
+    def steps(self) -> range:
+        """The steps of the horizon."""
+        return range(self.case.time.count)
+
+    @property
+    def step_h(self) -> float:
+        """Δt."""
+        return self.case.time.step_h
+
+    def exclude(self, key: Any, first: Any, second: Any, limits_kw: tuple[float, float]) -> None:
+        """Forbid two flows to run at once. Flows declared under the same key are taken together."""
+        exclusion = self.exclusions.setdefault(key, Exclusion([], [], 0.0, 0.0))
+        exclusion.first.append(first)
+        exclusion.second.append(second)
+        exclusion.first_kw = max(exclusion.first_kw, limits_kw[0])
+        exclusion.second_kw = max(exclusion.second_kw, limits_kw[1])
+
+    def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:
+        """Σ Δt · price · power over the horizon."""
+        weights = np.broadcast_to(self.step_h * np.asarray(price), len(self.steps)).tolist()
+        return pyo.quicksum(weight * power_kw[t] for t, weight in enumerate(weights) if weight)
+
+
+def bounded(steps: range, lower: Any, upper: Any) -> pyo.Var:
+    """A variable per step between two numbers or series."""
+    bounds = list(zip(*(np.broadcast_to(side, len(steps)).tolist() for side in (lower, upper)), strict=True))
+    return pyo.Var(steps, bounds=lambda _, t: bounds[t])

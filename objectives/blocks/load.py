@@ -1,0 +1,38 @@
+"""Load that may be shifted and shed. Karimi and Jadid (2023), eq. 11–13, 31 and 42."""
+
+import pyomo.core as pyo
+
+from objectives.blocks.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts import Part
+
+
+def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
+    """`demand_kw` is the load after shifting; `shed_kw` is the part of it that is not served."""
+    load_kw, share = part.spec.load_kw, part.spec.shiftable_share
+    steps, days, shed_cost = frame.steps, frame.case.time.days, frame.case.shed_cost_per_kwh
+    may_shed = shed_cost is not None or frame.elastic
+
+    block.demand_kw = bounded(steps, (1 - share) * load_kw, (1 + share) * load_kw)
+    block.shed_kw = bounded(steps, 0, (1 + share) * load_kw if may_shed else 0)
+
+    if share:
+
+        @block.Constraint(range(len(days)))
+        def shifts_cancel(b: pyo.Block, day: int) -> Relation:
+            return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum())
+
+    if share and may_shed:
+
+        @block.Constraint(steps)
+        def shed_within_demand(b: pyo.Block, t: int) -> Relation:
+            return b.shed_kw[t] <= b.demand_kw[t]
+
+    @block.Expression(part.buses, steps)
+    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+        return b.shed_kw[t] - b.demand_kw[t]
+
+    block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
+    block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))
+    if shed_cost is None:
+        frame.slacks.append(Slack(block.shed_kw, frame.step_h, part))
+    return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}

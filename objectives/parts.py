@@ -1,0 +1,42 @@
+"""A case as a flat list of parts. The model, the audit and the indices all walk this list."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from cases.schema import Case
+
+LINKS = "links"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A load, a connection, an asset or a line."""
+
+    member: str
+    """Whose columns of the schedule it has: a member's, or those of a shared group such as `links`."""
+    name: str
+    spec: Any
+    """Its section of the case. The type selects its block and its audit rule."""
+    buses: tuple[str, ...]
+    owners: tuple[str, ...]
+    """A coalition has the part only if it has all of these members."""
+
+    @property
+    def bus(self) -> str:
+        """The bus of a part that has only one."""
+        return self.buses[0]
+
+    def __str__(self) -> str:
+        return f"{self.member}.{self.name}"
+
+
+def parts_of(case: Case) -> list[Part]:
+    """Every part of the case, member by member, then the shared ones."""
+    bus_of = {member: bus for bus, members in case.buses.items() for member in members}
+    parts = []
+    for member, microgrid in case.microgrids.items():
+        specs = [("load", microgrid), ("grid", microgrid.grid), *microgrid.assets.items()]
+        parts += [
+            Part(member, name, spec, (bus_of[member],), (member,)) for name, spec in specs if spec is not None
+        ]
+    return parts + [Part(LINKS, name, link, link.between, link.between) for name, link in case.named_links.items()]

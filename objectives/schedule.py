@@ -1,0 +1,34 @@
+"""What every part does in every step."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from objectives.parts import Part
+
+Key = tuple[str, str, str]
+LEVELS = ("member", "part", "quantity")
+
+
+class Schedule:
+    """A value per step for each (member, part, quantity). `frame` has them as a DataFrame."""
+
+    def __init__(self, times: pd.DatetimeIndex, columns: Mapping[Key, np.ndarray]) -> None:
+        self.times = times
+        self.columns = dict(columns)
+
+    def of(self, part: Part, quantity: str) -> np.ndarray:
+        """One quantity of one part."""
+        return self.columns[part.member, part.name, quantity]
+
+    def total(self, quantity: str) -> np.ndarray:
+        """A quantity summed over all parts that have it."""
+        found = (values for key, values in self.columns.items() if key[2] == quantity)
+        return sum(found, np.zeros(len(self.times)))
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """A row per step; the columns have the levels member, part and quantity."""
+        return pd.DataFrame(self.columns, index=self.times).rename_axis(columns=LEVELS)

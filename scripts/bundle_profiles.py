@@ -1,0 +1,53 @@
+"""Cut the series of the bundled cases from the SimBench wheel.
+
+pip download --no-deps simbench==1.6.3
+python scripts/bundle_profiles.py simbench-1.6.3-py3-none-any.whl
+"""
+
+import sys
+from pathlib import Path
+from zipfile import ZipFile
+
+import pandas as pd
+
+BUNDLED = Path(__file__).parent.parent / "cases" / "bundled"
+FOLDER = "simbench/networks/1-complete_data-mixed-all-0-sw"
+HOMES = ["H0-A", "H0-B", "H0-C", "H0-G"]
+# Case: first day, last day, step, profiles.
+CUTS = {
+    "tri-layer": (
+        "2016-06-15",
+        "2016-06-15",
+        "60min",
+        ["mv_semiurb", "mv_comm", "mv_rural", "PV1", "PV5", "WP4", "WP7"],
+    ),
+    "community": (
+        "2016-06-01",
+        "2016-06-30",
+        "60min",
+        [*HOMES, "G0-A", "G1-A", "G2-A", "G3-A", "G4-A", "G5-A", "L0-A", "L1-A", "PV1", "PV3", "PV5", "WP4"],
+    ),
+}
+
+
+def simbench_profiles(wheel: Path) -> pd.DataFrame:
+    """Every load and renewable profile, as a share of its rating."""
+    with ZipFile(wheel) as archive:
+        tables = [pd.read_csv(archive.open(f"{FOLDER}/{kind}Profile.csv"), sep=";") for kind in ("Load", "RES")]
+    loads = tables[0].filter(like="_pload").rename(columns=lambda name: name.removesuffix("_pload"))
+    profiles = loads.join(tables[1].filter(regex="^(PV|WP)"))
+    return profiles.set_index(pd.to_datetime(tables[0]["time"], dayfirst=True)).sort_index().clip(lower=0)
+
+
+def main(wheel: Path) -> None:
+    """Write series.csv of each case. A load is scaled so that its peak within the cut is 1."""
+    profiles = simbench_profiles(wheel)
+    for name, (first, last, step, columns) in CUTS.items():
+        cut = profiles.loc[first:last, columns].resample(step).mean()
+        loads = [column for column in columns if not column.startswith(("PV", "WP"))]
+        cut[loads] /= cut[loads].max()
+        cut.to_csv(BUNDLED / name / "series.csv", float_format="%.4f", date_format="%Y-%m-%d %H:%M")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -15,7 +15,11 @@ Oracle = Callable[[frozenset[Any]], float] | Mapping[Any, float]
 
 - `batch(coalitions)`: many values at once, for speed;
 - `tolerance`: the relative error of its values;
-- `notes`: what readers of a result must be told.
+- `notes`: what readers of a result must be told;
+- `budget`: a number of calls that takes a reasonable time;
+- `surrogate`: a cheaper oracle with similar values;
+- `best_deviation(shares, enough)`: the coalition that gains most by leaving, and a ceiling on any gain.
+  It may stop once the ceiling is at most `enough`.
 """
 
 
@@ -58,6 +62,17 @@ class Game:
     def is_complete(self) -> bool:
         """Whether every coalition has been valued."""
         return self.calls == self.everyone
+
+    @property
+    def can_search(self) -> bool:
+        """Whether the oracle can find the coalition that gains most by leaving."""
+        return self.sign > 0 and hasattr(self.oracle, "best_deviation")
+
+    def search(self, costs: np.ndarray, enough: float) -> tuple[int, float]:
+        """The coalition that gains most under a split, found by the oracle and valued; and a ceiling on gains."""
+        members, ceiling = self.oracle.best_deviation(dict(zip(self.players, costs.tolist(), strict=True)), enough)
+        self.costs([coalition := self.mask(members)])
+        return coalition, ceiling
 
     def members(self, coalition: int) -> tuple[Hashable, ...]:
         """The players in a coalition, in order."""

@@ -1,7 +1,7 @@
 """What every rule returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,32 +24,45 @@ class Allocation:
     stability: Stability
     profit: bool = False
     notes: tuple[str, ...] = ()
+    unallocated: float = 0.0
+    """The part of the total that the rule gives to nobody."""
 
     @property
     def stable(self) -> bool | None:
         """Whether no coalition gains by leaving; None if that is not proven."""
         return self.stability.stable
 
+    @property
+    def epsilon(self) -> float:
+        """The most that a coalition gains by leaving. For the least core, no split has a smaller one."""
+        return self.stability.gain
+
+
+def by_player(game: Game, values: np.ndarray, name: str) -> pd.Series:
+    """Values in the order of a game's players, as a Series."""
+    return pd.Series(values + 0.0, pd.Index(game.players, name="member", tupleize_cols=False), name=name)
+
 
 def conclude(
-    game: Game, method: str, costs: np.ndarray, errors: np.ndarray | None = None, **more: Any
+    game: Game,
+    method: str,
+    costs: np.ndarray,
+    errors: np.ndarray | None = None,
+    *,
+    ceiling: float | None = None,
+    notes: Sequence[str] = (),
 ) -> Allocation:
-    """The result for a split of the game's cost, back in the game's own sign."""
-
-    def by_player(values: np.ndarray, name: str) -> pd.Series:
-        return pd.Series(values + 0.0, pd.Index(game.players, name="member", tupleize_cols=False), name=name)
-
+    """The result for a split of the game's cost, back in the game's own sign. For `ceiling`, see `assess`."""
     alone, total, calls = game.alone(), game.total(), game.calls
-    stability = assess(game, costs)
+    stability = assess(game, costs, ceiling)
     return Allocation(
         method=method,
-        shares=by_player(game.sign * costs, "share"),
-        errors=by_player(np.zeros(game.size) if errors is None else errors, "error"),
-        alone=by_player(game.sign * alone, "alone"),
+        shares=by_player(game, game.sign * costs, "share"),
+        errors=by_player(game, np.zeros(game.size) if errors is None else errors, "error"),
+        alone=by_player(game, game.sign * alone, "alone"),
         total=game.sign * total,
         oracle_calls=calls,
         stability=stability,
         profit=game.sign < 0,
-        notes=(*more.pop("notes", ()), *getattr(game.oracle, "notes", ())),
-        **more,
+        notes=(*notes, *getattr(game.oracle, "notes", ())),
     )

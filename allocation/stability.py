@@ -8,6 +8,7 @@ import numpy as np
 from allocation.game import Game, sums_over_subsets
 
 _ROUNDING = 1e-8
+SEARCH_GAP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,15 @@ def tolerance(game: Game) -> float:
     return (_ROUNDING + getattr(game.oracle, "tolerance", 0.0)) * max(map(abs, game.known.values()))
 
 
-def assess(game: Game, costs: np.ndarray) -> Stability:
-    """Check a split of the cost against every coalition that has been valued."""
+def assess(game: Game, costs: np.ndarray, ceiling: float | None = None) -> Stability:
+    """Check a split against every coalition valued so far, and against the oracle's own search if it has one.
+
+    `ceiling` is a bound on any coalition's gain that is known already.
+    """
     if game.size == 1:
         return Stability(True)
+    if ceiling is None:
+        ceiling = game.search(costs, tolerance(game))[1] if game.can_search and not game.is_complete else np.inf
     if game.is_complete:
         gains = (sums_over_subsets(costs) - game.table("Stability"))[1:-1]
         coalition, gain = int(np.argmax(gains)) + 1, float(gains.max())
@@ -40,9 +46,10 @@ def assess(game: Game, costs: np.ndarray) -> Stability:
         coalitions = [mask for mask in game.known if 0 < mask < game.everyone]
         gains = np.einsum("ij,j", game.indicators(coalitions), costs) - game.costs(coalitions)
         coalition, gain = coalitions[int(np.argmax(gains))], float(gains.max())
-    margin, proven = tolerance(game), game.is_complete
+    margin = tolerance(game)
+    proven = bool(game.is_complete or ceiling <= gain + margin + SEARCH_GAP * abs(gain))
     worse_off = tuple(
         player for player, loss in zip(game.players, costs - game.alone(), strict=True) if loss > margin
     )
-    stable = False if gain > margin else True if proven else None
+    stable = False if gain > margin else True if game.is_complete or ceiling <= margin else None
     return Stability(stable, game.members(coalition), gain, worse_off, proven)

@@ -23,7 +23,8 @@ def compare(source: str, sample: int) -> None:
     expected = [baseline.least_cost(case, list(group), threads=1) for group in drawn]
     baseline_s = (time.perf_counter() - start) * len(costs) / len(drawn)
     difference = max(
-        abs(costs[group] - cost) / max(1, abs(cost)) for group, cost in zip(drawn, expected, strict=True)
+        abs(costs[group] - cost) / max(1, abs(cost), abs(costs[group]))
+        for group, cost in zip(drawn, expected, strict=True)
     )
 
     whole = measure.gridpact("allocate", source, "--method", "shapley", "--workers", 2, "--json")

@@ -21,6 +21,10 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
 
+    def __iter__(self) -> Any:
+        """The keys with their values, without cached properties."""
+        return ((key, getattr(self, key)) for key in type(self).model_fields)
+
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(_same(a, b) for (_, a), (_, b) in zip(self, other, strict=True))
 

@@ -8,7 +8,17 @@ from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
 from gridpact.results.decision import Decision
 from gridpact.scheduling import decide, lexicographic
-from gridpact.sharing import allocate, coalition_costs, coalitions, shapley
+from gridpact.sharing import (
+    allocate,
+    aumann_shapley,
+    coalition_costs,
+    coalitions,
+    least_core,
+    nucleolus,
+    prenucleolus,
+    sampled_shapley,
+    shapley,
+)
 from hierarchy.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.goals import Goal
 from objectives.audit import AuditError, audit
@@ -29,11 +39,16 @@ __all__ = [
     "SolverError",
     "allocate",
     "audit",
+    "aumann_shapley",
     "bundled_cases",
     "coalition_costs",
     "coalitions",
     "decide",
+    "least_core",
     "lexicographic",
     "load_case",
+    "nucleolus",
+    "prenucleolus",
+    "sampled_shapley",
     "shapley",
 ]

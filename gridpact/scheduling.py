@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack
 
+from allocation.rules import Sampling
 from cases.loading import CaseLike, load_case, with_layers
 from gridpact.results.decision import Decision
 from hierarchy import decision
@@ -17,15 +18,19 @@ def decide(
     sigma: float | None = None,
     delta: float | None = None,
     allocate: str | None = "auto",
+    budget: int | None = None,
+    precision: float | str | None = None,
+    seed: int = 0,
     **settings: Unpack[Settings],
 ) -> Decision:
     """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members.
 
     ε, σ and δ default to the case's. `allocate` names the sharing rule; None gives no bills.
+    `budget`, `precision` and `seed` apply when shares are sampled.
     """
     options = Options(**settings)
     case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta)
-    return Decision.of(decision.decide(case, options, allocate))
+    return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed)))
 
 
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:

@@ -31,6 +31,7 @@ class CompiledCase:
     parts: list[Part]
     part_of_row: np.ndarray
     part_of_column: np.ndarray
+    seldom_binding: np.ndarray
     keys: list[Key]
     readout: Sparse
     """Maps a solution to the schedule's columns, one after the other."""
@@ -61,7 +62,10 @@ def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
             np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items])
             for items in (compiler.constraints, compiler.variables)
         )
-    return CompiledCase(case, program, model.parts, part_of_row, part_of_column, list(model.reported), readout)
+        seldom = {id(row) for rows in model.frame.seldom_binding for row in rows.values()}
+        seldom_binding = np.array([id(row) in seldom for row in compiler.constraints])
+    keys = list(model.reported)
+    return CompiledCase(case, program, model.parts, part_of_row, part_of_column, seldom_binding, keys, readout)
 
 
 def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:

@@ -7,21 +7,23 @@ import pandas as pd
 
 from allocation.game import GameError
 from allocation.result import Allocation
+from allocation.rules import Sampling
 from cases.schema import Case
 from hierarchy.billing import bills, largest_epsilon, overcharge_note
-from hierarchy.coalitions import CoalitionCosts, Value
+from hierarchy.coalitions import CoalitionCosts
 from hierarchy.compiled import CompiledCase, compile_case
 from hierarchy.diagnosis import explain_infeasible
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.layers import Layer, Layering, LayerResult, solve_layers
 from hierarchy.options import Options
-from hierarchy.sharing import check_method, share_cost
+from hierarchy.runs import Value
+from hierarchy.sharing import check_method, share
 from hierarchy.solver import Solver
 from objectives.indices import INDICES, member_indices
 from objectives.registry import OBJECTIVES, measure
 from objectives.schedule import Schedule
 
-_BILL_COLUMNS = ["alone", "share", "premium", "bill", "saving"]
+_BILL_COLUMNS = ["alone", "share", "error", "premium", "bill", "saving"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,21 +66,21 @@ def tri_layers(case: Case) -> list[Layer]:
     ]
 
 
-def decide(case: Case, options: Options, method: str | None = "auto") -> Decision:
+def decide(case: Case, options: Options, method: str | None, sampling: Sampling) -> Decision:
     """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members."""
-    method = check_method(method, case)
+    method = check_method(method, "none")
     layers = tri_layers(case)
     compiled = compile_case(case, ["ens", *(layer.name for layer in layers)])
+    costs = CoalitionCosts(compiled, options)
     layering = schedule_by_layers(compiled, layers, options)
     schedule = compiled.schedule(layering.x)
     stages = {
         layer.name: measure(case, compiled.schedule(x)) for layer, x in zip(layers, layering.points, strict=True)
     } | {"final": measure(case, schedule)}
 
-    costs = CoalitionCosts(compiled, options)
     least = layering.layers[0]
-    costs.record(case.members, Value(least.optimum, least.gap, least.cut_short))
-    members, allocation, notes = bill_members(costs, schedule, stages["final"]["cost"], method)
+    costs.record_grand(Value(least.optimum, least.gap), layering.points[0])
+    members, allocation, notes = bill_members(costs, schedule, stages["final"]["cost"], method, sampling)
     notes = [*case.notes, *_time_limit_notes(layering), *notes]
     table = pd.DataFrame.from_dict(stages, orient="index").rename_axis("after")
     return Decision(case, layering.layers, layering.clean_up, table, schedule, members, allocation, tuple(notes))
@@ -93,7 +95,7 @@ def schedule_by_layers(compiled: CompiledCase, layers: list[Layer], options: Opt
 
 
 def bill_members(
-    costs: CoalitionCosts, schedule: Schedule, final_cost: float, method: str | None
+    costs: CoalitionCosts, schedule: Schedule, final_cost: float, method: str, sampling: Sampling
 ) -> tuple[pd.DataFrame, Allocation | None, list[str]]:
     """The table of members for a schedule. What cannot be had stays NaN, and a note says why."""
     case = costs.case
@@ -105,12 +107,12 @@ def bill_members(
             members.loc[member, "alone"] = costs([member])
             indices = member_indices(case.only([member]), own).add_suffix("_alone")
             members.loc[member, indices.columns] = indices.loc[member]
-        if method:
-            allocation = share_cost(costs, method)
+        if method != "none":
+            allocation = share(case.members, costs, method, sampling)
     except (InfeasibleError, SolverError, GameError) as error:
         notes.append(f"There are no bills. {error}")
     if allocation:
-        members[_BILL_COLUMNS[1:]] = bills(members["alone"], allocation.shares, final_cost)
+        members.update(bills(members["alone"], allocation.shares, final_cost).assign(error=allocation.errors))
         notes += filter(None, [*allocation.notes, overcharge_note(members)])
     return members, allocation, list(dict.fromkeys(notes + costs.notes))
 

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from hierarchy.compiled import OBJECTIVE, CompiledCase
-from hierarchy.program import Program
+from hierarchy.program import Exclusions, Program
 
 
 @dataclass(frozen=True)
@@ -22,35 +22,50 @@ class Membership:
     """A row per group of owners and a column per member."""
     group_of_row: np.ndarray
     group_of_column: np.ndarray
+    seldom_binding: np.ndarray
+    origin: np.ndarray
+    """The column of the compiled case that each column stands for."""
 
     @classmethod
     def of(cls, compiled: CompiledCase) -> Self:
         """The least-cost program of a compiled case, without what only other objectives need."""
-        members = compiled.case.members
         owners = [*(part.owners for part in compiled.parts), ()]
         groups = {group: index for index, group in enumerate(dict.fromkeys(owners))}
         group_of_part = np.array([groups[group] for group in owners])
-        rows, columns = compiled.part_of_row != OBJECTIVE, compiled.part_of_column != OBJECTIVE
-        program = replace(compiled.program, forms={"cost": compiled.program.forms["cost"]}).select(rows, columns)
-        needs = np.array([[member in group for member in members] for group in groups])
-        return cls(
-            program,
-            needs,
-            group_of_part[compiled.part_of_row[rows]],
-            group_of_part[compiled.part_of_column[columns]],
+        members = compiled.case.members
+        whole = cls(
+            replace(compiled.program, forms={"cost": compiled.program.forms["cost"]}),
+            np.array([[member in group for member in members] for group in groups]),
+            group_of_part[compiled.part_of_row],
+            group_of_part[compiled.part_of_column],
+            compiled.seldom_binding,
+            np.arange(compiled.program.width),
+        )
+        return whole.select(compiled.part_of_row != OBJECTIVE, compiled.part_of_column != OBJECTIVE)
+
+    def select(self, rows: np.ndarray, columns: np.ndarray) -> Self:
+        """Only these rows and columns."""
+        return type(self)(
+            self.program.select(rows, columns),
+            self.needs,
+            self.group_of_row[rows],
+            self.group_of_column[columns],
+            self.seldom_binding[rows],
+            self.origin[columns],
         )
 
     def present(self, coalition: int) -> tuple[np.ndarray, np.ndarray]:
         """Masks of the rows and the columns that a coalition has. Bit i of a coalition stands for member i."""
         size = self.needs.shape[1]
-        inside = np.unpackbits(
-            np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8), bitorder="little"
-        )
-        groups = self.needs[:, inside[:size] == 0].sum(axis=1) == 0
+        octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)
+        groups = self.needs @ (np.unpackbits(octets, count=size, bitorder="little") == 0) == 0
         return groups[self.group_of_row], groups[self.group_of_column]
 
     def only(self, coalition: int) -> Self:
         """The smaller program that still serves every part of this coalition."""
-        rows, columns = self.present(coalition)
-        program = self.program.select(rows, columns)
-        return type(self)(program, self.needs, self.group_of_row[rows], self.group_of_column[columns])
+        return self.select(*self.present(coalition))
+
+    def relaxed(self) -> Self:
+        """Without integers and exclusions."""
+        continuous = np.zeros(self.program.width, dtype=bool)
+        return replace(self, program=replace(self.program, integer=continuous, exclusions=Exclusions()))

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from os import PathLike
 from typing import TypedDict
 
 from cases.errors import InputError
@@ -24,6 +25,8 @@ class Settings(TypedDict, total=False):
     gap: float
     time_limit: float | None
     workers: int | None
+    cluster: str | None
+    store: str | PathLike[str] | None
     progress: Progress | None
 
 
@@ -35,6 +38,10 @@ class Options:
     time_limit: float | None = None
     """Seconds for each solve."""
     workers: int | None = None
+    cluster: str | None = None
+    """The address of a Dask scheduler, whose workers then do the work."""
+    store: str | PathLike[str] | None = None
+    """An SQLite file that keeps coalition costs between runs."""
     progress: Progress | None = None
 
     def __post_init__(self) -> None:
@@ -52,6 +59,10 @@ class Options:
     def seconds(self) -> float:
         """The time limit as a number."""
         return math.inf if self.time_limit is None else self.time_limit
+
+    def for_worker(self) -> "Options":
+        """The options for a task that runs on one worker."""
+        return Options(self.gap, self.time_limit, workers=1)
 
     def tell(self, what: str, done: int, total: int) -> None:
         """Report progress, if anyone listens."""

@@ -1,26 +1,60 @@
-"""Applies the rules of `allocation` to a case."""
+"""Chooses a rule of `allocation` and applies it to a case or to any other oracle."""
 
-from allocation.game import GameError
+from collections.abc import Hashable, Sequence
+
+from allocation.game import GameError, Oracle
 from allocation.result import Allocation
-from allocation.shapley import shapley
+from allocation.rules import RULES, Sampling, apply_rule
 from cases.errors import InputError, quoted, suggestion
-from cases.schema import Case
-from hierarchy.coalitions import CoalitionCosts
+from hierarchy.coalitions import MOST_MEMBERS_UNASKED, CoalitionCosts
+from hierarchy.prices import aumann_shapley_of_case
 
-MOST_MEMBERS_UNASKED = 12
-METHODS = ("auto", "shapley", "none")
-
-
-def check_method(method: str | None, case: Case) -> str | None:
-    """The name of a rule, or None for no shares."""
-    method = str(method).lower()
-    if method not in METHODS:
-        raise InputError(f"unknown method {quoted(method)}. {suggestion(method, METHODS, 'methods')}")
-    return None if method == "none" else method
+METHODS = ("auto", *RULES, "aumann-shapley")
 
 
-def share_cost(costs: CoalitionCosts, method: str) -> Allocation:
-    """Split a case's least cost."""
-    if method == "auto" and len(costs.members) > MOST_MEMBERS_UNASKED:
-        raise GameError(f"Exact shares take 2^{len(costs.members)} solves. To run them, pass --allocate shapley.")
-    return shapley(costs.members, costs)
+def check_method(method: str | None, *others: str) -> str:
+    """The name of a rule, or one of the other words allowed in its place."""
+    name, known = str(method).strip().lower().replace("_", "-"), (*METHODS, *others)
+    if name not in known:
+        raise InputError(f"unknown method {quoted(method)}. {suggestion(name, known, 'methods')}")
+    return name
+
+
+def share(
+    players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
+) -> Allocation:
+    """Split the total by a named rule. `auto` is the Shapley value: exact if the group is small, else sampled."""
+    if method == "auto":
+        asked_to_sample = sampling.budget is not None or sampling.precision is not None
+        method = "sampled" if asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
+    if method != "aumann-shapley":
+        return apply_rule(method, players, cost, sampling, profit)
+    if not isinstance(cost, CoalitionCosts):
+        raise GameError(
+            "Aumann–Shapley shares need costs between the coalitions. Give a case, or use gp.aumann_shapley."
+        )
+    return aumann_shapley_of_case(cost)
+
+
+def share_by_all(
+    players: Sequence[Hashable], cost: Oracle, sampling: Sampling, profit: bool = False
+) -> tuple[dict[str, Allocation], list[str]]:
+    """Every rule that suits the oracle and the group's size, and for those that fail, why."""
+    is_case = isinstance(cost, CoalitionCosts)
+    enumerable = len(players) <= MOST_MEMBERS_UNASKED or not callable(cost)
+    methods = ["shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
+    methods += ["sampled"] if enumerable and (sampling.budget or sampling.precision) else []
+    methods += ["least-core"] if is_case and not enumerable else []
+    methods += ["aumann-shapley"] if is_case else []
+    found = {methods[0]: share(players, cost, methods[0], sampling, profit)}
+    notes = (
+        []
+        if enumerable
+        else [f"Rules that need all 2^{len(players)} coalitions are left out; ask for them by name."]
+    )
+    for method in methods[1:]:
+        try:
+            found[method] = share(players, cost, method, sampling, profit)
+        except GameError as error:
+            notes.append(str(error))
+    return found, notes

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
+from hierarchy.cluster import run_on_cluster
 from hierarchy.highs import this_thread
 from hierarchy.options import Options, all_cores
 
@@ -21,6 +22,9 @@ def run_tasks(
     work: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Sequence[Task], options: Options
 ) -> Iterator[tuple[Task, Outcome]]:
     """Yield each task with its outcome, as they finish. An outcome must depend on nothing but its task."""
+    if options.cluster and tasks:
+        yield from run_on_cluster(work, shared, tasks, options.cluster)
+        return
     workers = min(options.workers or all_cores(), len(tasks))
     if workers <= 1:
         yield from ((task, work(shared, task)) for task in tasks)

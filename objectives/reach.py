@@ -5,6 +5,7 @@ power leak through a binary as a big-M, so both come from here instead.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -84,6 +85,12 @@ class Reach:
                 "Give import_kw, export_kw or limit_kw a real value."
             )
         return imports, exports
+
+    @cached_property
+    def line_kw(self) -> float:
+        """A finite stand-in for the limit of an unlimited line."""
+        exports_kw = sum(np.minimum(grid.spec.export_kw, self.grid_kw(grid)[1]) for grid in self.grids)
+        return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
 
     def _transit_kw(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
         """What other buses could sell on, and supply, at a profit."""

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import gridpact as gp
-from gridpact.commands.shared import GAP, CaseName, Gap, Json, Out, TimeLimit, Workers, run
+from gridpact.commands import shared
 
 Epsilon = Annotated[float | None, typer.Option(help="Cost may rise to this multiple of the least. [default: 1.05]")]
 Sigma = Annotated[float | None, typer.Option(help="Unserved energy may rise to this multiple. [default: 1]")]
@@ -16,27 +16,22 @@ Allocate = Annotated[str, typer.Option(metavar="METHOD", help="A sharing rule of
 
 
 def decide(
-    case: CaseName,
+    context: typer.Context,
+    case: shared.CaseName,
     epsilon: Epsilon = None,
     sigma: Sigma = None,
     delta: Delta = None,
     allocate: Allocate = "auto",
-    gap: Gap = GAP,
-    time_limit: TimeLimit = None,
-    workers: Workers = None,
-    as_json: Json = False,
-    out: Out = None,
+    budget: shared.Budget = None,
+    precision: shared.Precision = None,
+    seed: shared.Seed = 0,
+    gap: shared.Gap = shared.GAP,
+    time_limit: shared.TimeLimit = None,
+    workers: shared.Workers = None,
+    cluster: shared.Cluster = None,
+    store: shared.Store = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
 ) -> None:
     """Schedule by priority and bill the members."""
-    layers = {"epsilon": epsilon, "sigma": sigma, "delta": delta}
-    run(
-        gp.decide,
-        as_json,
-        out,
-        case=case,
-        allocate=allocate,
-        gap=gap,
-        time_limit=time_limit,
-        workers=workers,
-        **layers,
-    )
+    shared.run(gp.decide, context)

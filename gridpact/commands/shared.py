@@ -1,8 +1,10 @@
 """The options that commands share, and the way they all run, fail and deliver."""
 
+import csv
 import sys
 import time
-from collections.abc import Callable, Iterator
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,8 +21,21 @@ CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or t
 Gap = Annotated[float, typer.Option(help="Relative gap at which a solve may stop.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")]
+Store = Annotated[Path | None, typer.Option(metavar="FILE", help="Keep coalition costs in this SQLite file.")]
+Budget = Annotated[int | None, typer.Option(help="Most coalitions to value when shares are sampled.")]
+Precision = Annotated[
+    str | None, typer.Option(help="Sample until intervals are this narrow: 0.5, or 5% of the mean saving.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 Out = Annotated[Path | None, typer.Option(metavar="PATH", help="Save to a folder, or to a .json or .csv file.")]
+
+
+def split_names(text: str) -> list[str]:
+    """Names between commas. A name with a comma in it goes in double quotes."""
+    cells = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+    return [unicodedata.normalize("NFC", cell.strip()) for cell in cells if cell.strip()]
 
 
 @contextmanager
@@ -47,8 +62,14 @@ def plain_errors() -> Iterator[None]:
         raise
 
 
-def run(work: Callable[..., "Result"], as_json: bool, out: Path | None, **arguments: Any) -> None:
-    """Check the target, do the work under a progress bar, save the result and print it."""
+def run(work: Callable[..., "Result"], context: typer.Context, *, without: Iterable[str] = (), **more: Any) -> None:
+    """Check the target, do the work under a progress bar, save the result and print it.
+
+    The work gets the command's parameters as keywords, but for those about output and those named in `without`.
+    """
+    arguments = {name: value for name, value in context.params.items() if name not in without} | more
+    as_json, out = arguments.pop("as_json"), arguments.pop("out")
+    out = out and Path(out)
     with plain_errors():
         from gridpact.output.files import write_files
         from gridpact.results.base import check_target

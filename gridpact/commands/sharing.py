@@ -1,32 +1,29 @@
 """`gridpact coalition` and `gridpact allocate`."""
 
-import csv
 from typing import Annotated, Any
 
 import typer
 
 import gridpact as gp
-from gridpact.commands.shared import GAP, CaseName, Gap, Json, Out, TimeLimit, Workers, run
+from gridpact.commands import shared
 
-
-def split_names(text: str) -> list[str]:
-    """Names between commas. A name with a comma in it goes in double quotes."""
-    return [
-        name.strip() for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True)) if name.strip()
-    ]
+_METHODS = "auto, shapley, sampled, aumann-shapley, nucleolus, prenucleolus, least-core, or all side by side."
 
 
 def coalition(
-    case: CaseName,
+    context: typer.Context,
+    case: shared.CaseName,
     groups: Annotated[
         list[str] | None, typer.Argument(metavar="[a,b ...]", help="Members of each coalition.")
     ] = None,
     every: Annotated[bool, typer.Option("--all", help="Value every coalition.")] = False,
-    gap: Gap = GAP,
-    time_limit: TimeLimit = None,
-    workers: Workers = None,
-    as_json: Json = False,
-    out: Out = None,
+    gap: shared.Gap = shared.GAP,
+    time_limit: shared.TimeLimit = None,
+    workers: shared.Workers = None,
+    cluster: shared.Cluster = None,
+    store: shared.Store = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
 ) -> None:
     """Give the least cost of groups of members on their own."""
 
@@ -34,22 +31,31 @@ def coalition(
         if every == bool(groups):
             raise gp.InputError("Name coalitions, as in farm,school, or pass --all; not both.")
         loaded = gp.load_case(case)
-        named = [[text] if text in loaded.microgrids else split_names(text) for text in groups or ()]
+        named = [[text] if text in loaded.microgrids else shared.split_names(text) for text in groups or ()]
         return gp.coalitions(loaded, named or None, **settings)
 
-    run(work, as_json, out, gap=gap, time_limit=time_limit, workers=workers)
+    shared.run(work, context, without=("case", "groups", "every"))
 
 
 def allocate(
-    source: Annotated[str, typer.Argument(metavar="CASE|TABLE.csv", help="A case, or a coalition table.")],
-    method: Annotated[str, typer.Option(help="shapley.")] = "shapley",
+    context: typer.Context,
+    source: Annotated[
+        str | None, typer.Argument(metavar="[CASE|TABLE.csv]", help="A case or a coalition table.")
+    ] = None,
+    method: Annotated[str, typer.Option(help=_METHODS)] = "auto",
+    oracle: Annotated[str | None, typer.Option(metavar="MODULE:FUNCTION", help="Your own cost function.")] = None,
+    players: Annotated[str | None, typer.Option(metavar="a,b,c", help="The players of --oracle.")] = None,
     profit: Annotated[bool, typer.Option("--profit", help="The values are profits, not costs.")] = False,
-    gap: Gap = GAP,
-    time_limit: TimeLimit = None,
-    workers: Workers = None,
-    as_json: Json = False,
-    out: Out = None,
+    budget: shared.Budget = None,
+    precision: shared.Precision = None,
+    seed: shared.Seed = 0,
+    gap: shared.Gap = shared.GAP,
+    time_limit: shared.TimeLimit = None,
+    workers: shared.Workers = None,
+    cluster: shared.Cluster = None,
+    store: shared.Store = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
 ) -> None:
-    """Split a cost among members by a fair rule."""
-    settings = {"gap": gap, "time_limit": time_limit, "workers": workers}
-    run(gp.allocate, as_json, out, source=source, method=method, profit=profit, **settings)
+    """Split a cost or a profit by a fair rule."""
+    shared.run(gp.allocate, context, players=None if players is None else shared.split_names(players))

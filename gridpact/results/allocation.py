@@ -1,7 +1,8 @@
 """Shares, as they are stored and shown."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, fields
 
+import numpy as np
 import pandas as pd
 
 from allocation import result
@@ -9,7 +10,13 @@ from cases.errors import listed
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings
 from gridpact.results.base import Result
 
-RULE_NAMES = {"shapley": "exact Shapley value"}
+_RULE_NAMES = {
+    "shapley": "exact Shapley value",
+    "sampled": "sampled Shapley value",
+    "aumann-shapley": "Aumann–Shapley value",
+    "least-core": "least core",
+}
+_VERDICTS = {True: "yes", False: "no", None: "not proven"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,41 +24,92 @@ class Allocation(result.Allocation, Result):
     """A split of the total among the players."""
 
     kind = "allocation"
+    rules: dict[str, "Allocation"] = field(default_factory=dict)
+    """Every rule's result, if all were asked for."""
 
     def _content(self) -> Document:
-        return allocation_content(self)
+        return allocation_content(self) | {"rules": {name: allocation_content(r) for name, r in self.rules.items()}}
 
     @staticmethod
     def view(document: Document) -> list[Element]:
-        """The shares beside each player's value alone."""
-        sign, word = (-1, "Gain") if document["profit"] else (1, "Saving")
+        """The shares beside each player's value alone, or all rules side by side."""
         digits = 2 if max(map(abs, document["shares"].values())) >= 10 else 4
-
-        def row(name: str, alone: float, share: float) -> list[str]:
-            return [name, *(figure(value, digits) for value in (alone, share, sign * (alone - share)))]
-
-        rows = [row(name, document["alone"][name], share) for name, share in document["shares"].items()]
-        total = row("Total", sum(document["alone"].values()), document["total"])
+        if document["rules"]:
+            return [*warnings(document), *_side_by_side(document, digits)]
+        rest = figure(document["unallocated"], digits)
         return [
-            Text(
-                f"Shares by the {RULE_NAMES[document['method']]}, from {document['oracle_calls']:,} coalitions.",
-                "lead",
-            ),
+            Text(f"Shares by the {rule_words(document)}.", "lead"),
+            *([Text(f"{rest} is unallocated.", "warning")] if rest != figure(0, digits) else []),
             Text(stability_sentence(document["stability"], digits)),
             *warnings(document),
-            Table("Shares", ["Member", "Alone", "Share", word], rows, total),
+            _shares_table(document, digits),
         ]
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """One table of shares."""
-        columns = {"alone": document["alone"], "share": document["shares"], "error": document["errors"]}
+        shares = {name: rule["shares"] for name, rule in document["rules"].items()}
+        columns = {"alone": document["alone"]} | (
+            shares or {"share": document["shares"], "error": document["errors"]}
+        )
         return {"shares": pd.DataFrame(columns).rename_axis("member").reset_index()}
+
+
+def _with_total(values: Document) -> np.ndarray:
+    column = np.array(list(values.values()), dtype=float)
+    return np.append(column, column.sum())
+
+
+def _by_member(title: str, document: Document, columns: dict[str, np.ndarray], digits: int) -> Table:
+    names = [*document["shares"], "Total"]
+    *rows, total = ([name, *(figure(c[row], digits) for c in columns.values())] for row, name in enumerate(names))
+    return Table(title, ["Member", *columns], rows, total)
+
+
+def _shares_table(document: Document, digits: int) -> Table:
+    alone, shares = _with_total(document["alone"]), _with_total(document["shares"])
+    columns = {"Alone": alone, "Share": shares}
+    columns |= {"Gain": shares - alone} if document["profit"] else {"Saving": alone - shares}
+    if any(document["errors"].values()):
+        columns["± 95%"] = np.array([*document["errors"].values(), np.nan])
+    return _by_member("Shares", document, columns, digits)
+
+
+def _side_by_side(document: Document, digits: int) -> list[Element]:
+    rules = document["rules"]
+    columns = {"Alone": _with_total(document["alone"])} | {
+        name: _with_total(r["shares"]) for name, r in rules.items()
+    }
+    verdicts = [
+        [
+            name,
+            _VERDICTS[r["stable"]],
+            listed(r["stability"]["coalition"], 5),
+            figure(r["stability"]["gain"], digits),
+        ]
+        for name, r in rules.items()
+    ]
+    header = ["Rule", "Stable", "Group closest to leaving", "Its gain"]
+    return [
+        _by_member("Shares by rule", document, columns, digits),
+        Table("Stability", header, verdicts, name_columns=3),
+    ]
+
+
+def rule_words(allocation: Document) -> str:
+    """The rule's name, and for a sample its size."""
+    name = _RULE_NAMES.get(allocation["method"]) or str(allocation["method"])
+    return f"{name} ({allocation['oracle_calls']:,} coalitions)" if allocation["method"] == "sampled" else name
 
 
 def allocation_content(allocation: result.Allocation) -> Document:
     """Every field of an allocation."""
-    return vars(allocation) | {"stable": allocation.stable, "stability": asdict(allocation.stability)}
+    content = {item.name: getattr(allocation, item.name) for item in fields(result.Allocation)}
+    return content | {
+        "stable": allocation.stable,
+        "epsilon": allocation.epsilon,
+        "stability": asdict(allocation.stability),
+    }
 
 
 def stability_sentence(stability: Document, digits: int = 2) -> str:

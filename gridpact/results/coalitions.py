@@ -8,7 +8,7 @@ from cases.coalition_table import spell_coalition
 from cases.schema import Case
 from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
-from hierarchy.coalitions import Value
+from hierarchy.runs import Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,8 @@ class Coalitions(Result):
     case: Case
     groups: list[list[str]]
     values: list[Value]
+    solves: int
+    """How many had to be solved; the others came from the store or follow from those."""
     notes: tuple[str, ...]
 
     @property
@@ -27,8 +29,8 @@ class Coalitions(Result):
         return {frozenset(group): value.cost for group, value in zip(self.groups, self.values, strict=True)}
 
     def _content(self) -> Document:
-        rows = [{"members": group} | vars(value) for group, value in zip(self.groups, self.values, strict=True)]
-        return about(self.case) | {"coalitions": rows, "notes": self.notes}
+        rows = [{"members": group} | value._asdict() for group, value in zip(self.groups, self.values, strict=True)]
+        return about(self.case) | {"coalitions": rows, "solves": self.solves, "notes": self.notes}
 
     @staticmethod
     def view(document: Document) -> list[Element]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from allocation.rounding import to_cents
 from gridpact.output.elements import Document, Table, figure, with_unit
-from gridpact.results.allocation import RULE_NAMES
+from gridpact.results.allocation import rule_words
 
 _INDEX_TITLES = {
     "ens_kwh": "Not supplied\nkWh",
@@ -32,8 +32,10 @@ def bills_table(document: Document) -> Table:
         share, bill = (to_cents(_column(document, key)) / 100 for key in ("share", "bill"))
         columns |= {"Share": share, "Premium": bill - share, "Bill": bill, "Saving": columns["Alone"] - bill}
         title = "Bills"
-        caption = f"Shares of the least cost by the {RULE_NAMES[allocation['method']]}; the premium goes by saving."
+        caption = f"Shares of the least cost by the {rule_words(allocation)}; the premium goes by saving."
     texts = {name: [*map(figure, values), figure(values.sum())] for name, values in columns.items()}
+    if (errors := _column(document, "error")).max() > 0:
+        texts["± 95%"] = [*map(figure, errors), ""]
     rows, total = _rows(document, list(texts.values()))
     return Table(with_unit(title, document["currency"]), ["Member", *texts], rows, total, caption)
 

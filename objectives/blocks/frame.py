@@ -53,6 +53,8 @@ class Frame:
     elastic: bool = False
     exclusions: dict[Any, Exclusion] = field(default_factory=dict)
     slacks: list[Slack] = field(default_factory=list)
+    seldom_binding: list[Any] = field(default_factory=list)
+    """Constraints that runs over many coalitions leave out until a solution breaks one."""
 
     @property
     def steps(self) -> range:

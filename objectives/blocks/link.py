@@ -8,7 +8,8 @@ from objectives.parts import Part
 
 def build_link(block: pyo.Block, part: Part, frame: Frame) -> Reported:
     """`flow_kw` is positive from the first end to the second."""
-    block.flow_kw = bounded(frame.steps, -part.spec.limit_kw, part.spec.limit_kw)
+    limit_kw = min(part.spec.limit_kw, frame.reach.line_kw)
+    block.flow_kw = bounded(frame.steps, -limit_kw, limit_kw)
 
     @block.Expression(part.buses, frame.steps)
     def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:

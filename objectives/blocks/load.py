@@ -27,6 +27,8 @@ def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
         def shed_within_demand(b: pyo.Block, t: int) -> Relation:
             return b.shed_kw[t] <= b.demand_kw[t]
 
+        frame.seldom_binding.append(block.shed_within_demand)
+
     @block.Expression(part.buses, steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
         return b.shed_kw[t] - b.demand_kw[t]

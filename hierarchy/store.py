@@ -1,0 +1,63 @@
+"""Coalition costs in an SQLite file, so that a killed run resumes and no coalition is solved twice."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from cases.errors import InputError
+
+FORMAT = 1
+_APPLICATION = 0x47504354  # "GPCT"
+_SCHEMA = """
+CREATE TABLE costs (
+    game TEXT NOT NULL, coalition TEXT NOT NULL, cost REAL NOT NULL, gap REAL NOT NULL, cut_short INTEGER NOT NULL,
+    PRIMARY KEY (game, coalition)
+) WITHOUT ROWID
+"""
+Row = tuple[float, float, bool]
+
+
+class Store:
+    """The costs of one game in a file that may hold many. `game` is a digest of all that the costs depend on."""
+
+    def __init__(self, path: Path, game: str) -> None:
+        self.path, self.game = path, game
+        with self._transaction() as database:
+            database.execute("BEGIN IMMEDIATE")
+            application, version = (
+                database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+            )
+            if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+                database.execute(_SCHEMA)
+                database.execute(f"PRAGMA application_id = {_APPLICATION}")
+                database.execute(f"PRAGMA user_version = {FORMAT}")
+            elif application != _APPLICATION:
+                raise InputError(f"{path}: this database is not a coalition store. Name another file.")
+            elif version != FORMAT:
+                raise InputError(
+                    f"{path}: this store has format {version}, and this gridpact reads {FORMAT}. Upgrade it."
+                )
+
+    def read(self) -> dict[int, Row]:
+        """Cost, gap and whether it was cut short, for every stored coalition of the game."""
+        with self._transaction() as database:
+            rows = database.execute("SELECT coalition, cost, gap, cut_short FROM costs WHERE game = ?", [self.game])
+            return {int(coalition, 16): (cost, gap, bool(cut_short)) for coalition, cost, gap, cut_short in rows}
+
+    def write(self, rows: Iterable[tuple[int, Row]]) -> None:
+        """Add coalitions, all or none."""
+        with self._transaction() as database:
+            records = ((self.game, f"{coalition:x}", *row) for coalition, row in rows)
+            database.executemany("INSERT OR IGNORE INTO costs VALUES (?, ?, ?, ?, ?)", records)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
+                yield database
+        except (sqlite3.Error, OSError) as error:
+            raise InputError(
+                f"{self.path}: cannot be used as a coalition store ({error}). Name another file."
+            ) from None

@@ -36,6 +36,7 @@ class Generator(Section):
     min_up_h: Amount = 0.0
     min_down_h: Amount = 0.0
     ramp_kw_per_h: Rating = float("inf")
+    emissions_kg_per_kwh: Amount = 0.0
 
     @field_validator("min_kw")
     @classmethod

@@ -92,11 +92,13 @@ def _check_outline(document: Document) -> None:
         )
 
 
-def with_layers(case: Case, **settings: float | None) -> Case:
-    """The case with some of ε, σ and δ replaced."""
+def with_layers(case: Case, **settings: Any) -> Case:
+    """The case with some keys of its `layers` section replaced."""
     given = {key: value for key, value in settings.items() if value is not None}
     try:
-        layers = Layers.model_validate(case.layers.model_dump() | given)
+        layers = Layers.model_validate(
+            case.layers.model_dump(exclude={"relax"} if "order" in given else None) | given
+        )
     except ValidationError as error:
         raise InputError(*describe(error, Document(given, "option"), Layers)) from None
     return case.model_copy(update={"layers": layers})

@@ -9,7 +9,7 @@ from cases.assets import Asset
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
 from cases.section import Amount, Name, Number, Rating, Section, Share
-from cases.series import Power, Price
+from cases.series import Factor, Power, Price
 
 FORMAT = 1
 MOST_MEMBERS = 2000
@@ -28,6 +28,10 @@ def _two_ends(ends: Any) -> Any:
     return ends
 
 
+def _split(value: Any) -> Any:
+    return [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
+
+
 Member = Annotated[str, AfterValidator(_member)]
 EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)
 
@@ -37,6 +41,7 @@ class Tariff(Section):
 
     buy: Price
     sell: Price
+    emissions_kg_per_kwh: Factor | None = None
 
 
 class Grid(Section):
@@ -46,6 +51,7 @@ class Grid(Section):
     export_kw: Rating = 0.0
     buy: Price | None = Field(None, validate_default=True)
     sell: Price | None = Field(None, validate_default=True)
+    emissions_kg_per_kwh: Factor | None = None
 
     @field_validator("buy", "sell")
     @classmethod
@@ -78,6 +84,21 @@ class Layers(Section):
     epsilon: Annotated[Number, Field(ge=1)] = 1.05
     sigma: Annotated[Number, Field(ge=1)] = 1.0
     delta: Share = 0.95
+    order: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_split)] = ("cost", "egfi", "dsfi")
+    relax: dict[str, Amount] = Field(default_factory=dict)
+
+    @field_validator("relax", mode="before")
+    @classmethod
+    def _by_name(cls, relax: Any, info: ValidationInfo) -> Any:
+        """Shares may be given by name, as in cost=0.05, or in the order of the layers."""
+        relax = _split(relax)
+        if not isinstance(relax, list | tuple):
+            return relax
+        if all("=" in str(entry) for entry in relax):
+            return dict(str(entry).split("=", 1) for entry in relax)
+        if len(relax) > len(order := info.data.get("order", relax)):
+            raise ValueError(f"there are {len(relax)} shares for {len(order)} layers. Give one for each at most.")
+        return dict(zip(order, relax, strict=False))
 
 
 class Case(Section):
@@ -125,6 +146,11 @@ class Case(Section):
         """The buying and the selling price at a connection, per step."""
         buy, sell = (self.tariff.buy, self.tariff.sell) if self.tariff else ([0.0] * self.time.count,) * 2
         return buy if grid.buy is None else grid.buy, sell if grid.sell is None else grid.sell
+
+    def emissions(self, grid: Grid) -> Any:
+        """What a kWh imported at a connection emits, per step or as one number."""
+        factors = (source.emissions_kg_per_kwh for source in (grid, self.tariff) if source)
+        return next((factor for factor in factors if factor is not None), 0.0)
 
     def check_members(self, names: Iterable[str]) -> list[str]:
         """These members in the case's order. An unknown name is an error."""

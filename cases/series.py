@@ -65,3 +65,4 @@ def _not_negative(values: np.ndarray, info: ValidationInfo) -> np.ndarray:
 
 Price = Annotated[np.ndarray, PlainValidator(_resolve)]
 Power = Annotated[np.ndarray, PlainValidator(_resolve), AfterValidator(_not_negative)]
+Factor = Annotated[np.ndarray, PlainValidator(_resolve), AfterValidator(_not_negative)]

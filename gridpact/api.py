@@ -4,9 +4,11 @@ from allocation.game import GameError
 from cases.errors import InputError
 from cases.loading import bundled_cases, load_case
 from cases.schema import Case
+from gridpact.fronts import exact_front, pareto, pareto_problem, sweep
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
 from gridpact.results.decision import Decision
+from gridpact.results.front import Front, Sweep
 from gridpact.scheduling import decide, lexicographic
 from gridpact.sharing import (
     allocate,
@@ -30,6 +32,7 @@ __all__ = [
     "Case",
     "Coalitions",
     "Decision",
+    "Front",
     "GameError",
     "Goal",
     "InfeasibleError",
@@ -37,6 +40,7 @@ __all__ = [
     "ModelError",
     "Schedule",
     "SolverError",
+    "Sweep",
     "allocate",
     "audit",
     "aumann_shapley",
@@ -44,11 +48,15 @@ __all__ = [
     "coalition_costs",
     "coalitions",
     "decide",
+    "exact_front",
     "least_core",
     "lexicographic",
     "load_case",
     "nucleolus",
+    "pareto",
+    "pareto_problem",
     "prenucleolus",
     "sampled_shapley",
     "shapley",
+    "sweep",
 ]

@@ -1,6 +1,6 @@
 """The API for scheduling by priority."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from allocation.rules import Sampling
@@ -17,6 +17,8 @@ def decide(
     epsilon: float | None = None,
     sigma: float | None = None,
     delta: float | None = None,
+    order: Sequence[str] | str | None = None,
+    relax: Mapping[str, float] | Sequence[float] | str | None = None,
     allocate: str | None = "auto",
     budget: int | None = None,
     precision: float | str | None = None,
@@ -25,11 +27,12 @@ def decide(
 ) -> Decision:
     """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members.
 
-    ε, σ and δ default to the case's. `allocate` names the sharing rule; None gives no bills.
+    ε, σ and δ default to the case's. `order` sets other priorities, and `relax` what each may give up.
+    `allocate` names the sharing rule; None gives no bills.
     `budget`, `precision` and `seed` apply when shares are sampled.
     """
     options = Options(**settings)
-    case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta)
+    case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
     return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed)))
 
 

@@ -1,6 +1,5 @@
 """The main job: schedule a case by priority and bill its members. Karimi and Jadid (2023), section 3."""
 
-import math
 from dataclasses import dataclass
 
 import pandas as pd
@@ -12,15 +11,14 @@ from cases.schema import Case
 from hierarchy.billing import bills, largest_epsilon, overcharge_note
 from hierarchy.coalitions import CoalitionCosts
 from hierarchy.compiled import CompiledCase, compile_case
-from hierarchy.diagnosis import explain_infeasible
 from hierarchy.errors import InfeasibleError, SolverError
-from hierarchy.layers import Layer, Layering, LayerResult, solve_layers
+from hierarchy.layers import LayerResult
 from hierarchy.options import Options
+from hierarchy.priorities import Course, objectives_of, run_layers
 from hierarchy.runs import Value
 from hierarchy.sharing import check_method, share
-from hierarchy.solver import Solver
 from objectives.indices import INDICES, member_indices
-from objectives.registry import OBJECTIVES, measure
+from objectives.registry import measure
 from objectives.schedule import Schedule
 
 _BILL_COLUMNS = ["alone", "share", "error", "premium", "bill", "saving"]
@@ -57,41 +55,40 @@ class Decision:
         return largest_epsilon(self.members["alone"], self.members["share"]) if self.allocation else None
 
 
-def tri_layers(case: Case) -> list[Layer]:
-    """Cost, then generation flexibility, then demand flexibility, with the case's ε, σ and δ."""
-    return [
-        Layer("cost", "min", case.layers.epsilon - 1, guards={"ens": case.layers.sigma - 1}),
-        Layer("egfi", "max", 1 - case.layers.delta),
-        Layer("dsfi", "min"),
-    ]
-
-
 def decide(case: Case, options: Options, method: str | None, sampling: Sampling) -> Decision:
-    """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members."""
+    """Schedule by the case's priorities, and bill the members."""
     method = check_method(method, "none")
-    layers = tri_layers(case)
-    compiled = compile_case(case, ["ens", *(layer.name for layer in layers)])
+    compiled = compile_case(case, objectives_of(case))
+    return conclude(compiled, run_layers(compiled, case, options), options, method, sampling)
+
+
+def conclude(compiled: CompiledCase, course: Course, options: Options, method: str, sampling: Sampling) -> Decision:
+    """Audit and measure every solution of a course, and bill the final one."""
+    case, schedule = compiled.case, compiled.schedule(course.x)
+    points = (
+        course.points
+        if course.points.get("cost") is course.cheapest
+        else {"cheapest": course.cheapest} | course.points
+    )
+    stages = {name: measure(case, compiled.schedule(x)) for name, x in points.items()}
+    stages["final"] = measure(case, schedule)
+
     costs = CoalitionCosts(compiled, options)
-    layering = schedule_by_layers(compiled, layers, options)
-    schedule = compiled.schedule(layering.x)
-    stages = {
-        layer.name: measure(case, compiled.schedule(x)) for layer, x in zip(layers, layering.points, strict=True)
-    } | {"final": measure(case, schedule)}
-
-    least = layering.layers[0]
-    costs.record_grand(Value(least.optimum, least.gap), layering.points[0])
-    members, allocation, notes = bill_members(costs, schedule, stages["final"]["cost"], method, sampling)
-    notes = [*case.notes, *_time_limit_notes(layering), *notes]
+    costs.record_grand(Value(course.least.optimum, course.least.gap), course.cheapest)
+    members, allocation, notes = bill_members(
+        costs, schedule, stages["final"]["cost"], check_method(method, "none"), sampling
+    )
     table = pd.DataFrame.from_dict(stages, orient="index").rename_axis("after")
-    return Decision(case, layering.layers, layering.clean_up, table, schedule, members, allocation, tuple(notes))
-
-
-def schedule_by_layers(compiled: CompiledCase, layers: list[Layer], options: Options) -> Layering:
-    """Solve the layers of a case, or explain why it has no schedule."""
-    try:
-        return solve_layers(Solver(compiled.program, options), layers, search_all=False)
-    except InfeasibleError:
-        raise explain_infeasible(compiled.case, options) from None
+    return Decision(
+        case,
+        course.layers,
+        course.clean_up,
+        table,
+        schedule,
+        members,
+        allocation,
+        (*case.notes, *course.notes, *notes),
+    )
 
 
 def bill_members(
@@ -115,12 +112,3 @@ def bill_members(
         members.update(bills(members["alone"], allocation.shares, final_cost).assign(error=allocation.errors))
         notes += filter(None, [*allocation.notes, overcharge_note(members)])
     return members, allocation, list(dict.fromkeys(notes + costs.notes))
-
-
-def _time_limit_notes(layering: Layering) -> list[str]:
-    steps = [(f"the layer {OBJECTIVES[layer.name].title}", layer) for layer in layering.layers]
-    return [
-        f"The time limit cut {what} short, at a gap of {f'{result.gap:.3%}' if math.isfinite(result.gap) else '∞'}."
-        for what, result in [*steps, ("the clean-up", layering.clean_up)]
-        if result and result.cut_short
-    ]

@@ -50,16 +50,19 @@ def _with_membership(membership: Membership, allowed: np.ndarray) -> Program:
     upper = np.append(own.row_upper, np.where(own.upper == 0, np.inf, own.upper))
     switch = group_column[np.append(membership.group_of_row, membership.group_of_column)]
 
-    program = replace(
-        own,
-        matrix=Sparse.of_rows([], [], []),
-        row_lower=np.zeros(0),
-        row_upper=np.zeros(0),
-        lower=np.minimum(own.lower, 0),
-        upper=np.maximum(own.upper, 0),
-    ).with_binaries(size + groups)
+    program = (
+        replace(
+            own,
+            matrix=Sparse.of_rows([], [], []),
+            row_lower=np.zeros(0),
+            row_upper=np.zeros(0),
+            lower=np.minimum(own.lower, 0),
+            upper=np.maximum(own.upper, 0),
+        )
+        .with_columns(size, integer=True)
+        .with_columns(groups)
+    )
     program.upper[member_column] = allowed
-    program.integer[group_column] = False
     sides = ((lower == upper, lower, 0, 0), (lower < upper, lower, 0, np.inf), (lower < upper, upper, -np.inf, 0))
     for kind, bound, least, most in sides:
         picked = kind & np.isfinite(bound)

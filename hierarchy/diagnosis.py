@@ -1,6 +1,8 @@
 """Says in words why a case has no schedule."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import pyomo.core as pyo
@@ -42,6 +44,15 @@ def explain_infeasible(
             else:
                 missing_kw[index, slack.part.bus] += amounts[index]
     return InfeasibleError("\n".join([heading, *causes[:_MOST_LINES], *_shortfalls(case, missing_kw)]))
+
+
+@contextmanager
+def explaining(case: Case, options: Options) -> Iterator[None]:
+    """Replace a bare verdict of infeasibility by its cause."""
+    try:
+        yield
+    except InfeasibleError:
+        raise explain_infeasible(case, options) from None
 
 
 def _shortfalls(case: Case, missing_kw: dict[tuple[int, str], float]) -> list[str]:

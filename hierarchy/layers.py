@@ -50,14 +50,16 @@ class Layering:
     clean_up: LayerResult | None
 
 
-def solve_layers(solver: Solver, layers: Sequence[Layer], *, search_all: bool = True) -> Layering:
+def solve_layers(
+    solver: Solver, layers: Sequence[Layer], *, start: np.ndarray | None = None, search_all: bool = True
+) -> Layering:
     """Optimise each layer within the bounds of those before it, then take back slack that bought nothing.
 
     The clean-up improves the relaxed layers in order. Without `search_all`, only the first of them may change
     integers, which spares a hard search for what is at most a tie.
     """
     results, points = [], []
-    x = None
+    x = start
     for done, layer in enumerate(layers):
         solver.options.tell("Solving the layers", done, len(layers) + 1)
         relax = layer.relax if done < len(layers) - 1 else 0.0
@@ -83,7 +85,7 @@ def solve_layers(solver: Solver, layers: Sequence[Layer], *, search_all: bool = 
 
 def hold(solver: Solver, name: str, sense: Sense, value: float, relax: float) -> float:
     """Keep a form within a share of a value from now on, and return that limit."""
-    limit = value + SIGN[sense] * (relax * abs(value) if math.isfinite(relax) else relax)
+    limit = value + SIGN[sense] * (relax * abs(value) if 0 < relax < math.inf else relax)
     room = _ABSOLUTE_ROOM + _RELATIVE_ROOM * abs(value - solver.program.forms[name].constant)
     if sense == "min":
         solver.limit(name, upper=limit + room)

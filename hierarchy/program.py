@@ -148,14 +148,14 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, rows.height)),
         )
 
-    def with_binaries(self, count: int) -> Self:
-        """The program with more columns, all binary, that cost nothing."""
+    def with_columns(self, count: int, upper: float = 1.0, integer: bool = False) -> Self:
+        """The program with more columns that start at zero and appear in no row or form."""
         zeros = np.zeros(count)
         return replace(
             self,
             lower=np.append(self.lower, zeros),
-            upper=np.append(self.upper, zeros + 1),
-            integer=np.append(self.integer, zeros == 0),
+            upper=np.append(self.upper, zeros + upper),
+            integer=np.append(self.integer, np.full(count, integer)),
             forms={name: Linear(np.append(f.coefficients, zeros), f.constant) for name, f in self.forms.items()},
         )
 
@@ -173,4 +173,6 @@ class Program:
             (count + second.row, second.column, second.value),
             (count + each, self.width + each, second_limit),
         )
-        return self.with_binaries(count).with_rows(rows, -np.inf, np.append(np.zeros(count), second_limit))
+        return self.with_columns(count, integer=True).with_rows(
+            rows, -np.inf, np.append(np.zeros(count), second_limit)
+        )

@@ -87,21 +87,24 @@ class Search:
                 if not (pairs := self.clashes(x)).any():
                     return self.offer(x)
 
-    def dive(self, x: np.ndarray) -> None:
-        """Find a good solution of a large program by rounding many columns between solves."""
+    def dive(self, x: np.ndarray, readiness: np.ndarray | None = None) -> None:
+        """Find a good solution by rounding many columns between solves, those nearest their ceiling first.
+
+        They go up if that takes less than their `readiness`, and else down. Without it, both ways are tried.
+        """
         lower, upper = self.program.lower, self.program.upper
-        share = _DIVE_SHARE
+        share = _DIVE_SHARE if readiness is None else 2 * _DIVE_SHARE
         while len(columns := self.fractional(x)):
             columns = columns[np.argsort(np.ceil(x[columns]) - x[columns])[: int(share * len(columns)) + 1]]
-            values = x[columns]
-            raised, lowered = lower.copy(), upper.copy()
-            raised[columns] = np.ceil(values)
-            lowered[columns] = np.floor(values)
+            up = np.ceil(x[columns]) - x[columns] < (0.5 if readiness is None else readiness[columns])
             sides = []
-            for bounds in ((raised, upper), (lower, lowered)):
+            for rising in (up, np.full(len(up), not up.all())):
+                bounds = lower.copy(), upper.copy()
+                bounds[0][columns[rising]] = np.ceil(x[columns[rising]])
+                bounds[1][columns[~rising]] = np.floor(x[columns[~rising]])
                 with suppress(InfeasibleError):
                     sides.append((self.relax(*bounds), bounds))
-                if sides and values.min() > 0.5:
+                if sides and (up.all() or readiness is not None):
                     break
             if sides:
                 relaxed, (lower, upper) = min(sides, key=lambda side: side[0].value)

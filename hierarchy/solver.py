@@ -31,6 +31,8 @@ class Solver:
         self.program = program
         self.options = options
         self.lp = Highs(program, relaxed=True)
+        self._most_solves = max(1, min(_MOST_SOLVES, _MOST_SOLVES_TIMES_COLUMNS // max(1, program.width)))
+        self._failures = 0
         self._limit_rows: dict[str, int] = {}
 
     def set_columns(self, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -81,6 +83,15 @@ class Solver:
             search.restore()
         return start if search.best is None else search.best
 
+    def round(self, cost: Linear, readiness: np.ndarray) -> np.ndarray:
+        """A feasible point near the relaxation's optimum. For `readiness`, see `Search.dive`."""
+        search = self._search(cost, None)
+        try:
+            search.dive(self.lp.run(search.deadline).x, readiness)
+        finally:
+            search.restore()
+        return self.minimise(cost).x if search.best is None else search.best
+
     def minimise(self, cost: Linear, start: np.ndarray | None = None) -> Solution:
         """The optimum within the gap. `start` is a point known to be feasible; the result is no worse."""
         search = self._search(cost, start)
@@ -114,7 +125,9 @@ class Solver:
         if not search.is_done and len(search.fractional(root.x)) > _MANY_FRACTIONAL:
             search.dive(root.x)
         if not search.is_done:
-            search.branch(root, max(1, min(_MOST_SOLVES, _MOST_SOLVES_TIMES_COLUMNS // max(1, self.program.width))))
+            # Where the warm search keeps failing, as on knapsacks, it is given less and less time.
+            search.branch(root, max(1, self._most_solves >> min(self._failures, 4)))
+        self._failures = 0 if search.is_done else self._failures + 1
         if not search.is_done:
             self._hand_over(search, root)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases.assets import Battery, Generator
-from cases.schema import Case
+from cases.schema import Case, Grid
 from objectives.parts import Part, parts_of
 from objectives.schedule import Schedule
 
@@ -25,6 +25,17 @@ def egfi(case: Case, schedule: Schedule) -> float:
     units = [part for part in parts_of(case) if isinstance(part.spec, Generator)]
     headroom_kw = sum(rated_kw(unit, case) - schedule.of(unit, "output_kw") for unit in units)
     return case.time.step_h * float(np.sum(schedule.total("energy_kwh") + headroom_kw))
+
+
+def emissions_kg(case: Case, schedule: Schedule) -> float:
+    """What the generators and the imported energy emit. Exports earn no credit."""
+    rate = 0.0
+    for part in parts_of(case):
+        if isinstance(part.spec, Generator):
+            rate += np.sum(part.spec.emissions_kg_per_kwh * schedule.of(part, "output_kw"))
+        elif isinstance(part.spec, Grid):
+            rate += np.sum(case.emissions(part.spec) * schedule.of(part, "import_kw"))
+    return case.time.step_h * float(rate)
 
 
 def flexibility_by_step(case: Case, schedule: Schedule) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,12 +1,14 @@
 """Every objective, twice: as a term of the model, and as a measure of a finished schedule."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 import pyomo.core as pyo
 
+from cases.errors import InputError, listed, quoted
 from cases.schema import Case
 from objectives import indices
 from objectives.audit import cost_of
@@ -48,6 +50,18 @@ def _load_spread(model: Model) -> Term:
     return block.peak_kw - block.valley_kw
 
 
+def _peak_import(model: Model) -> Term:
+    block = model.pyomo.peak_import = pyo.Block()
+    imports = list(model.terms("import_kw"))
+    block.peak_kw = pyo.Var(domain=pyo.NonNegativeReals)
+
+    @block.Constraint(model.frame.steps)
+    def imports_below_peak(b: pyo.Block, t: int) -> Relation:
+        return pyo.quicksum(bought[t] for bought in imports) <= b.peak_kw
+
+    return block.peak_kw
+
+
 OBJECTIVES = {
     "cost": Objective("Cost", "", "min", "cost", lambda model: model.total("cost"), cost_of),
     "ens": Objective(
@@ -74,7 +88,32 @@ OBJECTIVES = {
         _load_spread,
         lambda _, schedule: float(np.ptp(schedule.total("demand_kw"))),
     ),
+    "peak_import": Objective(
+        "Peak import",
+        "kW",
+        "min",
+        "peak_import_kw",
+        _peak_import,
+        lambda _, schedule: float(schedule.total("import_kw").max()),
+    ),
+    "emissions": Objective(
+        "Emissions", "kg", "min", "emissions_kg", lambda model: model.total("emissions_kg"), indices.emissions_kg
+    ),
 }
+
+
+def check_objectives(names: Iterable[str]) -> list[str]:
+    """The registry's names for these, which may differ in case and dashes or carry their unit."""
+    known = {spelling: name for name, objective in OBJECTIVES.items() for spelling in (name, objective.key)}
+    checked: list[str] = []
+    for given in names.split(",") if isinstance(names, str) else names:
+        name = known.get(re.sub(r"[- ]", "_", given.strip().lower()))
+        if name is None:
+            raise InputError(f"unknown objective {quoted(given)}. The objectives are: {listed(OBJECTIVES)}.")
+        if name in checked:
+            raise InputError(f"the objective {name} is named twice. Name each once.")
+        checked.append(name)
+    return checked
 
 
 def measure(case: Case, schedule: Schedule) -> dict[str, float]:

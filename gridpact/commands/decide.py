@@ -12,6 +12,12 @@ Sigma = Annotated[float | None, typer.Option(help="Unserved energy may rise to t
 Delta = Annotated[
     float | None, typer.Option(help="Share of the best generation flexibility to keep. [default: 0.95]")
 ]
+Order = Annotated[
+    str | None, typer.Option(metavar="a,b,c", help="Objectives by priority. [default: cost,egfi,dsfi]")
+]
+Relax = Annotated[
+    str | None, typer.Option(metavar="a=0.05,b=0.1", help="Share of each optimum that may be given up.")
+]
 Allocate = Annotated[str, typer.Option(metavar="METHOD", help="A sharing rule of `allocate`, or none.")]
 
 
@@ -21,6 +27,8 @@ def decide(
     epsilon: Epsilon = None,
     sigma: Sigma = None,
     delta: Delta = None,
+    order: Order = None,
+    relax: Relax = None,
     allocate: Allocate = "auto",
     budget: shared.Budget = None,
     precision: shared.Precision = None,

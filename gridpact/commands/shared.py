@@ -4,7 +4,7 @@ import csv
 import sys
 import time
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gridpact.results.base import Result
 
 GAP = 1e-4
+SETTINGS = ("gap", "time_limit", "workers", "cluster", "store")
 BAD_INPUT, INFEASIBLE, NO_SCHEDULE, INTERRUPTED = 2, 3, 4, 130
 
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")]
@@ -29,13 +30,23 @@ Precision = Annotated[
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
-Out = Annotated[Path | None, typer.Option(metavar="PATH", help="Save to a folder, or to a .json or .csv file.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="Save to a folder, or to a .json, .csv or .xlsx file.")
+]
 
 
 def split_names(text: str) -> list[str]:
     """Names between commas. A name with a comma in it goes in double quotes."""
     cells = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
     return [unicodedata.normalize("NFC", cell.strip()) for cell in cells if cell.strip()]
+
+
+def split_numbers(text: str) -> list[float]:
+    """Numbers between commas."""
+    try:
+        return [float(cell) for cell in split_names(text)]
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a list of numbers. Write it as 1,1.05,1.1.') from None
 
 
 @contextmanager
@@ -62,13 +73,16 @@ def plain_errors() -> Iterator[None]:
         raise
 
 
-def run(work: Callable[..., "Result"], context: typer.Context, *, without: Iterable[str] = (), **more: Any) -> None:
+def run(
+    work: Callable[..., "Result"], context: typer.Context, *, only: Container[str] | None = None, **more: Any
+) -> None:
     """Check the target, do the work under a progress bar, save the result and print it.
 
-    The work gets the command's parameters as keywords, but for those about output and those named in `without`.
+    The work gets the command's parameters as keywords, or `only` some of them, but none about output.
     """
-    arguments = {name: value for name, value in context.params.items() if name not in without} | more
-    as_json, out = arguments.pop("as_json"), arguments.pop("out")
+    given = dict(context.params)
+    as_json, out = given.pop("as_json"), given.pop("out")
+    arguments = {name: value for name, value in given.items() if only is None or name in only} | more
     out = out and Path(out)
     with plain_errors():
         from gridpact.output.files import write_files

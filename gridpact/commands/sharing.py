@@ -34,7 +34,7 @@ def coalition(
         named = [[text] if text in loaded.microgrids else shared.split_names(text) for text in groups or ()]
         return gp.coalitions(loaded, named or None, **settings)
 
-    shared.run(work, context, without=("case", "groups", "every"))
+    shared.run(work, context, only=shared.SETTINGS)
 
 
 def allocate(

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from cases.errors import InputError
 
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -35,6 +37,24 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
     text = table.map(as_text).rename(columns=as_text).to_csv(index=False, lineterminator="\n")
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """An xlsx workbook with a sheet per table, in which text is never a formula or a link."""
+    content = BytesIO()
+    with pd.ExcelWriter(content, engine="xlsxwriter") as workbook:
+        for name, table in tables.items():
+            if len(table) >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
+                raise InputError(f"The table {name} is too large for a workbook. Save to a folder instead.")
+            sheet = workbook.book.add_worksheet(name)
+            sheet.add_write_handler(str, _write_text)
+            table.to_excel(workbook, sheet_name=name, index=False, freeze_panes=(1, 1))
+            sheet.autofit()
+    return content.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
+    return sheet.write_string(row, column, text, *style) if text else None
 
 
 def check_writable(path: Path, *, folder: bool) -> None:

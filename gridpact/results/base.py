@@ -15,10 +15,10 @@ from cases.errors import InputError
 from cases.schema import Case
 from gridpact import __version__
 from gridpact.output.elements import Document, Element
-from gridpact.output.files import check_writable, to_csv, to_json, write_files
+from gridpact.output.files import check_writable, to_csv, to_json, to_workbook, write_files
 
 FORMAT = 1
-FILE_ENDINGS = (".json", ".csv")
+FILE_ENDINGS = (".json", ".csv", ".xlsx")
 
 
 class Result(ABC):
@@ -51,6 +51,8 @@ class Result(ABC):
         if ending == ".json":
             return {path: f"{to_json(document)}\n".encode()}
         sheets = cls.sheets(document)
+        if ending == ".xlsx":
+            return {path: to_workbook(sheets)}
         if ending == ".csv":
             return {path: to_csv(next(iter(sheets.values())))}
         tables = {path / f"{name}.csv": to_csv(table) for name, table in sheets.items()}

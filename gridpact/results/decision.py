@@ -10,7 +10,7 @@ from gridpact.results.base import Result, about
 from gridpact.results.members import bills_table, flexibility_table
 from gridpact.results.schedules import by_member, schedule_content, schedule_sheet
 from hierarchy import decision
-from objectives.registry import OBJECTIVES
+from objectives.registry import OBJECTIVES, check_objectives
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Decision(decision.Decision, Result):
         return [
             *_summary(document),
             *warnings(document),
-            _layers_table(document),
+            *([_layers_table(document)] if document["layers"] else []),
             bills_table(document),
             flexibility_table(document),
         ]
@@ -68,9 +68,9 @@ def _summary(document: Document) -> list[Element]:
 
 def _purchase(document: Document) -> str:
     """What the premium bought, against the cheapest schedule."""
-    cheapest, final = document["stages"].get("cost"), document["final"]
-    others = [OBJECTIVES[layer["name"]] for layer in document["layers"] if layer["name"] != "cost"]
-    if not cheapest or not others:
+    cheapest, final = next(iter(document["stages"].values())), document["final"]
+    names = [layer["name"] for layer in document["layers"]] or document["settings"]["order"]
+    if not (others := [OBJECTIVES[name] for name in check_objectives(names) if name != "cost"]):
         return ""
     changes = [f"{o.title} from {figure(cheapest[o.key], 1)} to {figure(final[o.key], 1)} {o.unit}" for o in others]
     premium = money(round(final["cost"], 2) - round(cheapest["cost"], 2), document)
@@ -86,7 +86,9 @@ def _layers_table(document: Document) -> Table:
         given_up = f"{figure(lost)} ({percent(lost / abs(optimum))})" if abs(optimum) > 1e-6 else figure(lost)
         title = f"{number} {objective.title}, {objective.unit or document['currency']}".rstrip(", ")
         rows.append([title, figure(optimum), figure(final), given_up, percent(layer["gap"], 3)])
-    caption = "ε = {epsilon:g}, σ = {sigma:g}, δ = {delta:g}. The schedule passed the audit.".format(
-        **document["settings"]
+    caption = "ε = {epsilon:g}, σ = {sigma:g}, δ = {delta:g}".format(**document["settings"])
+    caption += "".join(
+        f"; {name} may give up {percent(share)}" for name, share in document["settings"]["relax"].items()
     )
+    caption += ". The schedule passed the audit."
     return Table("Layers", ["Layer", "Optimum", "Final", "Given up", "Gap"], rows, caption=caption)

@@ -1,7 +1,7 @@
 """What a block is given, and what it may declare besides its equations.
 
 A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whichever of `cost`,
-`flexibility` and `unserved_kwh` it adds to. Its builder returns the quantities that the schedule shows.
+`flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its builder returns what the schedule shows.
 """
 
 from collections.abc import Callable, Mapping, Sequence

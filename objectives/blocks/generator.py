@@ -20,6 +20,7 @@ def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
     output_kwh = frame.energy(block.output_kw)
     block.cost = pyo.Expression(expr=unit.cost_per_kwh * output_kwh + fixed_cost)
+    block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
     block.flexibility = pyo.Expression(
         expr=rated_kw(part, frame.case) * frame.step_h * len(frame.steps) - output_kwh
     )

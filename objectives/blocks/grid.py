@@ -23,4 +23,5 @@ def build_grid(block: pyo.Block, part: Part, frame: Frame) -> Reported:
         frame.exclude((part.bus, t), block.import_kw[t], block.export_kw[t], (imports_kw[t], exports_kw[t]))
 
     block.cost = pyo.Expression(expr=frame.energy(block.import_kw, buy) - frame.energy(block.export_kw, sell))
+    block.emissions_kg = pyo.Expression(expr=frame.energy(block.import_kw, frame.case.emissions(part.spec)))
     return {"import_kw": block.import_kw, "export_kw": block.export_kw}

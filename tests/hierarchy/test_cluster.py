@@ -51,6 +51,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_costs(cluster):
 
     assert gp.coalitions(case, cluster=address, progress=kill_one_midway).costs == gp.coalitions(case).costs
     assert workers[0].poll() is not None
+    assert gp.pareto("tri-layer", points=8, cluster=address).points.equals(gp.pareto("tri-layer", points=8).points)
 
 
 def test_a_missing_scheduler_is_bad_input(monkeypatch):

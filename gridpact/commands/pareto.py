@@ -1,0 +1,41 @@
+"""`gridpact pareto`."""
+
+from typing import Annotated, Any
+
+import typer
+
+import gridpact as gp
+from gridpact.commands import shared
+
+_OBJECTIVES = "Two or more of cost, egfi, dsfi, ens, peak_import, emissions."
+
+
+def pareto(
+    context: typer.Context,
+    case: shared.CaseName,
+    objectives: Annotated[str, typer.Option(metavar="a,b", help=_OBJECTIVES)] = "cost,egfi",
+    method: Annotated[str, typer.Option(help="exact or nsga2.")] = "exact",
+    points: Annotated[int | None, typer.Option(help="Points along each objective after the first.")] = None,
+    generations: Annotated[int, typer.Option(help="Generations of nsga2.")] = 12,
+    point: Annotated[int | None, typer.Option(metavar="ROW", help="Give this point's schedule and bills.")] = None,
+    sweep: Annotated[bool, typer.Option("--sweep", help="Tabulate the decision over ε and δ instead.")] = False,
+    epsilons: Annotated[str, typer.Option(help="The values of ε in a sweep.")] = "1,1.01,1.02,1.05,1.1",
+    deltas: Annotated[str, typer.Option(help="The values of δ in a sweep.")] = "1,0.95,0.9,0.8",
+    seed: shared.Seed = 0,
+    gap: shared.Gap = shared.GAP,
+    time_limit: shared.TimeLimit = None,
+    workers: shared.Workers = None,
+    cluster: shared.Cluster = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+) -> None:
+    """Show what else was possible: the Pareto front, with the decision marked."""
+
+    def work(**settings: Any) -> "gp.Front | gp.Sweep | gp.Decision":
+        if sweep:
+            return gp.sweep(case, shared.split_numbers(epsilons), shared.split_numbers(deltas), **settings)
+        names = shared.split_names(objectives)
+        front = gp.pareto(case, names, method=method, points=points, generations=generations, seed=seed, **settings)
+        return front if point is None else front.point(point, seed=seed)
+
+    shared.run(work, context, only=shared.SETTINGS)

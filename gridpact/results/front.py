@@ -1,0 +1,101 @@
+"""A Pareto front and a sweep of ε and δ, as they are stored and shown."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from allocation.rules import Sampling
+from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
+from gridpact.results.base import Result, about
+from gridpact.results.decision import Decision
+from hierarchy import pareto
+from hierarchy.layers import SIGN
+from objectives.registry import OBJECTIVES
+
+_MOST_ROWS_SHOWN = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Front(pareto.Front, Result):
+    """Audited schedules of which none beats another in every objective."""
+
+    kind = "front"
+
+    def point(self, row: int, *, allocate: str | None = "auto", seed: int = 0) -> Decision:
+        """The schedule and the bills of a point, by its row number."""
+        return Decision.of(self.billed(row, str(allocate), Sampling(seed=seed)))
+
+    def _content(self) -> Document:
+        return about(self.case) | {
+            "method": self.method,
+            "objectives": self.points.columns,
+            "points": self.points.to_dict("records"),
+            "payoff": self.payoff.to_dict("index"),
+            "hypervolume": self.hypervolume,
+            "knee": self.knee,
+            "decision": self.decision,
+            "audit": "passed",
+            "notes": self.notes,
+        }
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """The points, with the knee marked and the decision in its place among them."""
+        points, names = document["points"], document["objectives"]
+        stride = -(-len(points) // _MOST_ROWS_SHOWN)
+        shown = sorted({*range(0, len(points), stride), document["knee"], len(points) - 1})
+        entries = [(str(row), "knee" if row == document["knee"] else "", points[row]) for row in shown]
+        entries.append(("", "decision", document["decision"]))
+        entries.sort(key=lambda entry: SIGN[OBJECTIVES[names[0]].sense] * entry[2][names[0]])
+        rows = [[row, mark, *(figure(point[name]) for name in names)] for row, mark, point in entries]
+        caption = "Every point passed the audit. Get a point's schedule and bills with --point ROW."
+        caption += f" {len(shown)} points are listed; --out saves all." * (stride > 1)
+        lead = f"{document['case']}: {len(points)} Pareto points by the method {document['method']}"
+        return [
+            Text(f"{lead}, with a hypervolume of {document['hypervolume']:.4f}.", "lead"),
+            *warnings(document),
+            Table(
+                "Pareto front", ["Row", "", *(heading(name, document) for name in names)], rows, None, caption, 2
+            ),
+        ]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """The points, the payoff table and the decision."""
+        return {
+            "front": pd.DataFrame(document["points"]).rename_axis("point").reset_index(),
+            "payoff": pd.DataFrame.from_dict(document["payoff"], orient="index").rename_axis("first").reset_index(),
+            "decision": pd.DataFrame([document["decision"]]),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep(pareto.Sweep, Result):
+    """The layered decision for each pair of ε and δ."""
+
+    kind = "sweep"
+
+    def _content(self) -> Document:
+        return about(self.case) | {"sweep": self.table.to_dict("records"), "audit": "passed", "notes": self.notes}
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """A row per pair."""
+        columns = {heading(name, document): OBJECTIVES[name].key for name in ("cost", "egfi", "dsfi", "ens")}
+        columns["Premium"] = "premium"
+        rows = [
+            [f"{row['epsilon']:g}", f"{row['delta']:g}", *(figure(row[key]) for key in columns.values())]
+            for row in document["sweep"]
+        ]
+        title = f"The decision for {document['case']} by ε and δ"
+        return [*warnings(document), Table(title, ["ε", "δ", *columns], rows, name_columns=2)]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """One table."""
+        return {"sweep": pd.DataFrame(document["sweep"])}
+
+
+def heading(name: str, document: Document) -> str:
+    """An objective's short name with its unit."""
+    return with_unit(name, OBJECTIVES[name].unit or document["currency"])

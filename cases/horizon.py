@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from cases.errors import nearest, quoted
 from cases.section import Section
@@ -71,15 +71,16 @@ def parse_clock(value: Any) -> int:
     return minutes
 
 
-Duration = Annotated[timedelta, BeforeValidator(parse_duration)]
+_TEXT = WithJsonSchema({"type": "string"})
+Duration = Annotated[timedelta, BeforeValidator(parse_duration), _TEXT]
 Zone = Annotated[str, AfterValidator(_known_zone)]
-Clock = Annotated[int, BeforeValidator(parse_clock)]
+Clock = Annotated[int, BeforeValidator(parse_clock), WithJsonSchema({"type": ["string", "integer"]})]
 
 
 class Horizon(Section):
     """The `time` section: equal steps from a start, given by their number or by their total length."""
 
-    start: Annotated[datetime, BeforeValidator(parse_moment)]
+    start: Annotated[datetime, BeforeValidator(parse_moment), _TEXT]
     step: Duration
     steps: Annotated[int, Field(ge=1, le=MOST_STEPS)] | None = None
     length: Duration | None = None
@@ -158,6 +159,15 @@ class DailyPeriod(Section):
 
     start: Clock
     end: Clock
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, period: Any) -> Any:
+        if not isinstance(period, str):
+            return period
+        if len(ends := re.split("[-–]", period)) != 2:
+            raise ValueError(f'{quoted(period)} is not a range of hours. Write it as "17:00-21:00".')
+        return {"start": ends[0], "end": ends[1]}
 
     def covers(self, times: pd.DatetimeIndex) -> np.ndarray:
         """Which of these times lie in the period."""

@@ -11,10 +11,13 @@ from pydantic import ValidationError
 from cases.document import Document, read_document
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import Horizon
+from cases.member_table import KEY, expand
 from cases.problems import describe
+from cases.reading.reader import FileReader
 from cases.schema import FORMAT, MOST_MEMBERS, Case, Layers
 from cases.series import Reading
 
+MOST_MEMBER_STEPS = 50_000_000
 BUNDLED = Path(__file__).parent / "bundled"
 
 CaseLike = Case | Mapping[str, Any] | str | PathLike[str]
@@ -52,19 +55,25 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
     return document
 
 
-def build_case(document: Document) -> Case:
+def build_case(document: Document, files: FileReader | None = None) -> Case:
     """Check a document against the schema and read its series."""
+    if isinstance(document.content, dict) and KEY in document.content:
+        document = expand(document)
     content = document.content
     _check_outline(document)
     members = content.get("microgrids")
     reading = Reading(
         horizon=None,
-        folder=document.folder,
+        files=files or FileReader(document.folder),
         members=[str(name) for name in members] if isinstance(members, Mapping) else [],
         has_tariff=content.get("tariff") is not None,
     )
     with suppress(ValidationError):  # Reported below, with all the other problems.
         reading.horizon = Horizon.model_validate(content.get("time"))
+    if reading.horizon and reading.horizon.count * len(reading.members) > MOST_MEMBER_STEPS:
+        raise InputError(
+            f"{document.place(('time',))}: the limit for members times steps is {MOST_MEMBER_STEPS:,}. Shorten it."
+        )
     try:
         case = Case.model_validate(content, context=reading)
     except ValidationError as error:
@@ -72,6 +81,7 @@ def build_case(document: Document) -> Case:
     if document.problems:
         raise InputError(*document.problems)
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
+    case._origins = reading.origins
     return case
 
 
@@ -81,7 +91,7 @@ def _check_outline(document: Document) -> None:
         raise InputError(
             f"{document.source}: this is not a case. A case is YAML that starts with format: {FORMAT}."
         )
-    if str(content.get("format", FORMAT)) not in (str(FORMAT), f"{FORMAT}.0"):
+    if str(content.get("format") or FORMAT) not in (str(FORMAT), f"{FORMAT}.0"):
         raise InputError(
             f"{document.place(('format',))}: this gridpact reads format {FORMAT}, not {quoted(content['format'])}. "
             "Correct the number, or upgrade gridpact."

@@ -6,10 +6,11 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
+from cases.bands import Bands
 from cases.document import Document, KeyPath
 from cases.errors import InputError, nearest, quoted, suggestion
+from cases.reading.keys import SeriesFile
 from cases.section import Section
-from cases.series import SeriesFile
 
 _CAUSES = {
     "greater_than": "{input} must be above {gt:g}.",
@@ -39,16 +40,19 @@ def describe(error: ValidationError, document: Document, root: type[Section]) ->
         for finding in findings[:1000]
         if finding["type"] == "extra_forbidden"
     }
-    messages = []
+    messages: list[tuple[int, str]] = []
+    told: set[str] = set()
     for finding in findings[:1000]:
         if finding["type"] == "missing" and finding["loc"] in misspelt:
             continue
         path = _written_path(document.content, finding["loc"])
-        messages += [(document.line(path), text) for text in _messages(finding, path, document, root)]
+        messages += [(document.line(path), text) for text in _messages(finding, path, document, root, told)]
     return [text for _, text in sorted(messages, key=lambda message: message[0])]
 
 
-def _messages(finding: Any, path: KeyPath, document: Document, root: type[Section]) -> Iterator[str]:
+def _messages(
+    finding: Any, path: KeyPath, document: Document, root: type[Section], told: set[str]
+) -> Iterator[str]:
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "missing":
         yield f"{document.place(path, path[:-1])}: the key {quoted(path[-1])} is missing. Add it."
@@ -61,7 +65,9 @@ def _messages(finding: Any, path: KeyPath, document: Document, root: type[Sectio
             hint = "Put a space after the colon."
         yield f"{document.place(path, path[:-1])}: unknown key {quoted(key)}. {hint}"
     elif isinstance(context.get("error"), InputError):
-        yield from (f"{document.place(path)}: {problem}" for problem in context["error"].problems)
+        fresh = [problem for problem in context["error"].problems if problem not in told]
+        told.update(fresh)  # A broken file is reported once, however many series it holds.
+        yield from (f"{document.place(path)}: {problem}" for problem in fresh)
     elif "error" in context:
         yield f"{document.place(path)}: {context['error']}"
     else:
@@ -96,11 +102,11 @@ def _keys_at(root: type[Section], location: KeyPath) -> list[str]:
             is_entry = False
         elif tagged:
             sections = tagged
-        elif isinstance(key, str) and key in sections[0].model_fields:
-            annotation = sections[0].model_fields[key].annotation
-            sections = list(_sections_in(annotation)) or [SeriesFile]
+        elif owners := [section for section in sections if key in section.model_fields]:
+            annotation = owners[0].model_fields[str(key)].annotation
+            sections = list(_sections_in(annotation)) or [SeriesFile, Bands]
             is_entry = "dict[" in str(annotation)
-    return [field.alias or name for name, field in sections[0].model_fields.items()]
+    return list(dict.fromkeys(name for section in sections for name in section.model_fields))
 
 
 def _sections_in(annotation: Any) -> Iterator[type[Section]]:

@@ -112,16 +112,21 @@ class Case(Section):
     tariff: Tariff | None = None
     shed_cost_per_kwh: Amount | None = None
     layers: Annotated[Layers, EmptyIsNone] = Layers()
-    peak_period: DailyPeriod = DailyPeriod(start=17, end=21)
+    peak_period: DailyPeriod = Field(default_factory=lambda: DailyPeriod(start=17, end=21))
     microgrids: dict[Name, Microgrid] = Field(min_length=1)
     links: tuple[Link, ...] | None = None
 
     _notes: tuple[str, ...] = PrivateAttr(())
+    _origins: dict[int, str] = PrivateAttr(default_factory=dict)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the reader had to assume or fill in."""
         return self._notes
+
+    def origin(self, series: Any) -> str:
+        """The file, column, unit and step that one of the case's series was read from; empty for others."""
+        return self._origins.get(id(series), "")
 
     @property
     def members(self) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -72,5 +72,7 @@ Amount = Annotated[float, Field(ge=0), BeforeValidator(number)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(number)]
 Efficiency = Annotated[float, Field(ge=0.01, le=1), BeforeValidator(number)]
-Rating = Annotated[float, Field(ge=0), BeforeValidator(_rating)]
+Rating = Annotated[
+    float, Field(ge=0), BeforeValidator(_rating, json_schema_input_type=float | Literal["unlimited"])
+]
 Name = Annotated[str, AfterValidator(_name)]

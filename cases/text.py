@@ -48,7 +48,10 @@ def find_encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return WESTERN
+        # UTF-8 with a stray byte stays UTF-8, so that the byte is reported rather than every accent misread.
+        text = data.decode("utf-8", "replace")
+        broken = text.count("\ufffd")
+        return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken else WESTERN
     return "utf-8"
 
 

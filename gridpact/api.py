@@ -5,10 +5,12 @@ from cases.errors import InputError
 from cases.loading import bundled_cases, load_case
 from cases.schema import Case
 from gridpact.fronts import exact_front, pareto, pareto_problem, sweep
+from gridpact.inputs import case_schema, check, new_case, read_series
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
 from gridpact.results.decision import Decision
 from gridpact.results.front import Front, Sweep
+from gridpact.results.inputs import Check, ReadSeries
 from gridpact.scheduling import decide, lexicographic
 from gridpact.sharing import (
     allocate,
@@ -30,6 +32,7 @@ __all__ = [
     "Allocation",
     "AuditError",
     "Case",
+    "Check",
     "Coalitions",
     "Decision",
     "Front",
@@ -38,6 +41,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "ModelError",
+    "ReadSeries",
     "Schedule",
     "SolverError",
     "Sweep",
@@ -45,6 +49,8 @@ __all__ = [
     "audit",
     "aumann_shapley",
     "bundled_cases",
+    "case_schema",
+    "check",
     "coalition_costs",
     "coalitions",
     "decide",
@@ -52,10 +58,12 @@ __all__ = [
     "least_core",
     "lexicographic",
     "load_case",
+    "new_case",
     "nucleolus",
     "pareto",
     "pareto_problem",
     "prenucleolus",
+    "read_series",
     "sampled_shapley",
     "shapley",
     "sweep",

@@ -7,10 +7,20 @@ from typing import Annotated
 import typer
 
 from gridpact import __version__
-from gridpact.commands import cases, decide, pareto, sharing
+from gridpact.commands import cases, decide, inputs, pareto, sharing
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (decide.decide, pareto.pareto, sharing.coalition, sharing.allocate, cases.cases):
+for command in (
+    decide.decide,
+    pareto.pareto,
+    sharing.coalition,
+    sharing.allocate,
+    inputs.new,
+    inputs.check,
+    inputs.series,
+    inputs.schema,
+    cases.cases,
+):
     app.command()(command)
 
 

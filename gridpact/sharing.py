@@ -76,6 +76,7 @@ def allocate(
     oracle: str | None = None,
     players: Sequence[str] | None = None,
     profit: bool = False,
+    decimal: str | None = None,
     budget: int | None = None,
     precision: float | str | None = None,
     seed: int = 0,
@@ -86,7 +87,7 @@ def allocate(
     With the method "all", the result is the Shapley value, and its `rules` holds every rule by name.
     """
     method, sampling = check_method(method, "all"), Sampling(budget, precision, seed)
-    names, cost, notes = _game(source, oracle, players, profit, Options(**settings))
+    names, cost, notes = _game(source, oracle, players, profit, decimal, Options(**settings))
     if method == "auto" and isinstance(cost, Mapping) and budget is None and precision is None:
         method = "shapley"
     if method != "all":
@@ -99,7 +100,12 @@ def allocate(
 
 
 def _game(
-    source: CaseLike | None, oracle: str | None, players: Sequence[str] | None, profit: bool, options: Options
+    source: CaseLike | None,
+    oracle: str | None,
+    players: Sequence[str] | None,
+    profit: bool,
+    decimal: str | None,
+    options: Options,
 ) -> tuple[Sequence[str], Oracle, Sequence[str]]:
     """The players, their oracle, and the reader's notes."""
     if (source is None) == (oracle is None) or (oracle is None) != (players is None):
@@ -112,7 +118,7 @@ def _game(
     if source is None:
         return players or (), ImportedOracle(str(oracle), options), ()
     if is_table:
-        return *read_coalition_table(Path(str(source))), ()
+        return *read_coalition_table(Path(str(source)), decimal), ()
     if profit:
         raise InputError("A case gives costs, not profits. Omit --profit.")
     case = load_case(source)

@@ -28,6 +28,7 @@ Budget = Annotated[int | None, typer.Option(help="Most coalitions to value when 
 Precision = Annotated[
     str | None, typer.Option(help="Sample until intervals are this narrow: 0.5, or 5% of the mean saving.")
 ]
+Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 Out = Annotated[

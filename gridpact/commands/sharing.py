@@ -46,6 +46,7 @@ def allocate(
     oracle: Annotated[str | None, typer.Option(metavar="MODULE:FUNCTION", help="Your own cost function.")] = None,
     players: Annotated[str | None, typer.Option(metavar="a,b,c", help="The players of --oracle.")] = None,
     profit: Annotated[bool, typer.Option("--profit", help="The values are profits, not costs.")] = False,
+    decimal: shared.Decimal = None,
     budget: shared.Budget = None,
     precision: shared.Precision = None,
     seed: shared.Seed = 0,

@@ -1,0 +1,92 @@
+"""How dates, times and numbers may be spelt."""
+
+import re
+import unicodedata
+
+_MONTH_NAMES = (
+    "jan gen ene",
+    "feb fev",
+    "mar mrz mrt maa mae",
+    "apr avr abr",
+    "may mai mei mag maj",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez dic",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+OFFSET_MINUTES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60, "cet": 60, "mez": 60, "cest": 120}
+OFFSET_MINUTES |= {"mesz": 120, "eet": 120, "eest": 180, "aest": 600, "aedt": 660, "jst": 540, "est": -300}
+OFFSET_MINUTES |= {"edt": -240, "cdt": -300, "mst": -420, "mdt": -360, "pst": -480, "pdt": -420}
+
+_WORD = r"[^\W\d_]{3,10}\.?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_DATES = (
+    r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+    rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)[-/.] ?{_YEAR}\.?",
+    rf"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_WORD})[-/, ]*{_YEAR}",
+    rf"(?P<name>{_WORD})[-/ ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}",
+    r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)\.?(?= +\d\d?:)",
+)
+_TIME = (
+    r"(?:[ T,:_]*(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<sec>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?)?"
+)
+_ZONE = r"(?: ?\(?(?:(?:UTC|GMT)? ?(?P<sign>[-+])(?P<zone_h>\d\d?):?(?P<zone_min>\d\d)?|(?P<zone>[A-Z]{1,4}))\)?)?"
+_STAMPS = [
+    re.compile(rf"(?:{_WORD},? +|[^\W\d_]{{2}}[.,]+ +)??{date}{_TIME}{_ZONE}", re.IGNORECASE) for date in _DATES
+]
+_CLOCK = re.compile(_TIME + _ZONE, re.IGNORECASE)
+_RANGE_MARK = re.compile(r" +(?:-|to|bis) +| *[–—~] *|(?<=[\dZ])/(?=\d{4}-)|(?<=:\d\d)-(?=\d\d?[./]|\d{4}-)")
+
+CLOCK_CELL = re.compile(
+    r"(\d\d?)[:.h](\d\d)(?::\d\d)? ?([ap]m)?(?: ?[-–] ?(\d\d?)[:.h](\d\d)(?::\d\d)?)?", re.IGNORECASE
+)
+NUMBER_CELL = re.compile(r"[-+−(]?[€$£]? ?[-−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?\)? ?[€$£%-]?")
+UNIT_SUFFIX = re.compile(r"(?<=\d) ?[kM]?Wh?$")
+LONGEST_STAMP = 90
+
+
+def fold(text: str) -> str:
+    """Lower-case words without accents or punctuation, for comparing names."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def month_number(name: str) -> int | None:
+    """The month that a name means in a Western European language."""
+    word = fold(name)
+    return _MONTHS.get(word[:4]) or _MONTHS.get(word[:3])
+
+
+def match_stamp(text: str) -> tuple[re.Match[str], re.Match[str] | None] | None:
+    """The fields of a stamp, and of its end if it is a range. The end may be a time of day alone."""
+    if not 5 < len(text) <= LONGEST_STAMP:
+        return None
+    if mark := _RANGE_MARK.search(text):
+        start = _match(text, 0, mark.start())
+        end = _match(text, mark.end(), len(text)) or _CLOCK.fullmatch(text, mark.end())
+        if start and end and start["hour"]:
+            return start, end
+    start = _match(text[: mark.start()] + " " * len(mark[0]) + text[mark.end() :] if mark else text, 0, len(text))
+    return (start, None) if start else None
+
+
+def _match(text: str, start: int, end: int) -> re.Match[str] | None:
+    for pattern in _STAMPS:
+        if found := pattern.fullmatch(text, start, end):
+            name = found.groupdict().get("name")
+            if name is None or month_number(name):
+                return found
+    return None
+
+
+def is_stamp(text: str) -> bool:
+    """Whether a cell is a date. A run of digits counts only if it reads as a recent one."""
+    if NUMBER_CELL.fullmatch(text) and text.count(".") < 2:
+        return bool(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d( ?[0-2]\d([0-5]\d){0,2})?", text))
+    return match_stamp(text) is not None

@@ -1,0 +1,164 @@
+"""From stamps to intervals in UTC: the year, the zone, the side that is stamped, and the length."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+
+import numpy as np
+
+from cases.errors import InputError
+from cases.reading.stamps import DAY_S, Stamps, seconds_of
+from cases.reading.zones import Placed, place, to_utc
+
+_RUN_FOR_A_NEW_STEP = 24
+_QUARTER_S = 900
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """The entries of a table in order of time. Equal starts mean a repeated stamp."""
+
+    entries: np.ndarray
+    starts: np.ndarray
+    lengths: np.ndarray
+    step_s: float
+    skipped: np.ndarray
+    doubled: np.ndarray
+    notes: tuple[str, ...]
+
+
+def usual_step(moments: np.ndarray) -> float | None:
+    """The commonest distance between neighbouring moments, forgiving a logger's odd seconds."""
+    distances = np.diff(np.unique(moments))
+    if not len(distances):
+        return None
+    grain = 60 if np.median(distances) >= 240 else 1
+    lengths, counts = np.unique(np.maximum(1, np.round(distances / grain)) * grain, return_counts=True)
+    return float(lengths[counts.argmax()])
+
+
+def in_years(stamps: Stamps, entries: np.ndarray, years: Sequence[int]) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """The entries and their stamps, moved into each of these years. A missing 29 February repeats the 28th."""
+    nudge = 1 if stamps.side == "end" else 0
+    days = ((stamps.wall[entries] - nudge) // DAY_S).astype(np.int64).astype("datetime64[D]")
+    time = stamps.wall[entries] - days.astype(np.int64) * DAY_S
+    month = days.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    day = (days - days.astype("datetime64[M]")).astype(np.int64) + 1
+    notes, picks = [], np.arange(len(entries))
+    if not np.any((month == 2) & (day == 29)) and np.any(month == 3) and any(year % 4 == 0 for year in years):
+        again = np.flatnonzero((month == 2) & (day == 28))
+        picks, day = np.append(picks, again), np.append(day, day[again] + 1)
+        notes = ["29 February repeats the 28th."] if len(again) else []
+    wall = np.concatenate(
+        [seconds_of(np.full(len(picks), year), month[picks], day) + time[picks] for year in years]
+    )
+    exists = ~np.isnan(wall)
+    return np.tile(entries[picks], len(years))[exists], wall[exists], notes
+
+
+def find_intervals(
+    stamps: Stamps,
+    entries: np.ndarray,
+    *,
+    ordinal: np.ndarray | None,
+    zone: tzinfo | None,
+    years: Sequence[int],
+    instants: bool,
+    fallback_step_s: float | None,
+    at: Callable[[int], str],
+) -> Intervals:
+    """Place these entries in time. `instants` are meter readings, whose stamps are taken as they are."""
+    if np.sum(np.sign(np.diff(stamps.wall[entries]))) < 0:
+        entries = entries[::-1]
+    wall = stamps.wall[entries]
+    notes: list[str] = []
+    if years:
+        entries, wall, notes = in_years(stamps, entries, years)
+    if not len(entries):
+        raise InputError(f"{at(0)} none of the dates exists in {years[0]}. Choose another year.")
+    offset = stamps.offset[entries]
+    if zone is None and 0 < np.isnan(offset).sum() < len(offset):
+        raise InputError(
+            f"{at(entries[np.isnan(offset).argmax()])} this stamp has no offset, but others do. Set zone:."
+        )
+    if ordinal is not None and zone is not None:
+        offset = _offsets_of_numbered(wall, ordinal[entries], zone)
+
+    stated = None if stamps.length is None else stamps.length[entries]
+    step_s = usual_step(wall - np.nan_to_num(offset)) if stated is None else float(np.nanmedian(stated))
+    if (
+        stated is None
+        and fallback_step_s
+        and (step_s is None or (len(wall) == 2 and step_s == 2 * fallback_step_s))
+    ):
+        step_s = fallback_step_s
+    if not step_s or not step_s > 0:
+        raise InputError(f"{at(entries[0])} one stamp does not tell how long a step is. Add more rows.")
+    if not instants:
+        wall = _snapped(wall, step_s, notes)
+        if stamps.side is None and len(wall) > 2 and wall.max() % DAY_S == 0 and wall.min() % DAY_S == step_s:
+            raise InputError(
+                f"{at(entries[0])} the stamps run from one step after midnight to midnight, as if each marked the "
+                "end of its interval. Set stamps: end or stamps: start."
+            )
+
+    placed = place(wall, offset, zone)
+    is_end = stamps.side == "end" and not instants
+    if is_end:
+        # At a clock change, an end is written on the new clock by some and as start plus step by others.
+        other = place(wall - step_s, offset, zone)
+        placed = min(placed, replace(other, utc=other.utc + step_s), key=_oddities)
+    if not len(placed.utc):
+        raise InputError(f"{at(entries[0])} the clocks skip this time. Check the zone.")
+    order = np.argsort(placed.utc, kind="stable")
+    moments, picks = placed.utc[order], placed.entries[order]
+    lengths = _lengths(-moments[::-1], step_s)[::-1] if is_end else _lengths(moments, step_s)
+    if stated is not None:
+        believable = np.isin(
+            stated[picks], [length for length in np.unique(stated) if np.sum(stated == length) > 2 and length > 0]
+        )
+        lengths = np.where(believable, stated[picks], lengths)
+    starts = moments - lengths if is_end else moments
+    return Intervals(
+        entries[picks], starts, lengths, step_s, entries[placed.skipped], entries[placed.doubled], tuple(notes)
+    )
+
+
+def _oddities(placed: Placed) -> int:
+    return len(placed.skipped) + len(placed.doubled) + len(placed.utc) - len(np.unique(placed.utc))
+
+
+def _offsets_of_numbered(wall: np.ndarray, ordinal: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """Where a day's intervals are numbered to its true length, they all keep the offset of its midnight."""
+    midnight = wall - ordinal
+    days, day_of = np.unique(midnight, return_inverse=True)
+    last = np.zeros(len(days))
+    np.maximum.at(last, day_of, ordinal)
+    start, end = to_utc(days, zone), to_utc(days + DAY_S, zone)
+    return np.where(last + (usual_step(ordinal) or 0) == end - start, days - start, np.nan)[day_of]
+
+
+def _snapped(wall: np.ndarray, step_s: float, notes: list[str]) -> np.ndarray:
+    """Stamps a few seconds off the grid, or all the same odd minutes past it, are put on it."""
+    grain = min(step_s, _QUARTER_S)
+    off = (wall + grain / 2) % grain - grain / 2
+    if not off.any() or step_s < 60:
+        return wall
+    if np.abs(off).max() <= min(60, step_s / 20):
+        return wall - off
+    if np.ptp(past := wall % step_s) == 0:
+        notes.append(f"the stamps lie {past[0] / 60:g} minutes into each step, and are read as that step.")
+        return wall - past
+    return wall
+
+
+def _lengths(moments: np.ndarray, step_s: float) -> np.ndarray:
+    """The usual step, except in a long run at another one, as where a market changed its resolution."""
+    distances = np.diff(moments)
+    edges = np.flatnonzero(np.diff(distances, prepend=-1, append=-1))
+    runs = np.diff(edges)
+    steady = np.repeat(runs >= _RUN_FOR_A_NEW_STEP - 1, runs) & (distances > 0) & (distances <= max(step_s, 3600))
+    lengths = np.where(steady, distances, step_s)
+    if step_s == DAY_S:
+        lengths = np.where(np.abs(distances - DAY_S) <= 3600, distances, lengths)
+    return np.append(lengths, lengths[-1] if len(lengths) and step_s < DAY_S else step_s)

@@ -1,0 +1,70 @@
+"""The keys that point at a series in a file."""
+
+import re
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from cases.errors import quoted
+from cases.horizon import Zone
+from cases.reading.units import find_unit
+from cases.section import Number, Section
+
+CUMULATIVE = re.compile(r"[ ,(]*cumulative\)? *", re.IGNORECASE)
+
+
+def _known_unit(text: str) -> str:
+    if find_unit(CUMULATIVE.sub("", text), whole=True) is None:
+        raise ValueError(f"unknown unit {quoted(text)}. Use W, kW, MW, Wh, kWh, MWh, or a price such as EUR/MWh.")
+    return text
+
+
+def _year(value: Any) -> Any:
+    if value not in (None, "case") and not re.fullmatch(r"(19|20|21)\d\d", str(value)):
+        raise ValueError(f'{quoted(value)} is not a year. Give one such as 2024, or "case".')
+    return value if value in (None, "case") else int(value)
+
+
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value], json_schema_input_type=str | list[str]
+    ),
+]
+
+
+class SeriesFile(Section):
+    """A column of a file. All keys but `file` and `column` settle what the file itself does not."""
+
+    file: Annotated[str, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)]
+    column: str | None = None
+    scale: Number = 1.0
+    offset: Number = 0.0
+    floor: Number | None = None
+    unit: Annotated[str, AfterValidator(_known_unit)] | None = None
+    zone: Zone | None = None
+    stamps: Literal["start", "end"] | None = None
+    year: Annotated[int | Literal["case"] | None, BeforeValidator(_year)] = None
+    where: dict[str, Names] = Field(default_factory=dict)
+    gaps: Literal["interpolate", "previous", "zero"] | None = None
+    repeats: Literal["first", "last", "mean", "sum"] | None = None
+    cumulative: bool | None = None
+    resets: bool = False
+    dates: Literal["day-first", "month-first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    time: Names = ()
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What the place where a series is used tells the reader."""
+
+    kind: str | None = None
+    zone: tzinfo | None = None
+    years: tuple[int, ...] = ()
+    step_s: float | None = None

@@ -1,0 +1,119 @@
+"""Reads the series that a case or a command points at."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from cases.errors import InputError, listed, quoted, suggestion
+from cases.horizon import parse_zone
+from cases.reading.column import Column
+from cases.reading.keys import Needs, SeriesFile
+from cases.reading.meters import power_of_readings
+from cases.reading.table import Table, read_tables
+from cases.reading.timeline import Timeline, find_timeline
+from cases.reading.trace import Trace
+from cases.reading.units import Unit
+
+Cached = TypeVar("Cached")
+
+
+@dataclass(frozen=True)
+class Found:
+    """A series in kW, in money per kWh or in its own unit, and how it was read."""
+
+    trace: Trace
+    column: str
+    unit: Unit | None
+    step_s: float
+    notes: list[str]
+    offsets: tuple[np.ndarray, np.ndarray] | None
+    """The wall clock and its offset at each stamp, where only the stamps tell the zone."""
+
+
+class FileReader:
+    """Reads any number of series, and parses each file and its stamps once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._cache: dict[Hashable, Any] = {}
+
+    def _once(self, key: Hashable, make: Callable[[], Cached]) -> Cached:
+        if key not in self._cache:
+            try:
+                self._cache[key] = make()
+            except InputError as error:
+                self._cache[key] = error
+        if isinstance(found := self._cache[key], InputError):
+            raise InputError(*found.problems)
+        return found
+
+    def table(self, source: SeriesFile) -> Table:
+        """The table of the file: of a workbook, the named sheet or the first that has the column."""
+        path = self.folder / source.file
+        if "\\" in source.file and not path.exists():
+            path = self.folder / source.file.replace("\\", "/")
+        key = (path, source.encoding, source.decimal)
+        tables = self._once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
+        if source.sheet is not None and source.sheet not in tables:
+            raise InputError(
+                f"{path}: no table on a sheet {quoted(source.sheet)}. {suggestion(source.sheet, tables, 'sheets')}"
+            )
+        having = [name for name, table in tables.items() if source.column and table.find(source.column) is not None]
+        if len(having) > 1 and source.sheet is None:
+            raise InputError(f"{path}: the sheets {listed(having)} all have {quoted(source.column)}. Set sheet:.")
+        return tables[source.sheet or next(iter(having or tables))]
+
+    def timeline(self, table: Table, source: SeriesFile) -> Timeline:
+        """Where the table keeps its time."""
+        return self._once(
+            (id(table), source.time, source.dates), lambda: find_timeline(table, source.time, source.dates)
+        )
+
+    def read(self, source: SeriesFile, needs: Needs) -> Found:
+        """Find the column, its times and its unit."""
+        table = self.table(source)
+        column = Column(table, self.timeline(table, source), source)
+        zone = parse_zone(source.zone) if source.zone else column.timeline.zone
+        entries = column.dated(self._once((id(column.timeline), str(source.where)), column.chosen))
+        values = np.full(len(column.timeline.stamps.wall), np.nan)
+        values[entries] = column.numbers(entries)
+        unit, notes = column.unit(entries, needs.kind)
+        cumulative = column.is_cumulative(values, entries, unit, notes)
+
+        years = column.years(needs)
+        key = (
+            id(column.timeline),
+            str(source.where),
+            zone or needs.zone,
+            source.stamps,
+            years,
+            cumulative,
+            needs.step_s,
+        )
+        intervals = self._once(
+            key, lambda: column.intervals(entries, zone or needs.zone, years, cumulative, needs.step_s)
+        )
+        values = values * (unit.factor if unit else 1.0)
+        notes += column.clock_notes(intervals, values)
+        trace = Trace(
+            intervals.starts,
+            intervals.starts + intervals.lengths,
+            values[intervals.entries],
+            intervals.entries,
+            column.at,
+            zone or needs.zone or column.stated_zone(entries),
+            column.why_missing,
+            column.why_repeated,
+        )
+        trace, step_s = trace.without_repeats(source.repeats) if source.repeats else trace, intervals.step_s
+        if cumulative:
+            trace, step_s, more = power_of_readings(trace, step_s, source.gaps, source.resets)
+            notes += more
+        elif unit and unit.kind == "energy":
+            trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
+        stamps = column.timeline.stamps
+        offsets = (stamps.wall, stamps.offset) if trace.zone and not (zone or needs.zone) else None
+        return Found(trace, column.heading, unit, step_s, notes, offsets)

@@ -1,0 +1,44 @@
+"""From the clock on the wall to UTC, across clock changes."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Entries in UTC. An entry may be left out or used twice where the file ignores a clock change."""
+
+    entries: np.ndarray
+    utc: np.ndarray
+    skipped: np.ndarray
+    doubled: np.ndarray
+
+
+def to_utc(wall: np.ndarray, zone: tzinfo, summer: bool = True) -> np.ndarray:
+    """Seconds in UTC; NaN for a time that the clocks skip."""
+    whole = np.floor(wall)
+    local = pd.DatetimeIndex(whole.astype(np.int64).astype("datetime64[s]"))
+    zoned = local.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
+    return np.where(zoned.isna(), np.nan, zoned.as_unit("s").asi8 + (wall - whole))
+
+
+def place(wall: np.ndarray, offset: np.ndarray, zone: tzinfo | None) -> Placed:
+    """Of two equal stamps in the hour that comes twice, the earlier in the file is summer time."""
+    entries, stated = np.arange(len(wall)), ~np.isnan(offset)
+    if zone is None or stated.all():
+        return Placed(entries, wall - np.nan_to_num(offset), entries[:0], entries[:0])
+    readings = [np.where(stated, wall - offset, to_utc(wall, zone, summer)) for summer in (True, False)]
+    early, late = np.minimum(*readings), np.maximum(*readings)
+    twice = np.flatnonzero(late > early)
+    equal = pd.Series(wall[twice]).groupby(wall[twice])
+    rank, count = equal.cumcount().to_numpy(), equal.transform("size").to_numpy()
+    utc = early.copy()
+    utc[twice] = np.where(2 * rank >= count, late[twice], early[twice])
+    doubled, exists = twice[count == 1], ~np.isnan(utc)
+    doubled = doubled[late[doubled] < np.max(utc[exists], initial=-np.inf)]
+    return Placed(
+        np.append(entries[exists], doubled), np.append(utc[exists], late[doubled]), entries[~exists], doubled
+    )

@@ -1,0 +1,149 @@
+"""A commented case to start from, either made up or for a table of members' series."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cases.errors import InputError, listed, quoted
+from cases.reading.column import value_columns
+from cases.reading.keys import Needs, SeriesFile
+from cases.reading.reader import FileReader
+
+_HEAD = """\
+# A gridpact case. Try: gridpact check {name}, then: gridpact decide {name}
+format: 1
+currency: EUR
+time: {{start: "{start}", step: {step}, length: 1d{zone}}}
+tariff:                       # Per kWh. These prices are examples: put in your own.
+  buy:
+    default: 0.25
+    bands:
+      - {{value: 0.40, hours: "16:00-21:00", days: mon-fri}}
+  sell: 0.08
+# shed_cost_per_kwh: 3.0      # Without it, all load must be served.
+layers: {{epsilon: 1.05}}       # Flexibility may cost up to 5% more than the cheapest schedule.
+"""
+_MADE_UP = """\
+microgrids:
+  farm:
+    load_kw: 20               # Or a list with a value per step, or {file: meter.csv, column: Load}.
+    shiftable_share: 0.2      # This much of each step's load may move within the day.
+    grid: {import_kw: 100, export_kw: 100}
+    assets:
+      roof:
+        type: renewable
+        available_kw: [0, 0, 0, 0, 0, 0, 5, 15, 30, 45, 60, 70, 70, 60, 45, 30, 15, 5, 0, 0, 0, 0, 0, 0]
+      battery: {type: battery, capacity_kwh: 60, initial_kwh: 30, charge_kw: 20, discharge_kw: 20}
+  school:
+    load_kw: {default: 8, bands: [{value: 45, hours: "08:00-16:00", days: mon-fri}]}
+    grid: {import_kw: 100, export_kw: 0}
+    assets:
+      diesel: {type: generator, max_kw: 40, min_kw: 10, cost_per_kwh: 0.33, start_cost: 2}
+"""
+_FROM_TABLE = """\
+microgrid_table:              # One member per row; $load in the template is that row's load.
+  template:
+    load_kw: {{file: {file}, column: $load{keys}}}
+    shiftable_share: 0.1      # An example: this much of each step's load may move within the day.
+    grid: {{import_kw: {rating}, export_kw: {rating}}}  # An example, above every peak in the file.
+    assets:
+{plants}      # battery: {{type: battery, capacity_kwh: 10, initial_kwh: 5, charge_kw: 5, discharge_kw: 5}}
+  rows:
+{rows}"""
+_PLANT = "      {kind}: {{type: renewable, available_kw: {{file: {file}, column: {column}, floor: 0{keys}}}}}\n"
+_ROLES = {
+    "load": "load|demand|consumption|usage|verbrauch|last|conso(?:mmation)?|verbruik",
+    "pv": "pv|solar|generation|production|erzeugung|opwek",
+    "wind": "wind",
+}
+
+
+def starter_case(target: Path) -> str:
+    """A small case that runs as it is."""
+    return _HEAD.format(name=target.name, start="2025-06-02 00:00", step="60min", zone="") + _MADE_UP
+
+
+def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
+    """A case for a table with a load column, and perhaps PV and wind columns, per member; and notes on it."""
+    reader = FileReader(Path())
+    table = reader.table(source)
+    members: dict[str, dict[str, str]] = {}
+    unused = []
+    for heading in (table.header[column] for column in value_columns(table, reader.timeline(table, source))):
+        name, role = _name_and_role(heading)
+        if role is None or role in members.setdefault(name, {}):
+            unused.append(heading)
+        else:
+            members[name][role] = heading
+    if not members:  # No heading says what it holds, so each is a member's load.
+        members, unused = {_name_and_role(heading)[0]: {"load": heading} for heading in unused}, []
+    if not members:
+        raise InputError(
+            f"{source.file}: found no columns of numbers. Give each member a column such as farm_load_kw."
+        )
+
+    headings = [heading for roles in members.values() for heading in roles.values()]
+    series = [reader.read(source.model_copy(update={"column": heading}), Needs("power")) for heading in headings]
+    trace, step_s = series[0].trace, series[0].step_s
+    first = pd.Timestamp(trace.starts[0], unit="s", tz="UTC").tz_convert(trace.zone or "UTC").tz_localize(None)
+    zone = source.zone or (trace.zone and not series[0].offsets and str(trace.zone))
+    start = f"{first.ceil('D') if trace.ends[-1] - trace.starts[0] >= 2 * 86_400 else first:%Y-%m-%d %H:%M}"
+    step = f"{step_s / 60:g}min" if step_s in (900, 1800, 3600) else "15min" if step_s < 900 else "60min"
+    head = _HEAD.format(name=target.name, start=start, step=step, zone=f", zone: {zone}" if zone else "")
+    if trace.ends[-1] - trace.starts[0] < 86_400:
+        head = head.replace("length: 1d", f"length: {(trace.ends[-1] - trace.starts[0]) / 60:g}min")
+
+    given = source.model_dump(exclude_defaults=True, exclude={"file", "zone"})
+    words = {
+        "file": _text(Path(os.path.relpath(Path(source.file).resolve(), target.resolve().parent)).as_posix()),
+        "keys": "".join(f", {key}: {json.dumps(value)}" for key, value in given.items()),
+    }
+    rows = [{"name": name} | roles for name, roles in members.items() if "load" in roles]
+    plants = "".join(
+        _PLANT.format(kind=kind, column=f"${kind}", **words)
+        for kind in ("pv", "wind")
+        if any(kind in row for row in rows)
+    )
+    lines = "".join(
+        "    - {" + ", ".join(f"{key}: {_text(value)}" for key, value in row.items()) + "}\n" for row in rows
+    )
+    peak = max(np.nanmax(np.append(found.trace.values, 0.5)) for found in series)
+    rating = f"{float(f'{2 * peak:.1g}'):g}"
+    body = _FROM_TABLE.format(plants=plants, rows=lines, rating=rating, **words) if rows else ""
+    notes = [f"These columns were not used: {listed(map(quoted, unused))}."] if unused else []
+    return head + body + _producers(members, words, rating), notes
+
+
+def _producers(members: dict[str, dict[str, str]], words: dict[str, str], rating: str) -> str:
+    """Members without a load do not fit the template."""
+    text = ""
+    for name, roles in members.items():
+        if "load" not in roles:
+            text += (
+                f"  {_text(name)}:\n    load_kw: 0\n    grid: {{import_kw: 0, export_kw: {rating}}}\n    assets:\n"
+            )
+            text += "".join(
+                _PLANT.format(kind=kind, column=_text(column), **words) for kind, column in roles.items()
+            )
+    return text and f"microgrids:\n{text}"
+
+
+def _name_and_role(heading: str) -> tuple[str, str | None]:
+    name = re.sub(r"(?i) ?[(\[].*|[ _][km]?wh?$", "", heading)
+    for role, words in _ROLES.items():
+        rest, found = re.subn(rf"(?i)(?<![^\W\d_])({words})(?![^\W\d_])", "", name, count=1)
+        if found:
+            return re.sub(r"[ _.-]{2,}", "_", rest).strip(" _.-:") or "site", role
+    return name, None
+
+
+def _text(value: str) -> str:
+    return (
+        value
+        if re.fullmatch(r"[\w./][\w./-]*", value) and value.lower() != "null"
+        else json.dumps(value, ensure_ascii=False)
+    )

@@ -1,0 +1,92 @@
+"""`gridpact series`, `check`, `new` and `schema`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import gridpact as gp
+from gridpact.commands import shared
+
+Zone = Annotated[str | None, typer.Option(help="The file's zone, such as Europe/Berlin or UTC+10.")]
+Unit = Annotated[str | None, typer.Option(help="W, kW, MW, Wh, kWh, MWh, or a price such as EUR/MWh.")]
+Stamps = Annotated[str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")]
+Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2024.")]
+Gaps = Annotated[str | None, typer.Option(metavar="interpolate|previous|zero", help="How to fill missing values.")]
+
+
+def series(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV, TSV or xlsx file.")],
+    column: Annotated[str | None, typer.Option(help="The heading of the values.")] = None,
+    zone: Zone = None,
+    unit: Unit = None,
+    stamps: Stamps = None,
+    year: Annotated[int | None, typer.Option(help="Move the series into this year.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=a,b", help="Keep these rows; * is a wildcard.")
+    ] = None,
+    gaps: Gaps = None,
+    repeats: Annotated[str | None, typer.Option(metavar="first|last|mean|sum", help="For repeated stamps.")] = None,
+    cumulative: Annotated[bool | None, typer.Option(help="Whether the values are meter readings.")] = None,
+    resets: Annotated[bool, typer.Option("--resets", help="The meter restarts from zero.")] = False,
+    dates: Dates = None,
+    decimal: shared.Decimal = None,
+    time: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="A column with the time.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+) -> None:
+    """Show how a file is read. Each option is also a key of a series in a case."""
+    filters: dict[str, list[str]] = {}
+    for name, _, values in (condition.partition("=") for condition in where or ()):
+        filters.setdefault(name, []).extend(shared.split_names(values))
+
+    def work(progress: Any, **keys: Any) -> "gp.ReadSeries":
+        return gp.read_series(**keys)
+
+    shared.run(work, context, where=filters)
+
+
+def check(
+    context: typer.Context, case: shared.CaseName, as_json: shared.Json = False, out: shared.Out = None
+) -> None:
+    """Check a case and sum up its series, without solving."""
+    shared.run(lambda progress: gp.check(case), context, only=())
+
+
+def new(
+    path: Annotated[Path, typer.Argument(help="The case file to write.")] = Path("case.yaml"),
+    table: Annotated[
+        Path | None, typer.Option("--from", help="A table with columns such as farm_load_kw, farm_pv_kw.")
+    ] = None,
+    zone: Zone = None,
+    unit: Unit = None,
+    stamps: Stamps = None,
+    dates: Dates = None,
+    decimal: shared.Decimal = None,
+    gaps: Gaps = None,
+) -> None:
+    """Write a commented case to start from."""
+    from gridpact.output.terminal import complain
+
+    with shared.plain_errors():
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            if path.suffix:
+                raise gp.InputError(
+                    f"{path}: a case file ends in .yaml. To start from a table, pass it with --from."
+                )
+            path /= "case.yaml"
+        for note in gp.new_case(
+            path, table, zone=zone, unit=unit, stamps=stamps, dates=dates, decimal=decimal, gaps=gaps
+        ):
+            complain(note)
+    print(f"Wrote {path}. Put in your prices and assets, then run: gridpact decide {path}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a case file, for editors."""
+    import json
+
+    print(json.dumps(gp.case_schema(), indent=1))

@@ -1,0 +1,114 @@
+"""A series as it was read, and a checked case, as they are stored and shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cases.reading.units import Unit
+from cases.schema import Case
+from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
+from gridpact.results.base import Result, about
+from gridpact.results.schedules import by_member
+
+_ROWS_AT_EACH_END = 4
+
+
+@dataclass(frozen=True, eq=False)
+class ReadSeries(Result):
+    """A column of a file in kW, per kWh or in its own unit, by the start of each interval in UTC."""
+
+    kind = "series"
+    file: str
+    values: pd.Series
+    written_unit: Unit | None
+    step_minutes: float
+    zone: str | None
+    notes: tuple[str, ...]
+
+    def _content(self) -> Document:
+        unit = self.written_unit
+        times = np.datetime_as_string(self.values.index.tz_localize(None).to_numpy(), unit="s", timezone="UTC")
+        return {
+            "file": self.file,
+            "column": self.values.name,
+            "unit": unit and unit.target,
+            "written_unit": unit and unit.name,
+            "zone": self.zone,
+            "step_minutes": int(self.step_minutes) if self.step_minutes.is_integer() else self.step_minutes,
+            "notes": self.notes,
+            "times": times.tolist(),
+            "values": self.values.to_numpy(),
+        }
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """How it was read, and its first and last values."""
+        values, unit = np.array(document["values"]), document["unit"] or ""
+        lead = (
+            f"{document['column']} in {document['file']}: {len(values):,} steps of {document['step_minutes']:g} "
+            "min."
+        )
+        facts = f"Unit in the file: {document['written_unit'] or 'none'}. Zone: {document['zone'] or 'none'}. "
+        facts += f"Least {values.min():.6g}, mean {values.mean():.6g}, peak {values.max():.6g} {unit}".strip() + "."
+        if unit == "kW":
+            facts += f" Energy: {figure(values.sum() * document['step_minutes'] / 60, 3)} kWh."
+        rows = [
+            [time[:16].replace("T", " "), f"{value:.6g}"]
+            for time, value in zip(document["times"], values, strict=True)
+        ]
+        if len(rows) > 2 * _ROWS_AT_EACH_END:
+            rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["…", "…"]]
+        table = Table("Values", ["Start (UTC)", with_unit("Value", unit)], rows)
+        return [Text(lead, "lead"), Text(facts), *warnings(document), table]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """A tidy table."""
+        return {
+            "series": pd.DataFrame(
+                {"time": document["times"], with_unit("value", document["unit"] or ""): document["values"]}
+            )
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Check(Result):
+    """A valid case, with a summary of each series."""
+
+    kind = "check"
+    case: Case
+    series: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def _content(self) -> Document:
+        return about(self.case) | {
+            "members": self.case.members,
+            "series": self.series.to_dict("index"),
+            "notes": self.notes,
+        }
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """A row per series."""
+        time = document["time"]
+        lead = (
+            f"{document['case']} is a valid case: {len(document['members'])} members, {time['steps']:,} steps of "
+            f"{time['step_minutes']:g} min from {time['start'][:16].replace('T', ' ')}."
+        )
+        rows = [
+            [
+                name,
+                row["source"],
+                figure(row["energy_kwh"], 1),
+                *(f"{row[key]:,.4g}" for key in ("least", "mean", "peak")),
+            ]
+            for name, row in document["series"].items()
+        ]
+        header = ["Series", "Source", "kWh", "Least", "Mean", "Peak"]
+        return [Text(lead, "lead"), *warnings(document), Table("Series", header, rows, name_columns=2)]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """The summary."""
+        return {"series": by_member(document["series"], "series")}

@@ -55,8 +55,9 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
     return document
 
 
-def build_case(document: Document, files: FileReader | None = None) -> Case:
-    """Check a document against the schema and read its series."""
+def build_case(document: Document, files: FileReader | None = None, written: Horizon | None = None) -> Case:
+    """Check a document against the schema and read its series. `written` is the horizon its lists are for."""
+    given = document
     if isinstance(document.content, dict) and KEY in document.content:
         document = expand(document)
     content = document.content
@@ -64,6 +65,7 @@ def build_case(document: Document, files: FileReader | None = None) -> Case:
     members = content.get("microgrids")
     reading = Reading(
         horizon=None,
+        written=written,
         files=files or FileReader(document.folder),
         members=[str(name) for name in members] if isinstance(members, Mapping) else [],
         has_tariff=content.get("tariff") is not None,
@@ -81,7 +83,7 @@ def build_case(document: Document, files: FileReader | None = None) -> Case:
     if document.problems:
         raise InputError(*document.problems)
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
-    case._origins = reading.origins
+    case._origins, case._document = reading.origins, given
     return case
 
 

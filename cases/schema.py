@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.assets import Asset
+from cases.document import Document
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
 from cases.section import Amount, Name, Number, Rating, Section, Share
@@ -117,12 +118,27 @@ class Case(Section):
     links: tuple[Link, ...] | None = None
 
     _notes: tuple[str, ...] = PrivateAttr(())
+    _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What the reader had to assume or fill in."""
         return self._notes
+
+    @property
+    def document(self) -> Document:
+        """The case as it was written, from which it can be read for other days."""
+        if self._document is None:
+            raise InputError(
+                f"{self.name} was cut from another case, so it cannot be read for other days. Use its file."
+            )
+        return self._document
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """A worker needs the case, not the text and the series that it was read from."""
+        state = super().__getstate__()
+        return state | {"__pydantic_private__": state["__pydantic_private__"] | {"_document": None, "_origins": {}}}
 
     def origin(self, series: Any) -> str:
         """The file, column, unit and step that one of the case's series was read from; empty for others."""
@@ -169,4 +185,6 @@ class Case(Section):
         """The case of a coalition: these members, and the links that have both ends among them."""
         microgrids = {name: self.microgrids[name] for name in self.check_members(members)}
         links = self.links and tuple(link for link in self.links if set(link.between) <= microgrids.keys())
-        return self.model_copy(update={"microgrids": microgrids, "links": links})
+        part = self.model_copy(update={"microgrids": microgrids, "links": links})
+        part._document = None
+        return part

@@ -25,6 +25,8 @@ class Reading:
     """What the sections of one case need to know while it is read, and what they have to report."""
 
     horizon: Horizon | None
+    written: Horizon | None
+    """The horizon that lists were written for, if the case is read for another."""
     files: FileReader
     members: list[str]
     has_tariff: bool
@@ -104,9 +106,25 @@ def _from_pandas(series: pd.Series, reading: Reading) -> np.ndarray:
     if len(placed.skipped) or len(placed.doubled):
         reading.notes.append(f"The Series {series.name} ignores a clock change; an hour is left out or used twice.")
     trace = Trace(
-        starts, ends, series.to_numpy(float, na_value=np.nan)[entries], entries, lambda _: "the Series:", zone
+        starts, ends, series.to_numpy(float, na_value=np.nan)[entries], entries, lambda _: "the values:", zone
     )
     return _on_steps(trace, None, None, reading)
+
+
+def _from_list(values: np.ndarray, reading: Reading) -> np.ndarray:
+    """On another day, a list for one day repeats by the clock, and a longer one is matched by time."""
+    horizon, written = reading.horizon, reading.written or reading.horizon
+    if horizon is None or written is None:
+        return values
+    if len(values) != written.count:
+        raise ValueError(f"the list has {len(values)} values for {written.count} steps. Give one per step.")
+    if written.times.equals(horizon.times):
+        return values
+    if len(written.days) > 1 or written.count * written.step_h < 23:
+        return _from_pandas(pd.Series(values, written.times), reading)
+    own, wanted = (np.asarray(60 * times.hour + times.minute) for times in (written.times, horizon.times))
+    order = np.argsort(own, kind="stable")
+    return values[order[np.searchsorted(own[order], wanted, "right") - 1]]
 
 
 def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
@@ -121,9 +139,7 @@ def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
         elif isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
             values = _from_pandas(value, reading)
         elif isinstance(value, list | tuple | np.ndarray | pd.Series):
-            values = np.array([number(item) for item in value])
-            if horizon and len(values) != horizon.count:
-                raise ValueError(f"the list has {len(values)} values for {horizon.count} steps. Give one per step.")
+            values = _from_list(np.array([number(item) for item in value]), reading)
         else:
             values = np.broadcast_to(number(value), horizon.count if horizon else 1)
         if not np.all(np.abs(values) <= LARGEST):

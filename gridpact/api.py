@@ -11,7 +11,11 @@ from gridpact.results.coalitions import Coalitions
 from gridpact.results.decision import Decision
 from gridpact.results.front import Front, Sweep
 from gridpact.results.inputs import Check, ReadSeries
+from gridpact.results.models import ModelFront, Priorities
+from gridpact.results.settlement import Settlement
+from gridpact.results.stored import load_result
 from gridpact.scheduling import decide, lexicographic
+from gridpact.settling import settle
 from gridpact.sharing import (
     allocate,
     aumann_shapley,
@@ -41,8 +45,11 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "ModelError",
+    "ModelFront",
+    "Priorities",
     "ReadSeries",
     "Schedule",
+    "Settlement",
     "SolverError",
     "Sweep",
     "allocate",
@@ -58,6 +65,7 @@ __all__ = [
     "least_core",
     "lexicographic",
     "load_case",
+    "load_result",
     "new_case",
     "nucleolus",
     "pareto",
@@ -65,6 +73,7 @@ __all__ = [
     "prenucleolus",
     "read_series",
     "sampled_shapley",
+    "settle",
     "shapley",
     "sweep",
 ]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gridpact import __version__
-from gridpact.commands import cases, decide, inputs, pareto, sharing
+from gridpact.commands import cases, decide, inputs, pareto, reporting, sharing
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -15,6 +15,8 @@ for command in (
     pareto.pareto,
     sharing.coalition,
     sharing.allocate,
+    reporting.settle,
+    reporting.report,
     inputs.new,
     inputs.check,
     inputs.series,

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from cases.loading import CaseLike, load_case
 from gridpact.results.front import Front, Sweep
+from gridpact.results.models import ModelFront
 from hierarchy.goals import Goal
-from hierarchy.model_front import ModelFront, model_front
+from hierarchy.model_front import model_front
 from hierarchy.options import Options, Settings
 from hierarchy.pareto import DELTAS, EPSILONS, front_of_case, goals_of_case, sweep_case
 
@@ -60,4 +61,4 @@ def exact_front(
     The gap defaults to zero here, as any other loses points.
     """
     settings.setdefault("gap", 0.0)
-    return model_front(model, goals, points, Options(**settings))
+    return ModelFront.of(model_front(model, goals, points, Options(**settings)))

@@ -6,8 +6,9 @@ from typing import Any, Unpack
 from allocation.rules import Sampling
 from cases.loading import CaseLike, load_case, with_layers
 from gridpact.results.decision import Decision
+from gridpact.results.models import Priorities
 from hierarchy import decision
-from hierarchy.goals import Goal, Priorities, solve_goals
+from hierarchy.goals import Goal, solve_goals
 from hierarchy.options import Options, Settings
 
 
@@ -38,4 +39,4 @@ def decide(
 
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:
     """Optimise the goals of any linear Pyomo model in order, and leave the solution in its variables."""
-    return solve_goals(model, goals, Options(**settings))
+    return Priorities.of(solve_goals(model, goals, Options(**settings)))

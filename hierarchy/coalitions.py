@@ -99,7 +99,10 @@ class CoalitionCosts:
         program = self.membership.program
         if len(self.members) > MOST_MEMBERS_UNASKED:
             return PriceBounds(
-                self.membership, self.members, max(100, min(400, _BUDGET_COLUMNS // program.width)), self.options
+                self.membership,
+                self.members,
+                max(100, min(400, 8 * len(self.members), _BUDGET_COLUMNS // program.width)),
+                self.options,
             )
         return CoalitionCosts(self.compiled, self.options, relaxed=True) if program.integer.any() else None
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cases.schema import Case
-from hierarchy.compiler import Compiler, no_garbage_collection
+from hierarchy.compiler import Compiler, modelling
 from hierarchy.program import Exclusions, Program, Sparse
 from objectives.audit import audit
 from objectives.blocks.frame import Exclusion
@@ -50,7 +50,7 @@ class CompiledCase:
 
 def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
     """Build and compile the model, with a form for the cost and for each of these objectives."""
-    with no_garbage_collection():
+    with modelling():
         model = build_model(case)
         forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
         compiler = Compiler()

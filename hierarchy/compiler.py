@@ -1,6 +1,7 @@
 """From any linear Pyomo model to a `Program`."""
 
 import gc
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -13,19 +14,21 @@ from hierarchy.errors import ModelError
 from hierarchy.program import Linear, Program, Sparse
 
 LARGEST_COEFFICIENT = 1e14
+_ONE_AT_A_TIME = threading.RLock()
 _NOT_ALGEBRAIC = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
 
 
 @contextmanager
-def no_garbage_collection() -> Iterator[None]:
-    """Building a model makes many objects and no garbage, so collecting would only cost time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def modelling() -> Iterator[None]:
+    """Lets one thread use Pyomo, and pauses the collector: a model is many objects and no garbage."""
+    with _ONE_AT_A_TIME:
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if was_on:
+                gc.enable()
 
 
 class Compiler:

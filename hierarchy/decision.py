@@ -1,6 +1,6 @@
 """The main job: schedule a case by priority and bill its members. Karimi and Jadid (2023), section 3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from allocation.rules import Sampling
 from cases.schema import Case
 from hierarchy.billing import bills, largest_epsilon, overcharge_note
 from hierarchy.coalitions import CoalitionCosts
-from hierarchy.compiled import CompiledCase, compile_case
+from hierarchy.compiled import compile_case
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.layers import LayerResult
 from hierarchy.options import Options
@@ -38,6 +38,11 @@ class Decision:
     """Per member: cost alone, share, premium, bill, saving, and the indices together and alone."""
     allocation: Allocation | None
     notes: tuple[str, ...]
+    cheapest: Schedule
+    """The schedule of least cost, for comparison."""
+    without_bills: Exception | None
+    """Why there are no bills, if they were asked for."""
+    options: Options = field(repr=False)
 
     @property
     def final(self) -> dict[str, float]:
@@ -55,60 +60,57 @@ class Decision:
         return largest_epsilon(self.members["alone"], self.members["share"]) if self.allocation else None
 
 
-def decide(case: Case, options: Options, method: str | None, sampling: Sampling) -> Decision:
+def decide(
+    case: Case, options: Options, method: str | None, sampling: Sampling, search_seconds: float | None = None
+) -> Decision:
     """Schedule by the case's priorities, and bill the members."""
     method = check_method(method, "none")
     compiled = compile_case(case, objectives_of(case))
-    return conclude(compiled, run_layers(compiled, case, options), options, method, sampling)
-
-
-def conclude(compiled: CompiledCase, course: Course, options: Options, method: str, sampling: Sampling) -> Decision:
-    """Audit and measure every solution of a course, and bill the final one."""
-    case, schedule = compiled.case, compiled.schedule(course.x)
-    points = (
-        course.points
-        if course.points.get("cost") is course.cheapest
-        else {"cheapest": course.cheapest} | course.points
-    )
-    stages = {name: measure(case, compiled.schedule(x)) for name, x in points.items()}
-    stages["final"] = measure(case, schedule)
-
     costs = CoalitionCosts(compiled, options)
+    if search_seconds is not None:
+        costs.search_seconds = search_seconds
+    return conclude(costs, run_layers(compiled, case, options), method, sampling)
+
+
+def conclude(costs: CoalitionCosts, course: Course, method: str, sampling: Sampling) -> Decision:
+    """Audit and measure every solution of a course, and bill the final one."""
+    case, compiled = costs.case, costs.compiled
+    first = {} if course.points.get("cost") is course.cheapest else {"cheapest": course.cheapest}
+    schedules = {name: compiled.schedule(x) for name, x in (first | course.points | {"final": course.x}).items()}
+    stages = pd.DataFrame.from_dict({name: measure(case, s) for name, s in schedules.items()}, orient="index")
+
     costs.record_grand(Value(course.least.optimum, course.least.gap), course.cheapest)
-    members, allocation, notes = bill_members(
-        costs, schedule, stages["final"]["cost"], check_method(method, "none"), sampling
-    )
-    table = pd.DataFrame.from_dict(stages, orient="index").rename_axis("after")
-    return Decision(
-        case,
-        course.layers,
-        course.clean_up,
-        table,
-        schedule,
-        members,
-        allocation,
-        (*case.notes, *course.notes, *notes),
-    )
-
-
-def bill_members(
-    costs: CoalitionCosts, schedule: Schedule, final_cost: float, method: str, sampling: Sampling
-) -> tuple[pd.DataFrame, Allocation | None, list[str]]:
-    """The table of members for a schedule. What cannot be had stays NaN, and a note says why."""
-    case = costs.case
-    members = member_indices(case, schedule)
+    members = member_indices(case, schedules["final"])
     members = members.reindex(columns=[*_BILL_COLUMNS, *INDICES, *(f"{name}_alone" for name in INDICES)])
-    allocation, notes = None, []
+    allocation, failure, notes = None, None, [*case.notes, *course.notes]
     try:
-        for member, own in costs.schedules_alone().items():
-            members.loc[member, "alone"] = costs([member])
-            indices = member_indices(case.only([member]), own).add_suffix("_alone")
-            members.loc[member, indices.columns] = indices.loc[member]
-        if method != "none":
-            allocation = share(case.members, costs, method, sampling)
+        _fill_in_alone(members, costs)
+        allocation = None if method == "none" else share(case.members, costs, method, sampling)
     except (InfeasibleError, SolverError, GameError) as error:
-        notes.append(f"There are no bills. {error}")
+        failure = type(error)(f"There are no bills. {error}")
+        notes.append(str(failure))
     if allocation:
-        members.update(bills(members["alone"], allocation.shares, final_cost).assign(error=allocation.errors))
+        members.update(
+            bills(members["alone"], allocation.shares, stages.loc["final", "cost"]).assign(error=allocation.errors)
+        )
         notes += filter(None, [*allocation.notes, overcharge_note(members)])
-    return members, allocation, list(dict.fromkeys(notes + costs.notes))
+    return Decision(
+        case=case,
+        layers=course.layers,
+        clean_up=course.clean_up,
+        stages=stages.rename_axis("after"),
+        schedule=schedules["final"],
+        members=members,
+        allocation=allocation,
+        notes=tuple(dict.fromkeys(notes + costs.notes)),
+        cheapest=next(iter(schedules.values())),
+        without_bills=failure,
+        options=costs.options,
+    )
+
+
+def _fill_in_alone(members: pd.DataFrame, costs: CoalitionCosts) -> None:
+    """Each member's cost and indices on its own. Those that cannot run alone stay NaN."""
+    for member, own in costs.schedules_alone().items():
+        indices = member_indices(costs.case.only([member]), own).add_suffix("_alone").assign(alone=costs([member]))
+        members.loc[member, indices.columns] = indices.loc[member]

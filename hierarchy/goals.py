@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from hierarchy.compiler import Compiler, no_garbage_collection
+from hierarchy.compiler import Compiler, modelling
 from hierarchy.errors import ModelError
 from hierarchy.layers import SIGN, Layer, LayerResult, Sense, solve_layers
 from hierarchy.options import Options
@@ -44,12 +43,6 @@ class Priorities:
         """Each goal's optimum within the bounds of the goals before it."""
         return {layer.name: layer.optimum for layer in self.layers}
 
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row per goal."""
-        rows = {layer.name: (layer.optimum, self.values[layer.name], layer.gap) for layer in self.layers}
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["optimum", "final", "gap"])
-
 
 def compile_goals(model: Any, goals: Sequence[Goal]) -> tuple[Program, list[Any]]:
     """The program of a model with a form per goal, and the variable of each column."""
@@ -57,7 +50,7 @@ def compile_goals(model: Any, goals: Sequence[Goal]) -> tuple[Program, list[Any]
     if not names or len(set(names)) < len(names):
         raise ModelError("Give at least one goal, and each goal a name of its own.")
     compiler = Compiler()
-    with no_garbage_collection():
+    with modelling():
         return compiler.program(model, {goal.name: goal.expression for goal in goals}), compiler.variables
 
 

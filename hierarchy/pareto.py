@@ -11,6 +11,7 @@ from allocation.rules import Sampling
 from cases.errors import InputError, quoted, suggestion
 from cases.loading import with_layers
 from cases.schema import Case
+from hierarchy.coalitions import CoalitionCosts
 from hierarchy.compiled import CompiledCase, compile_case
 from hierarchy.decision import Decision, conclude
 from hierarchy.diagnosis import explaining
@@ -18,6 +19,8 @@ from hierarchy.fronts import Goals, exact_points, time_limit_notes
 from hierarchy.layers import SIGN
 from hierarchy.options import Options
 from hierarchy.priorities import Course, objectives_of, run_layers
+from hierarchy.program import Sparse
+from hierarchy.sharing import check_method
 from hierarchy.workers import run_tasks
 from objectives.registry import OBJECTIVES, check_objectives, measure
 from objectives.schedule import Schedule
@@ -55,7 +58,7 @@ class Front:
     def billed(self, row: int, method: str, sampling: Sampling) -> Decision:
         """A point as a decision: shares of the least cost, and the point's premium on top."""
         course = Course(self.course.least, self.course.cheapest, [], {}, self._solution(row), None)
-        return conclude(self.compiled, course, self.options, method, sampling)
+        return conclude(CoalitionCosts(self.compiled, self.options), course, check_method(method, "none"), sampling)
 
     def _solution(self, row: int) -> np.ndarray:
         if not 0 <= row < len(self.solutions):
@@ -124,6 +127,19 @@ def front_of_case(
         solutions=[found[row].x for row in rows],
         options=options,
     )
+
+
+def front_around(decision: Decision) -> pd.DataFrame:
+    """A few points of cost against EGFI, among the schedules that shed no more than the decision may."""
+    case, options = decision.case, decision.options
+    compiled = compile_case(case, ["egfi", "ens"])
+    unserved = compiled.program.forms["ens"].coefficients
+    most_kwh = max(decision.final["ens_kwh"], case.layers.sigma * decision.stages["ens_kwh"].iloc[0]) + 1e-6
+    program = compiled.program.with_rows(Sparse.of_vector(unserved), -np.inf, most_kwh)
+    goals = Goals.of(program, {"cost": "min", "egfi": "max"}, options)
+    found, _ = exact_points(goals, 15 if program.width < 10_000 else 6, options)
+    points = pd.DataFrame([measure(case, compiled.schedule(point.x)) for point in found])[["cost", "egfi"]]
+    return points.iloc[goals.efficient(points.to_numpy() * [1, -1])]
 
 
 @dataclass(frozen=True, eq=False)

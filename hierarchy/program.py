@@ -28,6 +28,12 @@ class Sparse:
         return cls(row, np.asarray(column, dtype=np.int32), np.asarray(value, dtype=float), len(lengths))
 
     @classmethod
+    def of_vector(cls, coefficients: np.ndarray) -> Self:
+        """One row, from all its coefficients."""
+        columns = np.flatnonzero(coefficients)
+        return cls.of_rows([len(columns)], columns, coefficients[columns])
+
+    @classmethod
     def of_triplets(cls, height: int, *groups: tuple[np.ndarray, np.ndarray, np.ndarray | float]) -> Self:
         """From groups of (rows, columns, values) in any order. Zeros are dropped."""
         row, column, value = (

@@ -1,6 +1,7 @@
 """Chooses a rule of `allocation` and applies it to a case or to any other oracle."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from allocation.game import GameError, Oracle
 from allocation.result import Allocation
@@ -27,6 +28,9 @@ def share(
     if method == "auto":
         asked_to_sample = sampling.budget is not None or sampling.precision is not None
         method = "sampled" if asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
+    if isinstance(cost, CoalitionCosts) and sampling.seed >= 0:
+        # Each day draws its own coalitions, so that the errors of a settlement's days are independent.
+        sampling = replace(sampling, seed=1_000_000 * sampling.seed + cost.case.time.first.toordinal())
     if method != "aumann-shapley":
         return apply_rule(method, players, cost, sampling, profit)
     if not isinstance(cost, CoalitionCosts):

@@ -58,10 +58,8 @@ class Solver:
         """Hold a form between two values in later solves. With neither, free it again."""
         form = self.program.forms[name]
         if name not in self._limit_rows:
-            columns = np.flatnonzero(form.coefficients)
             self._limit_rows[name] = self.program.matrix.height
-            row = Sparse.of_rows([len(columns)], columns, form.coefficients[columns])
-            self.add_rows(row, np.array([-np.inf]), np.array([np.inf]))
+            self.add_rows(Sparse.of_vector(form.coefficients), np.array([-np.inf]), np.array([np.inf]))
         row_lower, row_upper = self.program.row_lower.copy(), self.program.row_upper.copy()
         row_lower[self._limit_rows[name]] = lower - form.constant
         row_upper[self._limit_rows[name]] = upper - form.constant

@@ -15,10 +15,9 @@ from cases.reading.keys import CUMULATIVE, Needs, SeriesFile
 from cases.reading.meters import looks_cumulative
 from cases.reading.numbers import NO_VALUE
 from cases.reading.table import Table
-from cases.reading.timeline import Timeline, margin_value
-from cases.reading.units import Unit, as_price, find_unit
+from cases.reading.timeline import Timeline
+from cases.reading.units import UNIT_WORDS, Unit, as_price, find_unit
 
-_UNIT_WORDS = "units?|unite|unit of measure(ment)?|uom|einheit|eenheid|unita|unidad"
 _KIND_NAMES = {"power": "a power or an energy", "price": "a price per energy", "emissions": "a mass per energy"}
 
 
@@ -122,20 +121,19 @@ class Column:
         table, rows = self.table, entries // len(self.columns)
         if unit := find_unit(self.heading):
             return unit
-        for column, name in enumerate(table.header):
-            if re.fullmatch(_UNIT_WORDS, fold(name)):
-                if len(stated := set(table.text(column)[rows]) - {""}) > 1:
-                    raise InputError(
-                        f"{table.at(None, column)} the rows are in {listed(sorted(stated))}. Pick one with where:."
-                    )
-                return find_unit("".join(stated), whole=True)
+        if (column := table.unit_column) is not None:
+            if len(stated := set(table.text(column)[rows]) - {""}) > 1:
+                raise InputError(
+                    f"{table.at(None, column)} the rows are in {listed(sorted(stated))}. Pick one with where:."
+                )
+            return find_unit("".join(stated), whole=True)
         if table.is_text(self.columns[0]) and (suffix := UNIT_SUFFIX.search(table.text(self.columns[0])[rows[0]])):
             return find_unit(suffix[0], whole=True)
-        own = re.escape(fold(self.heading))
-        described, labelled = margin_value(table, own), margin_value(table, f"{own} units?")
+        own = fold(self.heading)
+        labelled = table.labels.get(f"{own} units") or table.labels.get(f"{own} unit", "")
         if len(self.columns) > 1 or len(value_columns(table, self.timeline)) == 1:
-            labelled = labelled or margin_value(table, _UNIT_WORDS)
-        return find_unit(labelled or "", whole=True) or find_unit(described or "")
+            labelled = labelled or table.label(UNIT_WORDS)
+        return find_unit(labelled, whole=True) or find_unit(table.labels.get(own, ""))
 
     def is_cumulative(self, values: np.ndarray, entries: np.ndarray, unit: Unit | None, notes: list[str]) -> bool:
         """Whether the values are readings of a meter."""
@@ -230,10 +228,4 @@ class Column:
 
 def value_columns(table: Table, timeline: Timeline) -> list[int]:
     """The columns that hold numbers and not the time."""
-    numeric = {
-        c
-        for row in table.sample[:50]
-        for c, cell in enumerate(row)
-        if NUMBER_CELL.fullmatch(UNIT_SUFFIX.sub("", cell))
-    }
-    return sorted(numeric & set(range(len(table.header))) - set(timeline.columns))
+    return sorted(table.numeric - set(timeline.columns))

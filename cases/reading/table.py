@@ -13,10 +13,10 @@ import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading import workbook
-from cases.reading.grammar import UNIT_SUFFIX, fold, is_stamp
+from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold, is_stamp
 from cases.reading.numbers import parse_numbers, proven_marks, reads_either_way
 from cases.reading.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
-from cases.reading.units import find_unit
+from cases.reading.units import UNIT_WORDS, find_unit
 from cases.text import WESTERN, decode, find_encoding, read_bytes
 
 MOST_MEGABYTES = 600
@@ -89,10 +89,9 @@ class Table:
     ) -> None:
         self.source, self.encoding, self.separator, self.decimal = source, encoding, outline.separator, decimal
         self.header = [unicodedata.normalize("NFC", name) for name in outline.header]
-        self.margins = [
+        self._margins = [
             split(line, self.separator) for line in lines[: outline.first] + lines[outline.end :] if line
         ]
-        """The rows above and below the data."""
         blank = f' \t\xa0"{self.separator}'
         kept = [
             n for n in range(outline.first, outline.end) if lines[n].strip(blank) and not lines[n].startswith("#")
@@ -209,20 +208,52 @@ class Table:
         )
         raise InputError(f'{self.at(row, column)} {quoted(texts[row])} {cause}. Set decimal: "," or decimal: ".".')
 
+    @cached_property
+    def _indexes(self) -> list[dict[str, list[int]]]:
+        indexes: list[dict[str, list[int]]] = [{}, {}, {}]
+        for column, heading in enumerate(self.header):
+            for index, spelt in zip(indexes, (heading, _squeezed(heading), _stem(heading)), strict=True):
+                index.setdefault(spelt, []).append(column)
+        return indexes
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """What the title rows and the footer say for each label: after a colon, in the next cell, or below it."""
+        labels: dict[str, str] = {}
+        for row, below in zip(self._margins, [*self._margins[1:], []], strict=False):
+            is_pair = sum(map(bool, row)) <= 2
+            for column, cell in enumerate(row if row != self.header else ()):
+                name, _, rest = cell.partition(":")
+                beside = row[column + 1 : column + 2] if is_pair else below[column : column + 1]
+                labels.setdefault(fold(name), rest.strip() or "".join(beside))
+        return labels
+
+    def label(self, pattern: str) -> str:
+        """What is said for the first label that fits a pattern; empty if none does."""
+        return next((said for name, said in self.labels.items() if re.fullmatch(pattern, name)), "")
+
+    @cached_property
+    def numeric(self) -> set[int]:
+        """The columns with numbers in their first rows."""
+        cells = ((column, cell) for row in self.sample[:50] for column, cell in enumerate(row[: len(self.header)]))
+        return {column for column, cell in cells if NUMBER_CELL.fullmatch(UNIT_SUFFIX.sub("", cell))}
+
+    @cached_property
+    def unit_column(self) -> int | None:
+        """The column that gives each row's unit."""
+        return next(
+            (column for column, name in enumerate(self.header) if re.fullmatch(UNIT_WORDS, fold(name))), None
+        )
+
     def find(self, name: str) -> int | None:
         """The column with this heading: exactly, or in any case and spacing, or without its unit."""
-        wanted = fold(name)
         if self.encoding == WESTERN and not name.isascii() and name not in self.header:
             for code_page in _OTHER_CODE_PAGES:  # The name asked for settles the code page.
                 with suppress(UnicodeError):
                     if (recoded := name.encode(code_page).decode(WESTERN)) in self.header:
                         return self.header.index(recoded)
-        for spelt, same in (
-            (name.strip(), str),
-            (wanted.replace(" ", ""), _squeezed),
-            (wanted.replace(" ", ""), _stem),
-        ):
-            found = [column for column, heading in enumerate(self.header) if spelt and same(heading) == spelt]
+        for spelt, index in zip((name.strip(), _squeezed(name), _squeezed(name)), self._indexes, strict=True):
+            found = index.get(spelt, []) if spelt else []
             if len(found) > 1:
                 raise InputError(
                     f"{self.source}: {quoted(name)} fits the columns "

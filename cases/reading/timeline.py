@@ -204,9 +204,7 @@ def _named_zone(table: Table, columns: list[int]) -> tzinfo | None:
         w for w in words.split() if w in ("utc", "gmt", "cet", "eet")
     ]
     return (
-        _zone(named[0].upper() if "/" not in named[0] else named[0])
-        if named
-        else _zone(margin_value(table, "time ?zone") or "")
+        _zone(named[0].upper() if "/" not in named[0] else named[0]) if named else _zone(table.label("time ?zone"))
     )
 
 
@@ -219,15 +217,3 @@ def _zone(text: str) -> tzinfo | None:
         return parse_zone(text) if text else None
     except ValueError:
         return None
-
-
-def margin_value(table: Table, label: str) -> str | None:
-    """What the title rows or the footer say for a label: after a colon, in the next cell, or in the cell below."""
-    for index, row in enumerate(table.margins):
-        for column, cell in enumerate(row):
-            name, _, rest = cell.partition(":")
-            if row != table.header and re.fullmatch(label, fold(name)):
-                below = table.margins[index + 1] if index + 1 < len(table.margins) else []
-                beside = row[column + 1 : column + 2] if sum(map(bool, row)) <= 2 else below[column : column + 1]
-                return rest.strip() or "".join(beside)
-    return None

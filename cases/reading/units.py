@@ -24,6 +24,7 @@ _OTHERS = {
     "kvar": r"[km]?varh?",
     "kVA": r"[km]va",
 }
+UNIT_WORDS = "units?|unite|unit of measure(ment)?|uom|einheit|eenheid|unita|unidad"
 _PRICE_WORDS = re.compile(r"pri[cxj]|preis|prezzo|tariff|rrp")
 
 

@@ -40,6 +40,7 @@ def decide(
     store: shared.Store = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Schedule by priority and bill the members."""
     shared.run(gp.decide, context)

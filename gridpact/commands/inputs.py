@@ -37,6 +37,7 @@ def series(
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Show how a file is read. Each option is also a key of a series in a case."""
     filters: dict[str, list[str]] = {}
@@ -50,7 +51,11 @@ def series(
 
 
 def check(
-    context: typer.Context, case: shared.CaseName, as_json: shared.Json = False, out: shared.Out = None
+    context: typer.Context,
+    case: shared.CaseName,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Check a case and sum up its series, without solving."""
     shared.run(lambda progress: gp.check(case), context, only=())

@@ -28,6 +28,7 @@ def pareto(
     cluster: shared.Cluster = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Show what else was possible: the Pareto front, with the decision marked."""
 

@@ -31,6 +31,7 @@ Precision = Annotated[
 Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]
 Out = Annotated[
     Path | None, typer.Option(metavar="PATH", help="Save to a folder, or to a .json, .csv or .xlsx file.")
 ]
@@ -76,29 +77,33 @@ def plain_errors() -> Iterator[None]:
 
 def run(
     work: Callable[..., "Result"], context: typer.Context, *, only: Container[str] | None = None, **more: Any
-) -> None:
+) -> Any:
     """Check the target, do the work under a progress bar, save the result and print it.
 
     The work gets the command's parameters as keywords, or `only` some of them, but none about output.
     """
     given = dict(context.params)
-    as_json, out = given.pop("as_json"), given.pop("out")
+    as_json = given.pop("as_json")
+    out, page = (Path(path) if (path := given.pop(name, None)) else None for name in ("out", "report"))
     arguments = {name: value for name, value in given.items() if only is None or name in only} | more
-    out = out and Path(out)
     with plain_errors():
         from gridpact.output.files import write_files
-        from gridpact.results.base import check_target
+        from gridpact.results.base import check_report_target, check_target
 
-        if out:
-            check_target(out)
+        for target, check in ((out, check_target), (page, check_report_target)):
+            if target:
+                check(target)
         with redirect_stdout(sys.stderr), _progress_bar() as progress:
             result = work(progress=progress, **arguments)
+            result = result.for_report() if page else result
         document = result.to_dict()
-        if out:
-            write_files(result.files(out, document))
+        write_files(
+            (result.files(out, document) if out else {}) | (result.report_file(page, document) if page else {})
+        )
         deliver(result, document, as_json)
-        if out:
-            print(f"Saved to {out}", file=sys.stderr)
+    for target in filter(None, (out, page)):
+        print(f"Saved to {target}", file=sys.stderr)
+    return result
 
 
 def deliver(result: "Result", document: dict[str, Any], as_json: bool) -> None:

@@ -24,6 +24,7 @@ def coalition(
     store: shared.Store = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Give the least cost of groups of members on their own."""
 
@@ -57,6 +58,7 @@ def allocate(
     store: shared.Store = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
+    report: shared.Report = None,
 ) -> None:
     """Split a cost or a profit by a fair rule."""
     shared.run(gp.allocate, context, players=None if players is None else shared.split_names(players))

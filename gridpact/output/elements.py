@@ -26,7 +26,32 @@ class Table:
     name_columns: int = 1
 
 
-Element = Text | Table
+@dataclass(frozen=True)
+class Heading:
+    """The start of a section of a page."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A plotly figure as JSON. Only a page shows it."""
+
+    title: str
+    figure: dict[str, Any]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Fold:
+    """A part of a page that the reader opens."""
+
+    title: str
+    elements: list["Element"]
+    is_open: bool = False
+
+
+Element = Text | Table | Heading | Chart | Fold
 
 
 def figure(value: float | None, digits: int = 2) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from allocation import result
 from cases.errors import listed
+from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings
 from gridpact.results.base import Result
 
@@ -44,6 +45,20 @@ class Allocation(result.Allocation, Result):
             *warnings(document),
             _shares_table(document, digits),
         ]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, and the shares drawn."""
+        names, rules = list(document["shares"]), document["rules"] or {"Share": document}
+        traces = [charts.bars("Alone", document["alone"].values(), range(len(names)), charts.GREY)]
+        for (name, rule), colour in zip(rules.items(), charts.COLOURS, strict=False):
+            errors = {
+                "array": list(rule["errors"].values()),
+                "visible": any(rule["errors"].values()),
+                "thickness": 1,
+            }
+            traces.append(charts.bars(name, rule["shares"].values(), range(len(names)), colour, error_x=errors))
+        return [*cls.view(document), charts.by_name("Shares against standing alone", names, traces, "")]
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:

@@ -11,20 +11,27 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from cases.errors import InputError
+from cases.errors import InputError, listed
 from cases.schema import Case
 from gridpact import __version__
+from gridpact.output.charts import label
 from gridpact.output.elements import Document, Element
 from gridpact.output.files import check_writable, to_csv, to_json, to_workbook, write_files
+from gridpact.output.page import charts_in, to_fragment, to_page
 
 FORMAT = 1
 FILE_ENDINGS = (".json", ".csv", ".xlsx")
+KINDS: dict[str, type["Result"]] = {}
 
 
 class Result(ABC):
     """A result is stored as one JSON document, and everything shown of it is made from that document."""
 
     kind: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
 
     @classmethod
     def of(cls, inner: Any) -> Self:
@@ -42,6 +49,42 @@ class Result(ABC):
     def save(self, path: str | PathLike[str]) -> None:
         """Write a folder with result.json and a CSV file per table, or one file chosen by its ending."""
         write_files(self.files(Path(path), self.to_dict()))
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write one HTML page that needs no network."""
+        write_files(self.report_file(Path(path), self.for_report().to_dict()))
+
+    def plot(self, title: str | None = None) -> Any:
+        """A chart of the report as a plotly figure: the first, or the first whose title has these words."""
+        from plotly.graph_objects import Figure
+
+        drawn = list(charts_in(self.page(self.to_dict())))
+        if not (fitting := [chart for chart in drawn if (title or "").lower() in chart.title.lower()]):
+            raise InputError(
+                f"There is no such chart. The charts are: {listed(chart.title for chart in drawn) or 'none'}."
+            )
+        return Figure(fitting[0].figure).update_layout(
+            title_text=label(fitting[0].title), margin_t=90, title_y=0.98
+        )
+
+    def _repr_html_(self) -> str:
+        return to_fragment(self.view(self.to_dict()))
+
+    def for_report(self) -> Self:
+        """The result with whatever is worth computing only for a report."""
+        return self
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """What the report shows of a document of this kind."""
+        return cls.view(document)
+
+    @classmethod
+    def report_file(cls, path: Path, document: Document) -> dict[Path, bytes]:
+        """What reporting a document to this path writes."""
+        check_report_target(path)
+        title = " · ".join(filter(None, ["gridpact", document["kind"], document.get("case")]))
+        return {path: to_page(title, cls.page(document))}
 
     @classmethod
     def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
@@ -81,6 +124,13 @@ def check_target(path: Path) -> None:
             f"{path}: cannot write {ending}. Name a folder, or a file ending in {', '.join(FILE_ENDINGS)}."
         )
     check_writable(path, folder=ending not in FILE_ENDINGS)
+
+
+def check_report_target(path: Path) -> None:
+    """Refuse a path that a report cannot be written to."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report is a web page. Give it a name that ends in .html.")
+    check_writable(path, folder=False)
 
 
 def about(case: Case) -> Document:

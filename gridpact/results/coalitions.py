@@ -6,6 +6,7 @@ import pandas as pd
 
 from cases.coalition_table import spell_coalition
 from cases.schema import Case
+from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
 from hierarchy.runs import Value
@@ -41,6 +42,23 @@ class Coalitions(Result):
         ]
         header = ["Coalition", with_unit("Cost", document["currency"]), "Gap"]
         return [*warnings(document), Table(f"Least cost of coalitions in {document['case']}", header, rows)]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """Cost against size, then the view."""
+        rows = document["coalitions"]
+        names = [charts.label(" + ".join(row["members"])) for row in rows]
+        dots = charts.dots(
+            "Coalition",
+            [len(row["members"]) for row in rows],
+            [row["cost"] for row in rows],
+            charts.BLUE,
+            text=names,
+        )
+        drawn = charts.chart(
+            "Cost by size of coalition", [dots], x="Members", y=document["currency"], xaxis={"dtick": 1}
+        )
+        return [drawn, *cls.view(document)]
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:

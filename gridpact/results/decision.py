@@ -1,15 +1,21 @@
 """A decision, as it is stored and shown."""
 
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Self
 
 import pandas as pd
 
-from gridpact.output.elements import Document, Element, Table, Text, figure, money, percent, warnings
+from gridpact.output.elements import Document, Element, Heading, Table, Text, figure, money, percent, warnings
 from gridpact.results.allocation import allocation_content, stability_sentence
 from gridpact.results.base import Result, about
-from gridpact.results.members import bills_table, flexibility_table
-from gridpact.results.schedules import by_member, schedule_content, schedule_sheet
+from gridpact.results.decision_page import checks_section, flexibility_charts, trade_off_section
+from gridpact.results.dispatch import dispatch_section
+from gridpact.results.members import bills_chart, bills_table, flexibility_table
+from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
 from hierarchy import decision
+from hierarchy.errors import InfeasibleError, SolverError
+from hierarchy.pareto import front_around
 from objectives.registry import OBJECTIVES, check_objectives
 
 
@@ -18,6 +24,14 @@ class Decision(decision.Decision, Result):
     """An audited schedule, what each layer reached, and who pays what."""
 
     kind = "decision"
+    front: pd.DataFrame | None = None
+    """Cost against EGFI. It is found only for a report."""
+
+    def for_report(self) -> Self:
+        """With the Pareto front, if that can be had."""
+        with suppress(SolverError, InfeasibleError):
+            return self if self.front is not None else replace(self, front=front_around(self))
+        return self
 
     def _content(self) -> Document:
         return about(self.case) | {
@@ -30,6 +44,8 @@ class Decision(decision.Decision, Result):
             "allocation": self.allocation and allocation_content(self.allocation),
             "largest_epsilon": self.largest_epsilon,
             "notes": self.notes,
+            "front": None if self.front is None else self.front.to_dict("records"),
+            "curves": {"cheapest": curves(self.case, self.cheapest), "final": curves(self.case, self.schedule)},
             **schedule_content(self.case, self.schedule),
         }
 
@@ -44,10 +60,33 @@ class Decision(decision.Decision, Result):
             flexibility_table(document),
         ]
 
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The decision in words, then the evidence."""
+        billed = [bills_chart(document["members"], document["currency"])] if document["allocation"] else []
+        return [
+            *_summary(document),
+            *warnings(document),
+            *dispatch_section(document),
+            Heading("Flexibility"),
+            *([_layers_table(document)] if document["layers"] else []),
+            *flexibility_charts(document),
+            flexibility_table(document),
+            Heading("Who pays what"),
+            *billed,
+            bills_table(document),
+            *trade_off_section(document),
+            *checks_section(document),
+        ]
+
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """The bills and the schedule."""
-        return {"bills": by_member(document["members"]), "schedule": schedule_sheet(document)}
+        return {
+            "bills": by_member(document["members"]),
+            "schedule": schedule_sheet(document),
+            "layers": by_member(document["stages"], "after"),
+        }
 
 
 def _summary(document: Document) -> list[Element]:
@@ -72,7 +111,10 @@ def _purchase(document: Document) -> str:
     names = [layer["name"] for layer in document["layers"]] or document["settings"]["order"]
     if not (others := [OBJECTIVES[name] for name in check_objectives(names) if name != "cost"]):
         return ""
-    changes = [f"{o.title} from {figure(cheapest[o.key], 1)} to {figure(final[o.key], 1)} {o.unit}" for o in others]
+    changes = [
+        f"{o.title[0].lower()}{o.title[1:]} from {figure(cheapest[o.key], 1)} to {figure(final[o.key], 1)} {o.unit}"
+        for o in others
+    ]
     premium = money(round(final["cost"], 2) - round(cheapest["cost"], 2), document)
     return f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
 

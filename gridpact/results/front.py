@@ -1,10 +1,12 @@
 """A Pareto front and a sweep of ε and δ, as they are stored and shown."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import pandas as pd
 
 from allocation.rules import Sampling
+from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.decision import Decision
@@ -59,6 +61,16 @@ class Front(pareto.Front, Result):
             ),
         ]
 
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The front drawn, then listed."""
+        lead, *rest = cls.view(document)
+        return [
+            lead,
+            *front_charts(document, {name: heading(name, document) for name in document["objectives"]}),
+            *rest,
+        ]
+
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """The points, the payoff table and the decision."""
@@ -90,6 +102,22 @@ class Sweep(pareto.Sweep, Result):
         title = f"The decision for {document['case']} by ε and δ"
         return [*warnings(document), Table(title, ["ε", "δ", *columns], rows, name_columns=2)]
 
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """A line per δ, then the view."""
+        by_delta = pd.DataFrame(document["sweep"]).groupby("delta", sort=False)
+        traces = [
+            charts.line(
+                f"δ = {delta:g}", rows["premium"], rows["egfi"], colour, shape="linear", mode="lines+markers"
+            )
+            for (delta, rows), colour in zip(by_delta, cycle(charts.COLOURS))
+        ]
+        premium = with_unit("Premium", document["currency"])
+        return [
+            charts.chart("What the premium buys as ε grows", traces, x=premium, y="EGFI (kWh)"),
+            *cls.view(document),
+        ]
+
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """One table."""
@@ -99,3 +127,27 @@ class Sweep(pareto.Sweep, Result):
 def heading(name: str, document: Document) -> str:
     """An objective's short name with its unit."""
     return with_unit(name, OBJECTIVES[name].unit or document["currency"])
+
+
+def front_charts(document: Document, titles: dict[str, str]) -> list[Element]:
+    """The first objective against each other one, with the knee and any decision marked."""
+    points, (first, *others) = document["points"], titles
+    marks = [
+        ("Knee", points[document["knee"]], charts.ORANGE, "diamond"),
+        ("Decision", document.get("decision"), charts.RED, "star"),
+    ]
+    drawn: list[Element] = []
+    for other in others:
+        x, y = ([point[name] for point in points] for name in (first, other))
+        traces = [charts.dots("Front", x, y, charts.BLUE, text=[f"row {row}" for row in range(len(points))])]
+        traces += [
+            charts.dots(name, [at[first]], [at[other]], colour, symbol, 15)
+            for name, at, colour, symbol in marks
+            if at
+        ]
+        drawn.append(
+            charts.chart(
+                f"Pareto front: {first} against {other}", traces, x=titles[first], y=titles[other], height=380
+            )
+        )
+    return drawn

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cases.reading.units import Unit
 from cases.schema import Case
+from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.schedules import by_member
@@ -62,6 +63,12 @@ class ReadSeries(Result):
         table = Table("Values", ["Start (UTC)", with_unit("Value", unit)], rows)
         return [Text(lead, "lead"), Text(facts), *warnings(document), table]
 
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, and the series drawn."""
+        curve = charts.line(document["column"], document["times"], document["values"], charts.BLUE, shape="hv")
+        return [*cls.view(document), charts.over_time("The series, in UTC", {document["unit"] or "": [curve]})]
+
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """A tidy table."""
@@ -107,6 +114,15 @@ class Check(Result):
         ]
         header = ["Series", "Source", "kWh", "Least", "Mean", "Peak"]
         return [Text(lead, "lead"), *warnings(document), Table("Series", header, rows, name_columns=2)]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, and the energy of each power series."""
+        energy = {
+            name: row["energy_kwh"] for name, row in document["series"].items() if row["energy_kwh"] is not None
+        }
+        bars = charts.bars("Energy", energy.values(), range(len(energy)), charts.BLUE)
+        return [*cls.view(document), charts.by_name("Energy over the horizon", list(energy), [bars], "kWh")]
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from allocation.rounding import to_cents
-from gridpact.output.elements import Document, Table, figure, with_unit
+from gridpact.output import charts
+from gridpact.output.elements import Chart, Document, Table, figure, with_unit
 from gridpact.results.allocation import rule_words
 
 _INDEX_TITLES = {
@@ -38,6 +39,19 @@ def bills_table(document: Document) -> Table:
         texts["± 95%"] = [*map(figure, errors), ""]
     rows, total = _rows(document, list(texts.values()))
     return Table(with_unit(title, document["currency"]), ["Member", *texts], rows, total, caption)
+
+
+def bills_chart(members: Document, currency: str) -> Chart:
+    """Each bill beside the cost alone, with its interval if the shares were sampled."""
+    rows, places = list(members.values()), range(len(members))
+    errors = [row["error"] for row in rows]
+    whiskers = {"error_x": {"array": errors, "color": charts.INK, "thickness": 1}} if any(errors) else {}
+    traces = [
+        charts.bars("Alone", [row["alone"] for row in rows], places, charts.GREY),
+        charts.bars("Bill", [row["bill"] for row in rows], places, charts.BLUE, **whiskers),
+    ]
+    caption = "Whiskers are the 95% intervals of the sampled shares." * bool(whiskers)
+    return charts.by_name("Bills against running alone", list(members), traces, currency, caption)
 
 
 def flexibility_table(document: Document) -> Table:

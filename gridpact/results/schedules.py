@@ -5,6 +5,7 @@ import pandas as pd
 from cases.assets import Renewable
 from cases.schema import Case, Grid, Microgrid
 from gridpact.output.elements import Document
+from objectives.indices import flexibility_by_step
 from objectives.parts import parts_of
 from objectives.schedule import Schedule
 
@@ -26,6 +27,12 @@ def schedule_content(case: Case, schedule: Schedule) -> Document:
         settings = {key: value for key, value in spec if isinstance(value, str | float | int)}
         inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | series)
     return {"audit": "passed", "times": schedule.times, "schedule": nested, "inputs": inputs}
+
+
+def curves(case: Case, schedule: Schedule) -> Document:
+    """The group's reserve, stored energy and load in each step."""
+    reserve_kw, stored_kwh = (table.sum(axis=1).to_numpy() for table in flexibility_by_step(case, schedule))
+    return {"reserve_kw": reserve_kw, "stored_kwh": stored_kwh, "demand_kw": schedule.total("demand_kw")}
 
 
 def schedule_sheet(document: Document) -> pd.DataFrame:

@@ -84,7 +84,12 @@ def test_ctrl_c_while_saving_leaves_whole_files(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), move(*paths)))
     with pytest.raises(KeyboardInterrupt):
         decision.save(tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["bills.csv", "result.json", "schedule.csv"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "bills.csv",
+        "layers.csv",
+        "result.json",
+        "schedule.csv",
+    ]
 
 
 def test_help_imports_no_heavy_library():

@@ -1,0 +1,46 @@
+"""A result as one HTML page that needs no network, or as a fragment for a notebook."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from gridpact import __version__
+from gridpact.output.elements import Chart, Element, Fold
+
+
+@cache
+def _templates() -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("gridpact.output"), autoescape=True, trim_blocks=True
+    )
+    environment.filters["kind"] = lambda element: type(element).__name__
+    return environment
+
+
+def charts_in(elements: Sequence[Element]) -> Iterator[Chart]:
+    """Every chart, folded or not."""
+    for element in elements:
+        if isinstance(element, Chart):
+            yield element
+        elif isinstance(element, Fold):
+            yield from charts_in(element.elements)
+
+
+def to_page(title: str, elements: Sequence[Element]) -> bytes:
+    """The whole page, with plotly inside it if it has a chart."""
+    from plotly.offline import get_plotlyjs
+
+    script = get_plotlyjs() if any(charts_in(elements)) else ""
+    page = (
+        _templates()
+        .get_template("page.html")
+        .render(title=title, elements=elements, plotly=script, version=__version__)
+    )
+    return page.encode(errors="replace")
+
+
+def to_fragment(elements: Sequence[Element]) -> str:
+    """Paragraphs and tables, to be styled by the notebook."""
+    return str(_templates().get_template("elements.html").module.show(elements))

@@ -1,0 +1,69 @@
+"""The sections of a decision's report that the terminal does not show."""
+
+from gridpact.output import charts
+from gridpact.output.elements import Document, Element, Heading, Text, percent, with_unit
+from gridpact.results.dispatch import inputs_fold, middles, total
+
+
+def flexibility_charts(document: Document) -> list[Element]:
+    """What the premium changed: reserve, stored energy and the load curve."""
+    x, members, curves = middles(document), document["members"], document["curves"]
+
+    def before_and_after(key: str, legend: bool = True) -> list[charts.Trace]:
+        return [
+            charts.line("Cheapest schedule", x, curves["cheapest"][key], charts.GREY, showlegend=legend),
+            charts.line("Decision", x, curves["final"][key], charts.BLUE, showlegend=legend),
+        ]
+
+    forecast = charts.line(
+        "Before shifting", x, total(document, "inputs", "load_kw", members), charts.INK, dash="dot"
+    )
+    panels: dict[str, list[charts.Trace]] = {}
+    for unit, key in (("Reserve, kW", "reserve_kw"), ("Stored, kWh", "stored_kwh")):
+        if any(curves["final"][key] + curves["cheapest"][key]):
+            panels[unit] = before_and_after(key, legend=not panels)
+    caption = "Reserve is the power that generators could add within a step."
+    held = [charts.over_time("Flexibility held, before and after the layers", panels, caption)] if panels else []
+    return [*held, charts.over_time("Load curve", {"kW": [forecast, *before_and_after("demand_kw")]})]
+
+
+def trade_off_section(document: Document) -> list[Element]:
+    """The decision and its layers against the front of cost and generation flexibility."""
+    traces = []
+    if front := document.get("front"):
+        cost, egfi = ([point[key] for point in front] for key in ("cost", "egfi"))
+        traces.append(charts.line("Pareto front", cost, egfi, charts.BLUE, shape="linear", mode="lines+markers"))
+    earlier = {name: stage for name, stage in document["stages"].items() if name != "final"}
+    cost, egfi = ([stage[key] for stage in earlier.values()] for key in ("cost", "egfi"))
+    traces.append(
+        charts.dots(
+            "After each layer", cost, egfi, charts.GREY, "diamond", 10, text=list(map(charts.label, earlier))
+        )
+    )
+    traces.append(
+        charts.dots("Decision", [document["final"]["cost"]], [document["final"]["egfi"]], charts.RED, "star", 16)
+    )
+    caption = (
+        "No schedule lies above the front without shedding more load. The decision may lie below it, as it also "
+        "serves the later layers."
+        if front
+        else "The Pareto front is not in this result. Run decide with --report to draw it."
+    )
+    x, y = with_unit("Cost", document["currency"]), "EGFI (kWh)"
+    drawn = charts.chart("Cost against generation flexibility", traces, x=x, y=y, caption=caption)
+    return [Heading("What else was possible"), drawn]
+
+
+def checks_section(document: Document) -> list[Element]:
+    """The audit, the gaps and the inputs."""
+    solves = [*document["layers"], *([document["clean_up"] | {"name": "clean-up"}] if document["clean_up"] else [])]
+    gaps = ", ".join(f"{solve['name']} {percent(solve['gap'], 3)}" for solve in solves)
+    return [
+        Heading("Checks and inputs"),
+        Text(
+            f"Audit: {document['audit']}. Every limit, "
+            "balance and cost was checked again without the solver's model."
+        ),
+        *([Text(f"Solver gaps: {gaps}.")] if gaps else []),
+        inputs_fold(document),
+    ]

@@ -1,0 +1,141 @@
+"""A settlement, as it is stored and shown."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from gridpact.output import charts
+from gridpact.output.elements import (
+    Document,
+    Element,
+    Fold,
+    Heading,
+    Table,
+    Text,
+    figure,
+    money,
+    warnings,
+    with_unit,
+)
+from gridpact.output.files import to_csv
+from gridpact.results.base import FILE_ENDINGS, Result
+from gridpact.results.members import bills_chart
+from hierarchy import settlement
+from hierarchy.settlement import AMOUNTS
+
+_MOST_NOTES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement(settlement.Settlement, Result):
+    """Statements for the days that were settled, and the cause for each that was not."""
+
+    kind = "settlement"
+
+    def _content(self) -> Document:
+        totals = self.totals
+        sums = {"cost": round(totals["bill"].sum(), 2), "members": totals.to_dict("index")}
+        unknown = {"cost": None, "members": {member: dict.fromkeys(totals.columns) for member in totals.index}}
+        return {
+            "case": self.case.name,
+            "currency": self.case.currency,
+            "from": self.first,
+            "to": self.last,
+            "days": len(self.statements) // len(totals),
+            "complete": self.complete,
+            "failed": {day: str(cause) for day, cause in self.failures.items()},
+            **(sums if self.complete else unknown | {"partial": sums}),
+            "notes": self.notes,
+            "statements": self.statements.reset_index().to_dict("records"),
+        }
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """The totals, and what is missing from them."""
+        sums, span = document.get("partial", document), f"{document['from']} to {document['to']}"
+        saving = sum(member["alone"] for member in sums["members"].values()) - sums["cost"]
+        against = f"{money(abs(saving), document)} {'less' if saving >= 0 else 'more'} than its members pay alone"
+        lead = f"{document['case']}, {span}: the group pays {money(sums['cost'], document)}, {against}."
+        if not document["complete"]:
+            lead = (
+                f"{document['case']}, {span}: INCOMPLETE. The sums leave out {len(document['failed'])} failed days."
+            )
+        failures = [Text(f"{day} failed: {cause}", "warning") for day, cause in document["failed"].items()]
+        notes = warnings(document)
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [Text(f"… and {len(notes) - _MOST_NOTES} more notes in result.json.", "warning")]
+        table = _table(_total_label(document).capitalize(), "Member", sums["members"], document)
+        return [Text(lead, "lead"), *failures, *notes, table]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, the cost by day, and each member's statement."""
+        members = document.get("partial", document)["members"]
+        statements = pd.DataFrame(document["statements"])
+        daily = statements.groupby("date")[["alone", "bill"]].sum()
+        traces = [
+            charts.bars("Alone", daily.index, daily["alone"], charts.GREY),
+            charts.bars("Together", daily.index, daily["bill"], charts.BLUE),
+        ]
+        return [
+            *cls.view(document),
+            bills_chart(members, document["currency"]),
+            charts.chart(
+                "Cost by day", traces, y=document["currency"], xaxis={"type": "date", "tickformat": "%d %b"}
+            ),
+            Heading("Statements"),
+            *(
+                Fold(
+                    name,
+                    [_table("Statement", "Day", rows.set_index("date").to_dict("index"), document)],
+                    len(members) <= 3,
+                )
+                for name, rows in statements.groupby("member", sort=False)
+            ),
+        ]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """Every member's days followed by its total, and the totals alone."""
+        members = document.get("partial", document)["members"]
+        totals = pd.DataFrame(
+            [{"member": name, "date": _total_label(document)} | row for name, row in members.items()]
+        )
+        place = {name: index for index, name in enumerate(members)}
+        rows = pd.concat([pd.DataFrame(document["statements"]), totals])
+        statements = rows.sort_values(
+            "member", key=lambda names: names.map(place), kind="stable", ignore_index=True
+        )
+        failed = pd.DataFrame(document["failed"].items(), columns=["date", "cause"])
+        return {"statements": statements, "totals": totals.rename(columns={"date": "covers"}), "failed": failed}
+
+    @classmethod
+    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+        """A folder also gets a file per member, to hand to that member."""
+        files = super().files(path, document)
+        if path.suffix.lower() not in FILE_ENDINGS:
+            for number, (name, rows) in enumerate(
+                cls.sheets(document)["statements"].groupby("member", sort=False), 1
+            ):
+                safe = re.sub(r"[^\w-]+", "_", name)[:40]
+                files[path / "members" / f"{number:02}-{safe}.csv"] = to_csv(rows)
+        return files
+
+
+def _total_label(document: Document) -> str:
+    days = document["days"]
+    return "total" if document["complete"] else f"incomplete: {days} of {days + len(document['failed'])} days"
+
+
+def _table(title: str, label: str, rows: Document, document: Document) -> Table:
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    amounts = table[AMOUNTS].assign(saving=table["alone"] - table["bill"])
+    header = [label, *map(str.capitalize, amounts.columns)]
+    cells = [[str(name), *map(figure, row)] for name, *row in amounts.itertuples()]
+    total = ["Total" if document["complete"] else "Partial", *map(figure, amounts.sum())]
+    if table["error"].any():
+        cells = [[*row, figure(error)] for row, error in zip(cells, table["error"], strict=True)]
+        header, total = [*header, "± 95%"], [*total, ""]
+    return Table(with_unit(title, document["currency"]), header, cells, total)

@@ -6,12 +6,12 @@ from typing import Self
 
 import pandas as pd
 
-from gridpact.output.elements import Document, Element, Heading, Table, Text, figure, money, percent, warnings
+from gridpact.output.elements import Document, Element, Fold, Heading, Table, Text, figure, money, percent, warnings
 from gridpact.results.allocation import allocation_content, stability_sentence
 from gridpact.results.base import Result, about
 from gridpact.results.decision_page import checks_section, flexibility_charts, trade_off_section
 from gridpact.results.dispatch import dispatch_section
-from gridpact.results.members import bills_chart, bills_table, flexibility_table
+from gridpact.results.members import bills_charts, bills_table, flexibility_table
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
 from hierarchy import decision
 from hierarchy.errors import InfeasibleError, SolverError
@@ -63,7 +63,7 @@ class Decision(decision.Decision, Result):
     @classmethod
     def page(cls, document: Document) -> list[Element]:
         """The decision in words, then the evidence."""
-        billed = [bills_chart(document["members"], document["currency"])] if document["allocation"] else []
+        billed = bills_charts(document["members"], document["currency"]) if document["allocation"] else []
         return [
             *_summary(document),
             *warnings(document),
@@ -71,7 +71,7 @@ class Decision(decision.Decision, Result):
             Heading("Flexibility"),
             *([_layers_table(document)] if document["layers"] else []),
             *flexibility_charts(document),
-            flexibility_table(document),
+            Fold("Indices per member", [flexibility_table(document)], len(document["members"]) <= 12),
             Heading("Who pays what"),
             *billed,
             bills_table(document),
@@ -91,7 +91,7 @@ class Decision(decision.Decision, Result):
 
 def _summary(document: Document) -> list[Element]:
     final, time = document["final"], document["time"]
-    span = f"{time['steps'] * time['step_minutes'] / 60:g} h from {time['start'][:16].replace('T', ' ')}"
+    span = f"{time['steps'] * time['step_minutes'] / 60:g}\xa0h from {time['start'][:16].replace('T', ' ')}"
     lead = f"{document['case']}: the schedule for the {span} costs {money(final['cost'], document)}"
     alone = [member["alone"] for member in document["members"].values()]
     if len(alone) > 1 and None not in alone:

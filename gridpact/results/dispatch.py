@@ -86,10 +86,11 @@ def dispatch_section(document: Document) -> list[Element]:
     """The whole group, then each member."""
     members = list(document["members"])
     group = dispatch_chart("The whole group" if members[1:] else members[0], document, members)
-    each = [
+    each: list[Element] = [
         Fold(name, [dispatch_chart(f"Dispatch of {name}", document, [name])], len(members) <= _MOST_UNFOLDED)
         for name in members
     ]
+    each = each if len(members) <= _MOST_UNFOLDED else [Fold(f"Each of the {len(members)} members", each)]
     return [Heading("Dispatch"), group, *(each if members[1:] else [])]
 
 

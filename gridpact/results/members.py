@@ -4,7 +4,7 @@ import numpy as np
 
 from allocation.rounding import to_cents
 from gridpact.output import charts
-from gridpact.output.elements import Chart, Document, Table, figure, with_unit
+from gridpact.output.elements import Document, Element, Table, figure, with_unit
 from gridpact.results.allocation import rule_words
 
 _INDEX_TITLES = {
@@ -31,9 +31,11 @@ def bills_table(document: Document) -> Table:
     title, caption = "Cost alone", ""
     if allocation:
         share, bill = (to_cents(_column(document, key)) / 100 for key in ("share", "bill"))
-        columns |= {"Share": share, "Premium": bill - share, "Bill": bill, "Saving": columns["Alone"] - bill}
+        columns |= {"Bill": bill, "Saving": columns["Alone"] - bill, "Share": share, "Premium": bill - share}
         title = "Bills"
-        caption = f"Shares of the least cost by the {rule_words(allocation)}; the premium goes by saving."
+        caption = (
+            f"A bill is a share of the least cost by the {rule_words(allocation)}, plus a part of the premium."
+        )
     texts = {name: [*map(figure, values), figure(values.sum())] for name, values in columns.items()}
     if (errors := _column(document, "error")).max() > 0:
         texts["± 95%"] = [*map(figure, errors), ""]
@@ -41,17 +43,17 @@ def bills_table(document: Document) -> Table:
     return Table(with_unit(title, document["currency"]), ["Member", *texts], rows, total, caption)
 
 
-def bills_chart(members: Document, currency: str) -> Chart:
-    """Each bill beside the cost alone, with its interval if the shares were sampled."""
-    rows, places = list(members.values()), range(len(members))
-    errors = [row["error"] for row in rows]
-    whiskers = {"error_x": {"array": errors, "color": charts.INK, "thickness": 1}} if any(errors) else {}
-    traces = [
-        charts.bars("Alone", [row["alone"] for row in rows], places, charts.GREY),
-        charts.bars("Bill", [row["bill"] for row in rows], places, charts.BLUE, **whiskers),
+def bills_charts(members: Document, currency: str) -> list[Element]:
+    """Each bill beside the cost alone. Intervals are too small to see there, so sampled savings get a chart too."""
+    alone, bill, error = (np.array([row[key] for row in members.values()]) for key in ("alone", "bill", "error"))
+    names, places = list(members), range(len(members))
+    traces = [charts.bars("Alone", alone, places, charts.GREY), charts.bars("Bill", bill, places, charts.BLUE)]
+    whiskers = {"array": error.tolist(), "color": charts.INK, "thickness": 1}
+    savings = [charts.bars("Saving", alone - bill, places, charts.GREEN, error_x=whiskers)]
+    return [
+        charts.by_name("Bills against running alone", names, traces, currency),
+        *[charts.by_name("Savings, with 95% intervals", names, savings, currency)] * bool(error.any()),
     ]
-    caption = "Whiskers are the 95% intervals of the sampled shares." * bool(whiskers)
-    return charts.by_name("Bills against running alone", list(members), traces, currency, caption)
 
 
 def flexibility_table(document: Document) -> Table:

@@ -21,7 +21,7 @@ from gridpact.output.elements import (
 )
 from gridpact.output.files import to_csv
 from gridpact.results.base import FILE_ENDINGS, Result
-from gridpact.results.members import bills_chart
+from gridpact.results.members import bills_charts
 from hierarchy import settlement
 from hierarchy.settlement import AMOUNTS
 
@@ -81,7 +81,7 @@ class Settlement(settlement.Settlement, Result):
         ]
         return [
             *cls.view(document),
-            bills_chart(members, document["currency"]),
+            *bills_charts(members, document["currency"]),
             charts.chart(
                 "Cost by day", traces, y=document["currency"], xaxis={"type": "date", "tickformat": "%d %b"}
             ),

@@ -72,6 +72,7 @@ def test_names_stay_text_in_tables_and_charts(browser, tmp_path):
 def test_folded_members_are_drawn_when_opened_or_printed(browser, tmp_path):
     gp.decide(group({name: site([1, 2]) for name in "abcdef"})).report(tmp_path / "r.html")
     page, _ = visit(browser, tmp_path / "r.html", 1000)
+    page.get_by_text("Each of the 6 members").click()
     page.get_by_text("c", exact=True).first.click()
     page.wait_for_selector("details[open] .main-svg")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")

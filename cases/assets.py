@@ -4,49 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from cases.section import Amount, Efficiency, Number, Rating, Section
-from cases.series import Power
-
-
-def at_most(value: float | None, info: ValidationInfo, *keys: str) -> float | None:
-    """Check a value against keys of its section that have been read already."""
-    for key in keys:
-        if value is not None and (limit := info.data.get(key)) is not None and value > limit:
-            raise ValueError(f"{value:g} is above {key} ({limit:g}). Lower it, or raise {key}.")
-    return value
-
-
-class Renewable(Section):
-    """PV, wind or any other source that can only be curtailed."""
-
-    type: Literal["renewable"]
-    available_kw: Power
-    cost_per_kwh: Number = 0.0
-
-
-class Generator(Section):
-    """A controllable unit."""
-
-    type: Literal["generator"]
-    max_kw: Rating
-    cost_per_kwh: Number
-    min_kw: Amount = 0.0
-    no_load_cost_per_h: Amount = 0.0
-    start_cost: Amount = 0.0
-    min_up_h: Amount = 0.0
-    min_down_h: Amount = 0.0
-    ramp_kw_per_h: Rating = float("inf")
-    emissions_kg_per_kwh: Amount = 0.0
-
-    @field_validator("min_kw")
-    @classmethod
-    def _below_maximum(cls, value: float, info: ValidationInfo) -> float | None:
-        return at_most(value, info, "max_kw")
-
-    @property
-    def committed(self) -> bool:
-        """Whether it matters if the unit is on or off."""
-        return self.min_kw > 0 or self.no_load_cost_per_h > 0 or self.start_cost > 0
+from cases.generators import Generator
+from cases.section import Amount, Efficiency, Rating, Section, at_most
+from cases.sources import Pv, Renewable, Wind
 
 
 class Battery(Section):
@@ -87,4 +47,6 @@ def _lower_case_type(asset: Any) -> Any:
     return asset
 
 
-Asset = Annotated[Renewable | Generator | Battery, Field(discriminator="type"), BeforeValidator(_lower_case_type)]
+Asset = Annotated[
+    Renewable | Pv | Wind | Generator | Battery, Field(discriminator="type"), BeforeValidator(_lower_case_type)
+]

@@ -1,5 +1,6 @@
 """From a path, a bundled name or a mapping to a checked `Case`."""
 
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from os import PathLike
@@ -14,8 +15,10 @@ from cases.horizon import Horizon
 from cases.member_table import KEY, expand
 from cases.problems import describe
 from cases.reading.reader import FileReader
+from cases.scenarios import expected
 from cases.schema import FORMAT, MOST_MEMBERS, Case, Layers
 from cases.series import Reading
+from cases.variants import in_variant
 
 MOST_MEMBER_STEPS = 50_000_000
 BUNDLED = Path(__file__).parent / "bundled"
@@ -31,7 +34,7 @@ def bundled_cases() -> dict[str, Path]:
 def load_case(source: CaseLike) -> Case:
     """Read and check a case, given as a file, a folder with a case.yaml, a bundled name or a mapping.
 
-    Raises `InputError` with every problem found.
+    `name@variant` gives a variant of it. Raises `InputError` with every problem found.
     """
     return source if isinstance(source, Case) else build_case(open_case(source))
 
@@ -41,6 +44,9 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
     if isinstance(source, Mapping):
         return Document(dict(source))
     path, bundled = Path(source), bundled_cases()
+    if "@" in path.name and not os.path.lexists(path):
+        base, _, variant = str(source).rpartition("@")
+        return in_variant(open_case(base), variant)
     with suppress(OSError):
         if (path / "case.yaml").is_file():
             path = path / "case.yaml"
@@ -63,11 +69,13 @@ def build_case(document: Document, files: FileReader | None = None, written: Hor
     content = document.content
     _check_outline(document)
     members = content.get("microgrids")
+    buses = content["network"].get("buses") if isinstance(content.get("network"), Mapping) else None
     reading = Reading(
         horizon=None,
         written=written,
         files=files or FileReader(document.folder),
         members=[str(name) for name in members] if isinstance(members, Mapping) else [],
+        buses=[str(name) for name in buses] if isinstance(buses, Mapping) else [],
         has_tariff=content.get("tariff") is not None,
     )
     with suppress(ValidationError):  # Reported below, with all the other problems.
@@ -82,6 +90,7 @@ def build_case(document: Document, files: FileReader | None = None, written: Hor
         raise InputError(*document.problems, *describe(error, document, Case)) from None
     if document.problems:
         raise InputError(*document.problems)
+    case = expected(case, reading) if case.uncertainty else case
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
     case._origins, case._document = reading.origins, given
     return case

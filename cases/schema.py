@@ -9,8 +9,10 @@ from cases.assets import Asset
 from cases.document import Document
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
-from cases.section import Amount, Name, Number, Rating, Section, Share
-from cases.series import Factor, Power, Price
+from cases.network import BusName, Network
+from cases.section import Amount, Name, Number, Rating, Section, Share, two_ends
+from cases.series import Factor, Power, Price, Reactive
+from cases.uncertainty import Scenario, Uncertainty
 
 FORMAT = 1
 MOST_MEMBERS = 2000
@@ -21,12 +23,6 @@ def _member(name: str, info: ValidationInfo) -> str:
     if name not in members:
         raise ValueError(f"unknown microgrid {quoted(name)}. {suggestion(name, members, 'microgrids')}")
     return name
-
-
-def _two_ends(ends: Any) -> Any:
-    if not isinstance(ends, list | tuple) or len(ends) != 2 or ends[0] == ends[1]:
-        raise ValueError("name two different ends, as in [farm, school].")
-    return ends
 
 
 def _split(value: Any) -> Any:
@@ -48,6 +44,7 @@ class Tariff(Section):
 class Grid(Section):
     """A microgrid's connection to the public grid."""
 
+    bus: BusName | None = None
     import_kw: Rating
     export_kw: Rating = 0.0
     buy: Price | None = Field(None, validate_default=True)
@@ -68,14 +65,24 @@ class Microgrid(Section):
 
     load_kw: Power
     shiftable_share: Share = 0.0
+    reserve_kw: Power | None = None
+    bus: BusName | None = Field(None, validate_default=True)
+    load_kvar: Reactive | None = None
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
+
+    @field_validator("bus")
+    @classmethod
+    def _is_placed(cls, bus: str | None, info: ValidationInfo) -> str | None:
+        if bus is None and info.context.buses:  # type: ignore[union-attr]
+            raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
+        return bus
 
 
 class Link(Section):
     """A lossless tie line between two microgrids."""
 
-    between: Annotated[tuple[Member, Member], BeforeValidator(_two_ends)]
+    between: Annotated[tuple[Member, Member], BeforeValidator(two_ends)]
     limit_kw: Rating
 
 
@@ -116,10 +123,46 @@ class Case(Section):
     peak_period: DailyPeriod = Field(default_factory=lambda: DailyPeriod(start=17, end=21))
     microgrids: dict[Name, Microgrid] = Field(min_length=1)
     links: tuple[Link, ...] | None = None
+    network: Network | None = None
+    uncertainty: Uncertainty | None = None
+    variants: dict[Name, dict[str, Any] | None] = Field(default_factory=dict, max_length=200)
 
     _notes: tuple[str, ...] = PrivateAttr(())
+    _forecast: Any = PrivateAttr(None)
+    _scenarios: tuple[Scenario, ...] = PrivateAttr(())
     _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
+
+    @field_validator("network")
+    @classmethod
+    def _replaces_links(cls, network: Network | None, info: ValidationInfo) -> Network | None:
+        if network and info.data.get("links") is not None:
+            raise ValueError("a case has either links or a network. Make the links lines.")
+        return network
+
+    @property
+    def forecast(self) -> "Case":
+        """The case as forecast. With uncertainty, the case itself holds the means of the scenarios."""
+        return self._forecast or self
+
+    @property
+    def scenarios(self) -> tuple[Scenario, ...]:
+        """The outcomes that the case plans for."""
+        return self._scenarios
+
+    @property
+    def is_two_stage(self) -> bool:
+        """Whether commitments are decided first, and dispatch for each scenario."""
+        return self.uncertainty is not None and self.uncertainty.method == "two-stage"
+
+    @property
+    def holds_reserve(self) -> bool:
+        """Whether any member asks for spinning reserve."""
+        return any(microgrid.reserve_kw is not None for microgrid in self.microgrids.values())
+
+    def reserve_area(self, bus: str) -> str:
+        """Reserve is pooled on a shared bus or a network; behind links, each member holds its own."""
+        return "" if self.network else bus
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -151,7 +194,12 @@ class Case(Section):
 
     @property
     def buses(self) -> dict[str, list[str]]:
-        """The members at each bus: all on one, or with links each on its own."""
+        """The members at each bus: all on one, with links each on its own, or where the network has them."""
+        if self.network:
+            buses: dict[str, list[str]] = {bus: [] for bus in self.network.buses}
+            for member, microgrid in self.microgrids.items():
+                buses[str(microgrid.bus)].append(member)
+            return buses
         return {"": self.members} if self.links is None else {member: [member] for member in self.members}
 
     @property

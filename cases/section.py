@@ -6,7 +6,7 @@ import unicodedata
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from cases.errors import quoted
 
@@ -19,7 +19,9 @@ MOST_NAME_LENGTH = 120
 class Section(BaseModel):
     """A part of a case file."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True, ser_json_inf_nan="constants"
+    )
 
     def __iter__(self) -> Any:
         """The keys with their values, without cached properties."""
@@ -48,6 +50,21 @@ def number(value: Any) -> float:
     if abs(parsed) > LARGEST:
         raise ValueError(f"{parsed:g} is beyond the limit of {LARGEST:g}. Check the unit.")
     return parsed
+
+
+def at_most(value: float | None, info: ValidationInfo, *keys: str) -> float | None:
+    """Check a value against keys of its section that have been read already."""
+    for key in keys:
+        if value is not None and (limit := info.data.get(key)) is not None and value > limit:
+            raise ValueError(f"{value:g} is above {key} ({limit:g}). Lower it, or raise {key}.")
+    return value
+
+
+def two_ends(ends: Any) -> Any:
+    """Check that a line's ends are two different names."""
+    if not isinstance(ends, list | tuple) or len(ends) != 2 or ends[0] == ends[1]:
+        raise ValueError("name two different ends, as in [farm, school].")
+    return ends
 
 
 def _rating(value: Any) -> float:

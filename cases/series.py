@@ -29,6 +29,7 @@ class Reading:
     """The horizon that lists were written for, if the case is read for another."""
     files: FileReader
     members: list[str]
+    buses: list[str]
     has_tariff: bool
     notes: list[str] = field(default_factory=list)
     origins: dict[int, str] = field(default_factory=dict)
@@ -74,7 +75,8 @@ def scaled(values: np.ndarray, source: SeriesFile) -> np.ndarray:
     return np.maximum(source.scale * values + source.offset, -np.inf if source.floor is None else source.floor)
 
 
-def _from_file(source: SeriesFile, kind: str, reading: Reading) -> np.ndarray:
+def from_file(source: SeriesFile, kind: str | None, reading: Reading) -> np.ndarray:
+    """A column of a file as a value per step."""
     if (horizon := reading.horizon) is None:
         table = reading.files.table(source)
         Column(table, reading.files.timeline(table, source), source)  # Checks that the column is there.
@@ -135,7 +137,7 @@ def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
             bands = Bands.model_validate(value)
             values = bands.values(horizon) if horizon else np.zeros(1)
         elif isinstance(value, Mapping):
-            values = _from_file(SeriesFile.model_validate(value), kind, reading)
+            values = from_file(SeriesFile.model_validate(value), kind, reading)
         elif isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
             values = _from_pandas(value, reading)
         elif isinstance(value, list | tuple | np.ndarray | pd.Series):
@@ -170,3 +172,7 @@ def series_of(kind: str) -> PlainValidator:
 Price = Annotated[np.ndarray, series_of("price")]
 Power = Annotated[np.ndarray, series_of("power"), AfterValidator(_not_negative)]
 Factor = Annotated[np.ndarray, series_of("emissions"), AfterValidator(_not_negative)]
+Reactive = Annotated[np.ndarray, series_of("kvar")]
+Irradiance = Annotated[np.ndarray, series_of("W/m2"), AfterValidator(_not_negative)]
+Speed = Annotated[np.ndarray, series_of("m/s"), AfterValidator(_not_negative)]
+Temperature = Annotated[np.ndarray, series_of("degC")]

@@ -6,20 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cases.assets import Generator
+from cases.generators import Generator
 from cases.schema import Case, Microgrid
 from cases.section import Section
 
 _DEAR_PER_KWH, _CHEAP_PER_KWH = 5.0, 0.002
 
 
-def all_series(section: Any, path: str = "") -> Iterator[tuple[str, np.ndarray]]:
+def all_series(section: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], np.ndarray]]:
     """Every series below a section, with its keys."""
     if isinstance(section, np.ndarray):
-        yield path.removeprefix("microgrids."), section
-    elif isinstance(section, Section | Mapping):
+        yield keys, section
+    elif isinstance(section, Section | Mapping) and keys != ("variants",):
         for key, value in section.items() if isinstance(section, Mapping) else section:
-            yield from all_series(value, f"{path}.{key}" if path else key)
+            yield from all_series(value, (*keys, key))
+
+
+def series_name(keys: tuple[str, ...]) -> str:
+    """A series as users name it, such as farm.load_kw."""
+    return ".".join(keys[keys[0] == "microgrids" :])
+
+
+def _named_series(case: Case) -> Iterator[tuple[str, np.ndarray]]:
+    return ((series_name(keys), values) for keys, values in all_series(case.forecast))
 
 
 def survey(case: Case) -> pd.DataFrame:
@@ -32,7 +41,7 @@ def survey(case: Case) -> pd.DataFrame:
             "peak": values.max(),
             "source": case.origin(values),
         }
-        for name, values in all_series(case)
+        for name, values in _named_series(case)
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
 
@@ -40,7 +49,7 @@ def survey(case: Case) -> pd.DataFrame:
 def doubts(case: Case) -> list[str]:
     """What is allowed but often a mistake."""
     found = []
-    for name, values in all_series(case):
+    for name, values in _named_series(case):
         size = float(np.abs(values).mean())
         if name.endswith((".buy", ".sell")) and size > _DEAR_PER_KWH:
             found.append(f"{name} averages {size:.4g} per kWh. If it is per MWh or in cents, set unit:.")

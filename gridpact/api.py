@@ -8,10 +8,13 @@ from gridpact.fronts import exact_front, pareto, pareto_problem, sweep
 from gridpact.inputs import case_schema, check, new_case, read_series
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
+from gridpact.results.comparison import Comparison
 from gridpact.results.decision import Decision
 from gridpact.results.front import Front, Sweep
 from gridpact.results.inputs import Check, ReadSeries
 from gridpact.results.models import ModelFront, Priorities
+from gridpact.results.power_flow import PowerFlow
+from gridpact.results.replay import Replay
 from gridpact.results.settlement import Settlement
 from gridpact.results.stored import load_result
 from gridpact.scheduling import decide, lexicographic
@@ -27,6 +30,7 @@ from gridpact.sharing import (
     sampled_shapley,
     shapley,
 )
+from gridpact.studies import compare, powerflow, replay
 from hierarchy.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.goals import Goal
 from objectives.audit import AuditError, audit
@@ -38,6 +42,7 @@ __all__ = [
     "Case",
     "Check",
     "Coalitions",
+    "Comparison",
     "Decision",
     "Front",
     "GameError",
@@ -46,8 +51,10 @@ __all__ = [
     "InputError",
     "ModelError",
     "ModelFront",
+    "PowerFlow",
     "Priorities",
     "ReadSeries",
+    "Replay",
     "Schedule",
     "Settlement",
     "SolverError",
@@ -60,6 +67,7 @@ __all__ = [
     "check",
     "coalition_costs",
     "coalitions",
+    "compare",
     "decide",
     "exact_front",
     "least_core",
@@ -70,8 +78,10 @@ __all__ = [
     "nucleolus",
     "pareto",
     "pareto_problem",
+    "powerflow",
     "prenucleolus",
     "read_series",
+    "replay",
     "sampled_shapley",
     "settle",
     "shapley",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gridpact import __version__
-from gridpact.commands import cases, decide, inputs, pareto, reporting, sharing
+from gridpact.commands import cases, decide, inputs, pareto, reporting, sharing, studies
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -15,6 +15,9 @@ for command in (
     pareto.pareto,
     sharing.coalition,
     sharing.allocate,
+    studies.compare,
+    studies.powerflow,
+    studies.replay,
     reporting.settle,
     reporting.report,
     inputs.new,

@@ -13,6 +13,7 @@ from cases.errors import InputError
 from cases.horizon import MOST_STEPS
 from cases.loading import CaseLike, load_case
 from cases.member_table import KEY, MemberTable
+from cases.pandapower_import import case_for_network
 from cases.problems import describe
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
@@ -22,6 +23,7 @@ from cases.starter import case_for_table, starter_case
 from cases.survey import doubts, survey
 from gridpact.output.files import write_files
 from gridpact.results.inputs import Check, ReadSeries
+from gridpact.studies import variants_of
 from hierarchy.priorities import layers_of
 
 
@@ -64,16 +66,20 @@ def read_series(file: str | PathLike[str], column: str | None = None, **keys: An
 def check(case: CaseLike) -> Check:
     """Check a case in full and sum up its series, without solving."""
     loaded = load_case(case)
-    layers_of(loaded)
+    for variant in variants_of(loaded).values() if loaded.variants else [loaded]:
+        layers_of(variant)
     return Check(loaded, survey(loaded), (*loaded.notes, *doubts(loaded)))
 
 
 def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None, **keys: Any) -> list[str]:
-    """Write a commented case: a made-up one, or one for a table of members' load and PV columns. Gives notes."""
+    """Write a commented case: made up, or for a table of series or a pandapower JSON file. Gives notes."""
     target = Path(path)
     if target.exists():
         raise InputError(f"{target}: it exists already, and is left as it is. Choose another name.")
-    text, notes = (starter_case(target), []) if table is None else case_for_table(target, _source(table, keys))
+    if table is not None and Path(table).suffix.lower() == ".json":
+        text, notes = case_for_network(Path(table))
+    else:
+        text, notes = (starter_case(target), []) if table is None else case_for_table(target, _source(table, keys))
     write_files({target: text.encode()})
     return notes
 

@@ -20,6 +20,7 @@ def decide(
     delta: float | None = None,
     order: Sequence[str] | str | None = None,
     relax: Mapping[str, float] | Sequence[float] | str | None = None,
+    ac: bool = False,
     allocate: str | None = "auto",
     budget: int | None = None,
     precision: float | str | None = None,
@@ -29,12 +30,12 @@ def decide(
     """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members.
 
     ε, σ and δ default to the case's. `order` sets other priorities, and `relax` what each may give up.
-    `allocate` names the sharing rule; None gives no bills.
+    `allocate` names the sharing rule; None gives no bills. With `ac`, the schedule is corrected by AC power flow.
     `budget`, `precision` and `seed` apply when shares are sampled.
     """
     options = Options(**settings)
     case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
-    return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed)))
+    return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed), ac=ac))
 
 
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:

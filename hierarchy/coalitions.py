@@ -28,7 +28,14 @@ MOST_MEMBERS_UNASKED = 12
 """Up to this size, all coalitions are valued without being asked for."""
 MODEL_VERSION = 1
 """Part of the key in a store. Raise it when a correction changes what a coalition costs."""
-_LABELS = {"name": "", "description": "", "currency": "", "layers": None, "peak_period": None}
+_LABELS: dict[str, object] = {
+    "name": "",
+    "description": "",
+    "currency": "",
+    "layers": None,
+    "peak_period": None,
+    "variants": {},
+}
 _MOST_RUN_LENGTH = 64
 _RUN_COLUMNS = 600_000
 _BUDGET_COLUMNS = 5_000_000
@@ -51,7 +58,12 @@ class CoalitionCosts:
         self._store = None
         if options.store is not None:
             game = digest(
-                self.case.model_copy(update=_LABELS), float(options.gap), options.seconds, relaxed, MODEL_VERSION
+                self.case.model_copy(update=_LABELS),
+                *([vars(s) for s in self.case.scenarios] if self.case.is_two_stage else ()),
+                float(options.gap),
+                options.seconds,
+                relaxed,
+                MODEL_VERSION,
             )
             self._store = Store(Path(options.store), game)
         self._stored = self._store.read() if self._store else {}
@@ -154,12 +166,16 @@ class CoalitionCosts:
 
     def _alone(self, member: str) -> tuple[Value, Schedule | None]:
         own = self.membership.only(self._bits[member])
-        value, solution = solve_one(own, Solver(own.program, self.options))
-        if solution is None:
-            return value, None
+        if len(self.members) == 1 and self._grand:
+            value, solved = self._grand
+        else:
+            value, solution = solve_one(own, Solver(own.program, self.options))
+            if solution is None:
+                return value, None
+            solved = solution.x
         x = np.zeros(self.compiled.program.width)
-        x[own.origin] = solution.x
-        return value, self.compiled.schedule(x, [member])
+        x[own.origin] = solved
+        return value, self.compiled.schedule(x, [member], is_least=not value.cut_short)
 
     def _solve(self, coalitions: set[int]) -> None:
         """Runs are cut before the store is asked, so a resumed run repeats the very solves of an unbroken one."""

@@ -12,7 +12,7 @@ from hierarchy.program import Exclusions, Program, Sparse
 from objectives.audit import audit
 from objectives.blocks.frame import Exclusion
 from objectives.model import Model, build_model
-from objectives.parts import Part
+from objectives.parts import Part, parts_of
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
 
@@ -32,46 +32,68 @@ class CompiledCase:
     part_of_row: np.ndarray
     part_of_column: np.ndarray
     seldom_binding: np.ndarray
+    balance_rows: np.ndarray
+    """By scenario, bus and step."""
+    chances: np.ndarray
     keys: list[Key]
     readout: Sparse
     """Maps a solution to the schedule's columns, one after the other."""
 
-    def schedule(self, x: np.ndarray, members: Sequence[str] | None = None) -> Schedule:
+    def schedule(self, x: np.ndarray, members: Sequence[str] | None = None, *, is_least: bool = False) -> Schedule:
         """The audited schedule of a solution, for the whole group or for the coalition that was solved."""
-        values = (self.readout @ x).reshape(len(self.keys), -1).round(9) + 0.0
-        columns = dict(zip(self.keys, values, strict=True))
-        case = self.case
-        if members is not None:
-            case = case.only(members)
-            present = {(part.member, part.name) for part in self.parts if set(part.owners) <= set(members)}
-            columns = {key: column for key, column in columns.items() if key[:2] in present}
-        return audit(case, Schedule(case.time.times, columns), self.program.forms["cost"](x))
+        case = self.case if members is None else self.case.only(members)
+        present = {(part.member, part.name) for part in parts_of(case)}
+        kept = [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
+        values = (self.readout @ x).reshape(len(self.chances), len(self.keys), -1)
+
+        def of(table: np.ndarray, scenarios: Sequence[Schedule] = ()) -> Schedule:
+            table = table.round(8) + 0.0
+            return Schedule(case.time.times, {self.keys[row]: table[row] for row in kept}, scenarios)
+
+        schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
+        return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
 
 
 def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
     """Build and compile the model, with a form for the cost and for each of these objectives."""
     with modelling():
         model = build_model(case)
+        stages, steps = model.stages, range(case.time.count)
         forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
         compiler = Compiler()
         program = compile_model(model, forms, compiler)
-        terms = ((key, column[t]) for key, column in model.reported.items() for t in model.frame.steps)
+        terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)
         readout, _ = compiler.rows(terms, "quantity")
-        owner = {id(block): index for index, block in model.pyomo.parts.items()} | {id(model.pyomo): BALANCE}
+        owner = {id(block): index for stage in stages for index, block in stage.root.parts.items()}
+        owner |= {id(block): BALANCE for block in (model.pyomo, *(stage.root for stage in stages))}
         part_of_row, part_of_column = (
             np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items])
             for items in (compiler.constraints, compiler.variables)
         )
-        seldom = {id(row) for rows in model.frame.seldom_binding for row in rows.values()}
-        seldom_binding = np.array([id(row) in seldom for row in compiler.constraints])
-    keys = list(model.reported)
-    return CompiledCase(case, program, model.parts, part_of_row, part_of_column, seldom_binding, keys, readout)
+        seldom = {id(row) for stage in stages for rows in stage.frame.seldom_binding for row in rows.values()}
+        row_of = {id(row): index for index, row in enumerate(compiler.constraints)}
+        balances = [
+            [[row_of[id(s.root.power_balance[bus, t])] for t in steps] for bus in case.buses] for s in stages
+        ]
+    return CompiledCase(
+        case=case,
+        program=program,
+        parts=stages[0].parts,
+        part_of_row=part_of_row,
+        part_of_column=part_of_column,
+        seldom_binding=np.array([id(row) in seldom for row in compiler.constraints]),
+        balance_rows=np.array(balances),
+        chances=np.array([stage.chance for stage in stages]),
+        keys=list(stages[0].reported),
+        readout=readout,
+    )
 
 
 def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:
     """The program of a case's model, with its exclusions."""
     program = compiler.program(model.pyomo, forms)
-    return replace(program, exclusions=_exclusions(list(model.frame.exclusions.values()), compiler))
+    declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
+    return replace(program, exclusions=_exclusions(declared, compiler))
 
 
 def _exclusions(declared: list[Exclusion], compiler: Compiler) -> Exclusions:

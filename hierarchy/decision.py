@@ -1,6 +1,6 @@
 """The main job: schedule a case by priority and bill its members. Karimi and Jadid (2023), section 3."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -8,16 +8,19 @@ from allocation.game import GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema import Case
+from hierarchy.ac import PowerFlow, correct
 from hierarchy.billing import bills, largest_epsilon, overcharge_note
 from hierarchy.coalitions import CoalitionCosts
-from hierarchy.compiled import compile_case
+from hierarchy.compiled import CompiledCase, compile_case
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.layers import LayerResult
 from hierarchy.options import Options
+from hierarchy.prices import nodal_prices
 from hierarchy.priorities import Course, objectives_of, run_layers
 from hierarchy.runs import Value
 from hierarchy.sharing import check_method, share
 from objectives.indices import INDICES, member_indices
+from objectives.load_curve import load_curve_indices
 from objectives.registry import measure
 from objectives.schedule import Schedule
 
@@ -40,6 +43,10 @@ class Decision:
     notes: tuple[str, ...]
     cheapest: Schedule
     """The schedule of least cost, for comparison."""
+    nodal_prices: pd.DataFrame | None
+    """Per kWh at each bus in the cheapest schedule, if there are several buses."""
+    power_flow: PowerFlow | None
+    """The AC check, if the schedule was corrected by it."""
     without_bills: Exception | None
     """Why there are no bills, if they were asked for."""
     options: Options = field(repr=False)
@@ -61,7 +68,13 @@ class Decision:
 
 
 def decide(
-    case: Case, options: Options, method: str | None, sampling: Sampling, search_seconds: float | None = None
+    case: Case,
+    options: Options,
+    method: str | None,
+    sampling: Sampling,
+    *,
+    ac: bool = False,
+    search_seconds: float | None = None,
 ) -> Decision:
     """Schedule by the case's priorities, and bill the members."""
     method = check_method(method, "none")
@@ -69,19 +82,32 @@ def decide(
     costs = CoalitionCosts(compiled, options)
     if search_seconds is not None:
         costs.search_seconds = search_seconds
-    return conclude(costs, run_layers(compiled, case, options), method, sampling)
+    course = run_layers(compiled, case, options)
+    if not ac:
+        return conclude(costs, course, method, sampling)
+    # Shares stay those of the lossless game; losses and AC limits are paid for with the premium.
+    corrected, again, power_flow = correct(compiled, course, options)
+    decision = conclude(
+        costs, replace(again, least=course.least, cheapest=course.cheapest), method, sampling, corrected
+    )
+    return replace(decision, power_flow=power_flow, notes=(*decision.notes, *power_flow.notes))
 
 
-def conclude(costs: CoalitionCosts, course: Course, method: str, sampling: Sampling) -> Decision:
-    """Audit and measure every solution of a course, and bill the final one."""
+def conclude(
+    costs: CoalitionCosts, course: Course, method: str, sampling: Sampling, corrected: CompiledCase | None = None
+) -> Decision:
+    """Audit and measure every solution of a course, and bill the last. Its layers may be of a corrected model."""
     case, compiled = costs.case, costs.compiled
-    first = {} if course.points.get("cost") is course.cheapest else {"cheapest": course.cheapest}
-    schedules = {name: compiled.schedule(x) for name, x in (first | course.points | {"final": course.x}).items()}
+    cheapest = compiled.schedule(course.cheapest, is_least=not course.least.cut_short)
+    schedules = {"cost" if course.points.get("cost") is course.cheapest else "cheapest": cheapest}
+    later = {name: x for name, x in (course.points | {"final": course.x}).items() if name not in schedules}
+    schedules |= {name: (corrected or compiled).schedule(x) for name, x in later.items()}
     stages = pd.DataFrame.from_dict({name: measure(case, s) for name, s in schedules.items()}, orient="index")
 
     costs.record_grand(Value(course.least.optimum, course.least.gap), course.cheapest)
     members = member_indices(case, schedules["final"])
     members = members.reindex(columns=[*_BILL_COLUMNS, *INDICES, *(f"{name}_alone" for name in INDICES)])
+    members = members.join(load_curve_indices(case, schedules["final"]))
     allocation, failure, notes = None, None, [*case.notes, *course.notes]
     try:
         _fill_in_alone(members, costs)
@@ -103,7 +129,9 @@ def conclude(costs: CoalitionCosts, course: Course, method: str, sampling: Sampl
         members=members,
         allocation=allocation,
         notes=tuple(dict.fromkeys(notes + costs.notes)),
-        cheapest=next(iter(schedules.values())),
+        cheapest=cheapest,
+        nodal_prices=nodal_prices(compiled, course.cheapest, costs.options) if len(case.buses) > 1 else None,
+        power_flow=None,
         without_bills=failure,
         options=costs.options,
     )

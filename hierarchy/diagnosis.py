@@ -25,14 +25,17 @@ def explain_infeasible(
 ) -> InfeasibleError:
     """Break the rules as little as possible, and name each place, time and amount."""
     model = build_model(case, elastic=True)
-    slacks = model.frame.slacks
+    slacks = [slack for stage in model.stages for slack in stage.frame.slacks]
     penalty = pyo.quicksum(slack.weight * amount for slack in slacks for amount in slack.amounts.values())
     compiler = Compiler()
     program = compile_model(model, {"penalty": penalty}, compiler)
     try:
         x = Solver(program, options).minimise(program.forms["penalty"]).x
     except (InfeasibleError, SolverError):
-        return InfeasibleError(f"{heading} The search for the cause did not finish. Allow more time.")
+        return InfeasibleError(
+            f"{heading} No single cause was found. Check initial states, ramps and minimum times, "
+            "or allow more time."
+        )
 
     causes = []
     missing_kw: dict[tuple[int, str], float] = defaultdict(float)
@@ -42,7 +45,7 @@ def explain_infeasible(
             if slack.explain:
                 causes.append(slack.explain(index, amounts[index]))
             else:
-                missing_kw[index, slack.part.bus] += amounts[index]
+                missing_kw[index, slack.part.bus] += amounts[index] / len(model.stages)
     return InfeasibleError("\n".join([heading, *causes[:_MOST_LINES], *_shortfalls(case, missing_kw)]))
 
 

@@ -14,7 +14,7 @@ from hierarchy.program import Linear, Program, Sparse
 ABSOLUTE_GAP = 1e-6
 _Status = highspy.HighsModelStatus
 _ROWWISE, _MINIMISE = 2, 1
-_LONG_LP_COLUMNS = 20_000
+_LONG_LP_COLUMNS = 12_000
 _MOST_WARM_ITERATIONS = 1500
 
 # On schedules these cost several times the search they save.

@@ -58,12 +58,12 @@ def solve_layers(
     The clean-up improves the relaxed layers in order. Without `search_all`, only the first of them may change
     integers, which spares a hard search for what is at most a tie.
     """
-    results, points = [], []
+    results, points, floors = [], [], {}
     x = start
     for done, layer in enumerate(layers):
         solver.options.tell("Solving the layers", done, len(layers) + 1)
         relax = layer.relax if done < len(layers) - 1 else 0.0
-        result, x = _optimise(solver, layer, relax, x)
+        result, x, floors[layer.name] = _optimise(solver, layer, relax, x)
         for name, share in layer.guards.items():
             hold(solver, name, "min", solver.program.forms[name](x), share)
         results.append(result)
@@ -74,7 +74,7 @@ def solve_layers(
     clean_up = None
     for layer in (layer for layer in layers[:-1] if layer.relax):
         if clean_up is None or search_all:
-            result, x = _optimise(solver, layer, 0.0, x)
+            result, x, _ = _optimise(solver, layer, 0.0, x, floors[layer.name])
             clean_up = clean_up if clean_up and not result.cut_short else result
         else:
             x = solver.polish(solver.program.forms[layer.name] * SIGN[layer.sense], x)
@@ -95,14 +95,18 @@ def hold(solver: Solver, name: str, sense: Sense, value: float, relax: float) ->
 
 
 def _optimise(
-    solver: Solver, layer: Layer, relax: float, start: np.ndarray | None
-) -> tuple[LayerResult, np.ndarray]:
+    solver: Solver, layer: Layer, relax: float, start: np.ndarray | None, floor: float = -math.inf
+) -> tuple[LayerResult, np.ndarray, float]:
     form = solver.program.forms[layer.name]
     cost = form * SIGN[layer.sense]
     try:
-        solution = solver.minimise(cost, start)
+        solution = solver.minimise(cost, start, floor)
     except UnboundedError:
         raise ModelError(f'The goal "{layer.name}" is unbounded. Give its variables bounds.') from None
     optimum = form(solution.x) + 0.0
     limit = hold(solver, layer.name, layer.sense, optimum, relax)
-    return LayerResult(layer.name, optimum, gap_of(solution, cost), solution.cut_short, limit), solution.x
+    return (
+        LayerResult(layer.name, optimum, gap_of(solution, cost), solution.cut_short, limit),
+        solution.x,
+        solution.bound,
+    )

@@ -4,11 +4,15 @@ With each member scaled as a whole, the linear program's cost is homogeneous: it
 all along the ray, and the integral is one set of dual prices.
 """
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 
 from allocation.game import Game
 from allocation.result import Allocation, conclude
 from hierarchy.coalitions import CoalitionCosts
+from hierarchy.compiled import CompiledCase
 from hierarchy.options import Options
 from hierarchy.program import Program
 from hierarchy.solver import Solver
@@ -32,6 +36,13 @@ def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarra
         if solution.value >= cost(x) - 1e-9 * (1 + abs(cost(x))):
             break
     return solution.x, *solver.lp.duals(), lower is program.lower
+
+
+def nodal_prices(compiled: CompiledCase, x: np.ndarray, options: Options) -> pd.DataFrame:
+    """What one more kWh at each bus would cost in the cheapest schedule, with its commitments fixed."""
+    case, row_prices = compiled.case, priced(compiled.program, x, replace(options, time_limit=None))[1]
+    prices = row_prices[compiled.balance_rows].sum(axis=0).T / case.time.step_h + 0.0
+    return pd.DataFrame(prices, case.time.times, list(case.buses))
 
 
 def aumann_shapley_of_case(costs: CoalitionCosts) -> Allocation:

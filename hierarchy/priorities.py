@@ -32,8 +32,13 @@ class Course:
         steps = {"the search for the least cost": self.least}
         steps |= {f"the layer {layer.name}": layer for layer in self.layers if layer is not self.least}
         steps |= {"the clean-up": self.clean_up} if self.clean_up else {}
-        gaps = {what: f"{r.gap:.3%}" if math.isfinite(r.gap) else "∞" for what, r in steps.items() if r.cut_short}
-        return [f"The time limit cut {what} short, at a gap of {gap}." for what, gap in gaps.items()]
+        return [note for what, result in steps.items() for note in time_limit_note(what, result)]
+
+
+def time_limit_note(what: str, result: LayerResult) -> list[str]:
+    """A note if the time limit cut this solve short."""
+    gap = f"{result.gap:.3%}" if math.isfinite(result.gap) else "∞"
+    return [f"The time limit cut {what} short, at a gap of {gap}."] * result.cut_short
 
 
 def objectives_of(case: Case) -> list[str]:

@@ -129,7 +129,7 @@ class Search:
                 heapq.heappush(waiting, children[1])
             else:
                 closed_bound = min(closed_bound, relaxed.value if relaxed else np.inf)
-                self.bound = min(closed_bound, waiting[0].bound if waiting else np.inf)
+                self.bound = max(self.bound, min(closed_bound, waiting[0].bound if waiting else np.inf))
                 if not waiting or self.is_done:
                     return
                 node = heapq.heappop(waiting)

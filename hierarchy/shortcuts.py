@@ -23,10 +23,16 @@ class Shortcuts:
         bit = {member: 1 << index for index, member in enumerate(case.members)}
         self._neighbours: dict[int, int] | None = None
         twins = defaultdict(list)
-        if all(len(part.owners) == 1 for part in parts_of(case)) and len(case.buses) == 1:
+        # In two stages, members differ by their scenarios, and a weight on risk joins even unlinked ones.
+        is_plain = not case.is_two_stage
+        if (
+            is_plain
+            and all(len(part.owners) == 1 and part.member in bit for part in parts_of(case))
+            and len(case.buses) == 1
+        ):
             for member, microgrid in case.microgrids.items():
                 twins[digest(microgrid)].append(bit[member])
-        elif all(part.owners and set(part.buses) <= set(part.owners) for part in parts_of(case)):
+        elif is_plain and all(part.owners and set(part.buses) <= set(part.owners) for part in parts_of(case)):
             self._neighbours = dict.fromkeys(bit.values(), 0)
             for part in parts_of(case):
                 for owner in part.owners:

@@ -90,12 +90,13 @@ class Solver:
             search.restore()
         return self.minimise(cost).x if search.best is None else search.best
 
-    def minimise(self, cost: Linear, start: np.ndarray | None = None) -> Solution:
-        """The optimum within the gap. `start` is a point known to be feasible; the result is no worse."""
+    def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
+        """The optimum within the gap. `start` is a point known to be feasible, and `floor` a known bound."""
         search = self._search(cost, start)
-        cut_short = False
+        search.bound, cut_short = floor, False
         try:
-            self._close_gap(search)
+            if not search.is_done:
+                self._close_gap(search)
         except OutOfTimeError:
             if search.best is None:
                 raise
@@ -119,7 +120,7 @@ class Solver:
 
     def _close_gap(self, search: Search) -> None:
         root = self._root(search)
-        search.bound = root.value
+        search.bound = max(search.bound, root.value)
         if not search.is_done and len(search.fractional(root.x)) > _MANY_FRACTIONAL:
             search.dive(root.x)
         if not search.is_done:

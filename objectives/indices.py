@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from cases.assets import Battery, Generator
+from cases.assets import Battery
+from cases.generators import Generator
 from cases.schema import Case, Grid
 from objectives.parts import Part, parts_of
 from objectives.schedule import Schedule

@@ -1,77 +1,126 @@
-"""A case as one Pyomo model: a block per part, joined by the balance of each bus."""
+"""A case as one Pyomo model: a block per part and scenario, joined by the balance of each bus."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.core as pyo
 
-from cases.assets import Battery, Generator, Renewable
+from cases.assets import Battery
 from cases.errors import InputError
+from cases.generators import Generator
+from cases.network import Network
+from cases.scenarios import stages
 from cases.schema import Case, Grid, Link, Microgrid
+from cases.sources import Pv, Renewable, Wind
 from objectives.blocks.battery import build_battery
 from objectives.blocks.frame import Frame, Relation, Reported, Term
 from objectives.blocks.generator import build_generator
 from objectives.blocks.grid import build_grid
 from objectives.blocks.link import build_link
 from objectives.blocks.load import build_load
+from objectives.blocks.network import build_network
 from objectives.blocks.renewable import build_renewable
 from objectives.parts import Part, parts_of
 from objectives.reach import Reach
-from objectives.schedule import Key
+from objectives.schedule import FIRST_STAGE, Key
 
 MOST_PART_STEPS = 1_000_000
 
 BUILDERS: dict[type, Callable[[pyo.Block, Part, Frame], Reported]] = {
     Microgrid: build_load,
     Grid: build_grid,
-    Renewable: build_renewable,
+    **dict.fromkeys((Renewable, Pv, Wind), build_renewable),
     Generator: build_generator,
     Battery: build_battery,
     Link: build_link,
+    Network: build_network,
 }
+
+
+@dataclass
+class Stage:
+    """The blocks of one scenario. A case that is not two-stage has one, with chance 1."""
+
+    chance: float
+    frame: Frame
+    root: pyo.Block
+    parts: list[Part]
+    reported: dict[Key, Any] = field(default_factory=dict)
+
+    def terms(self, name: str) -> list[Any]:
+        """The component of this name from every block that has one."""
+        return [term for block in self.root.parts.values() if (term := block.component(name)) is not None]
 
 
 @dataclass
 class Model:
     """The Pyomo model of a case, and the way back from its blocks to the case."""
 
+    case: Case
     pyomo: pyo.ConcreteModel
-    frame: Frame
-    parts: list[Part]
-    reported: dict[Key, Any]
-
-    def terms(self, name: str) -> Iterator[Any]:
-        """The component of this name from every block that has one."""
-        return (term for block in self.pyomo.parts.values() if (term := block.component(name)) is not None)
+    stages: list[Stage]
 
     def total(self, name: str) -> Term:
-        """The sum of a named expression over the blocks."""
-        return pyo.quicksum(self.terms(name))
+        """The expected sum of a named expression over the blocks."""
+        return pyo.quicksum(stage.chance * term for stage in self.stages for term in stage.terms(name))
+
+    def curve(self, name: str) -> list[Term]:
+        """The expected sum of a named variable over the blocks, in each step."""
+        terms = [(stage.chance, term) for stage in self.stages for term in stage.terms(name)]
+        return [pyo.quicksum(chance * term[t] for chance, term in terms) for t in range(self.case.time.count)]
 
 
 def build_model(case: Case, *, elastic: bool = False) -> Model:
-    """Write the case's equations. An elastic model has slacks that make it always feasible."""
-    parts = parts_of(case)
-    if len(parts) * case.time.count > MOST_PART_STEPS:
+    """Write the case's equations. An elastic model has slacks that show why a case is infeasible."""
+    outcomes = stages(case)
+    size = len(outcomes) * (len(parts_of(case)) + (len(case.buses) if case.network else 0))
+    if size * case.time.count > MOST_PART_STEPS:
         raise InputError(
-            f"{case.name}: {len(parts):,} parts over {case.time.count:,} steps are too many for one model "
-            f"(the limit is {MOST_PART_STEPS:,} in all). Shorten the horizon or lengthen the step."
+            f"{case.name}: {size:,} parts over {case.time.count:,} steps are too many for one model "
+            f"(the limit is {MOST_PART_STEPS:,} in all). Shorten the horizon, lengthen the step, or use settle."
         )
-    frame = Frame(case, Reach(case), elastic)
     model = pyo.ConcreteModel()
-    model.parts = pyo.Block(range(len(parts)))
-    reported: dict[Key, Any] = {}
-    at_bus = defaultdict(list)
-    for block, part in zip(model.parts.values(), parts, strict=True):
-        quantities = BUILDERS[type(part.spec)](block, part, frame)
-        reported |= {(part.member, part.name, quantity): terms for quantity, terms in quantities.items()}
+    model.stages = pyo.Block(range(len(outcomes)))
+    built = [
+        Stage(chance, Frame(outcome, Reach(outcome), elastic), root, parts_of(outcome))
+        for root, (chance, outcome) in zip(model.stages.values(), outcomes, strict=True)
+    ]
+    for stage in built:
+        _build_stage(stage)
+    for stage in built[1:]:
+        _commit_alike(stage, built[0])
+    return Model(case, model, built)
+
+
+def _build_stage(stage: Stage) -> None:
+    root, frame = stage.root, stage.frame
+    root.parts = pyo.Block(range(len(stage.parts)))
+    at_bus, in_area = defaultdict(list), defaultdict(list)
+    for block, part in zip(root.parts.values(), stage.parts, strict=True):
+        frame.blocks[part.member, part.name, type(part.spec)] = block
+        for key, terms in BUILDERS[type(part.spec)](block, part, frame).items():
+            name, quantity = (part.name, key) if isinstance(key, str) else key
+            stage.reported[part.member, name, quantity] = terms
         for bus in part.buses:
             at_bus[bus].append(block)
+        if block.component("reserve_kw") is not None:
+            in_area[frame.case.reserve_area(part.bus)].append(block)
 
-    @model.Constraint(list(at_bus), frame.steps)
+    @root.Constraint(list(at_bus), frame.steps)
     def power_balance(_: pyo.Block, bus: str, t: int) -> Relation:
         return pyo.quicksum(block.injection_kw[bus, t] for block in at_bus[bus]) == 0
 
-    return Model(model, frame, parts, reported)
+    @root.Constraint(list(in_area), frame.steps)
+    def reserve_is_held(_: pyo.Block, area: str, t: int) -> Relation:
+        return pyo.quicksum(block.reserve_kw[t] for block in in_area[area]) >= 0
+
+
+def _commit_alike(stage: Stage, first: Stage) -> None:
+    """What is decided before the scenario is known is the same in all of them."""
+    for block, leader in zip(stage.root.parts.values(), first.root.parts.values(), strict=True):
+        block.commits_alike = pyo.ConstraintList()
+        for name in FIRST_STAGE:
+            for index, variable in getattr(block, name, {}).items():
+                block.commits_alike.add(variable == leader.component(name)[index])

@@ -37,6 +37,10 @@ def parts_of(case: Case) -> list[Part]:
     for member, microgrid in case.microgrids.items():
         specs = [("load", microgrid), ("grid", microgrid.grid), *microgrid.assets.items()]
         parts += [
-            Part(member, name, spec, (bus_of[member],), (member,)) for name, spec in specs if spec is not None
+            Part(member, name, spec, (getattr(spec, "bus", None) or bus_of[member],), (member,))
+            for name, spec in specs
+            if spec is not None
         ]
+    if case.network:
+        parts.append(Part("network", "lines", case.network, tuple(case.network.buses), ()))
     return parts + [Part(LINKS, name, link, link.between, link.between) for name, link in case.named_links.items()]

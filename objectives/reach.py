@@ -9,9 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cases.assets import Battery, Generator, Renewable
+from cases.assets import Battery
 from cases.errors import InputError
+from cases.generators import Generator
+from cases.network import Network
 from cases.schema import Case, Grid
+from cases.sources import Source
 from objectives.parts import Part, parts_of
 
 MARGIN = 10.0
@@ -49,12 +52,18 @@ class Reach:
         spec = part.spec
         if hasattr(spec, "load_kw"):
             self.sink_kw[part.bus] += (1 + spec.shiftable_share) * spec.load_kw
-        elif isinstance(spec, Renewable):
-            self.source_kw[part.bus] += spec.available_kw
+        elif isinstance(spec, Source):
+            self.source_kw[part.bus] += spec.power_kw
         elif isinstance(spec, Battery):
             charge_kw, discharge_kw = battery_limits_kw(spec, self.case.time.step_h)
             self.sink_kw[part.bus] += charge_kw
             self.source_kw[part.bus] += discharge_kw
+        elif isinstance(spec, Network):
+            for branch in spec.branches.values():
+                for bus in branch.between:
+                    self.lines_kw[bus] += branch.limit_kw
+            for bus, losses_kw in spec.feedback.losses_kw.items():
+                self.sink_kw[bus] += np.maximum(losses_kw, 0)
         elif hasattr(spec, "limit_kw"):
             for bus in part.buses:
                 self.lines_kw[bus] += spec.limit_kw
@@ -63,9 +72,12 @@ class Reach:
         """A generator's rating, or a finite stand-in if nothing could take that much from it."""
         unit = part.spec
         useful_kw = float(self.all_sinks_kw.max()) + unit.min_kw
-        if unit.max_kw <= MARGIN * useful_kw:
+        useful_kw += sum(m.reserve_kw.max() for m in self.case.microgrids.values() if m.reserve_kw is not None) + (
+            unit.state.kw or 0
+        )
+        if unit.max_kw <= MARGIN * useful_kw or unit.is_curved:
             return unit.max_kw
-        paying = (grid for grid in self.grids if np.max(self.case.prices(grid.spec)[1]) > unit.cost_per_kwh)
+        paying = (grid for grid in self.grids if np.max(self.case.prices(grid.spec)[1]) > unit.running_cost(1.0))
         limit_kw = min(unit.max_kw, MARGIN * (useful_kw + sum(grid.spec.export_kw for grid in paying)))
         if math.isinf(limit_kw):
             raise InputError(

@@ -31,39 +31,58 @@ class Objective:
     measure: Callable[[Case, Schedule], float]
 
 
+def _cost(model: Model) -> Term:
+    """The expected cost; in a two-stage case, mixed with its conditional value at risk."""
+    settings = model.case.uncertainty
+    if not (settings and settings.cvar_weight and len(model.stages) > 1):
+        return model.total("cost")
+    root, numbers = model.pyomo, range(len(model.stages))
+    root.value_at_risk = pyo.Var()
+    root.excess = pyo.Var(numbers, domain=pyo.NonNegativeReals)
+
+    @root.Constraint(numbers)
+    def excess_is_counted(b: pyo.Block, number: int) -> Relation:
+        return b.excess[number] >= pyo.quicksum(model.stages[number].terms("cost")) - b.value_at_risk
+
+    tail = pyo.quicksum(stage.chance * root.excess[n] for n, stage in enumerate(model.stages)) / (
+        1 - settings.cvar_level
+    )
+    return (1 - settings.cvar_weight) * model.total("cost") + settings.cvar_weight * (root.value_at_risk + tail)
+
+
 def _load_spread(model: Model) -> Term:
     """Peak minus valley of the summed load. Karimi and Jadid (2023), eq. 45."""
     block = model.pyomo.load_spread = pyo.Block()
-    loads = list(model.terms("demand_kw"))
-    bounds = (0, float(model.frame.reach.all_sinks_kw.max()))
+    load_kw, steps = model.curve("demand_kw"), range(model.case.time.count)
+    bounds = (0, max(float(stage.frame.reach.all_sinks_kw.max()) for stage in model.stages))
     block.peak_kw = pyo.Var(bounds=bounds)
     block.valley_kw = pyo.Var(bounds=bounds)
 
-    @block.Constraint(model.frame.steps)
+    @block.Constraint(steps)
     def below_peak(b: pyo.Block, t: int) -> Relation:
-        return pyo.quicksum(load[t] for load in loads) <= b.peak_kw
+        return load_kw[t] <= b.peak_kw
 
-    @block.Constraint(model.frame.steps)
+    @block.Constraint(steps)
     def above_valley(b: pyo.Block, t: int) -> Relation:
-        return pyo.quicksum(load[t] for load in loads) >= b.valley_kw
+        return load_kw[t] >= b.valley_kw
 
     return block.peak_kw - block.valley_kw
 
 
 def _peak_import(model: Model) -> Term:
     block = model.pyomo.peak_import = pyo.Block()
-    imports = list(model.terms("import_kw"))
+    import_kw, steps = model.curve("import_kw"), range(model.case.time.count)
     block.peak_kw = pyo.Var(domain=pyo.NonNegativeReals)
 
-    @block.Constraint(model.frame.steps)
+    @block.Constraint(steps)
     def imports_below_peak(b: pyo.Block, t: int) -> Relation:
-        return pyo.quicksum(bought[t] for bought in imports) <= b.peak_kw
+        return import_kw[t] <= b.peak_kw
 
     return block.peak_kw
 
 
 OBJECTIVES = {
-    "cost": Objective("Cost", "", "min", "cost", lambda model: model.total("cost"), cost_of),
+    "cost": Objective("Cost", "", "min", "cost", _cost, cost_of),
     "ens": Objective(
         "Energy not supplied",
         "kWh",

@@ -1,6 +1,6 @@
 """What every part does in every step."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,15 +9,21 @@ import pandas as pd
 from objectives.parts import Part
 
 Key = tuple[str, str, str]
+FIRST_STAGE = ("on",)
+"""The quantities that are decided before the scenario is known."""
 LEVELS = ("member", "part", "quantity")
 
 
 class Schedule:
     """A value per step for each (member, part, quantity). `frame` has them as a DataFrame."""
 
-    def __init__(self, times: pd.DatetimeIndex, columns: Mapping[Key, np.ndarray]) -> None:
+    def __init__(
+        self, times: pd.DatetimeIndex, columns: Mapping[Key, np.ndarray], scenarios: Sequence["Schedule"] = ()
+    ) -> None:
         self.times = times
         self.columns = dict(columns)
+        self.scenarios = list(scenarios)
+        """For a two-stage schedule, that of each scenario. The columns are then their mean."""
 
     def of(self, part: Part, quantity: str) -> np.ndarray:
         """One quantity of one part."""

@@ -1,7 +1,7 @@
-"""Cut the series of the bundled cases from the SimBench wheel.
+"""Cut the series of the bundled cases from the wheels of SimBench and pvlib.
 
-pip download --no-deps simbench==1.6.3
-python scripts/bundle_profiles.py simbench-1.6.3-py3-none-any.whl
+pip download --no-deps simbench==1.6.3 pvlib==0.16.1
+python scripts/bundle_profiles.py simbench-*.whl pvlib-*.whl
 """
 
 import sys
@@ -13,13 +13,14 @@ import pandas as pd
 BUNDLED = Path(__file__).parent.parent / "cases" / "bundled"
 FOLDER = "simbench/networks/1-complete_data-mixed-all-0-sw"
 HOMES = ["H0-A", "H0-B", "H0-C", "H0-G"]
+WEATHER = {"GHI (W/m^2)": "irradiance", "Dry-bulb (C)": "temperature", "Wspd (m/s)": "wind_speed"}
 # Case: first day, last day, step, profiles.
 CUTS = {
     "tri-layer": (
         "2016-06-15",
         "2016-06-15",
         "60min",
-        ["mv_semiurb", "mv_comm", "mv_rural", "PV1", "PV5", "WP4", "WP7"],
+        ["mv_semiurb", "mv_comm", "mv_rural"],
     ),
     "community": (
         "2016-06-01",
@@ -39,7 +40,15 @@ def simbench_profiles(wheel: Path) -> pd.DataFrame:
     return profiles.set_index(pd.to_datetime(tables[0]["time"], dayfirst=True)).sort_index().clip(lower=0)
 
 
-def main(wheel: Path) -> None:
+def weather(wheel: Path, day: str) -> pd.DataFrame:
+    """One day of the typical year for Greensboro, North Carolina. Its stamps mark the end of each hour."""
+    with ZipFile(wheel) as archive:
+        year = pd.read_csv(archive.open("pvlib/data/723170TYA.CSV"), skiprows=1)
+    rows = year[year.iloc[:, 0].str.startswith(f"{pd.Timestamp(day):%m/%d}")][list(WEATHER)].rename(columns=WEATHER)
+    return rows.set_index(pd.date_range(day, periods=24, freq="1h", name="time"))
+
+
+def main(wheel: Path, weather_wheel: Path) -> None:
     """Write series.csv of each case. A load is scaled so that its peak within the cut is 1."""
     profiles = simbench_profiles(wheel)
     for name, (first, last, step, columns) in CUTS.items():
@@ -47,7 +56,8 @@ def main(wheel: Path) -> None:
         loads = [column for column in columns if not column.startswith(("PV", "WP"))]
         cut[loads] /= cut[loads].max()
         cut.to_csv(BUNDLED / name / "series.csv", float_format="%.4f", date_format="%Y-%m-%d %H:%M")
+    weather(weather_wheel, "2016-06-15").to_csv(BUNDLED / "tri-layer" / "weather.csv", date_format="%Y-%m-%d %H:%M")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:3]))

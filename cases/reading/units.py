@@ -20,9 +20,9 @@ _ELECTRIC = re.compile(r"(?:^|[\s_(\[,.-])([kmg]?)w(h?)(?=$|[\s_)\],])")
 _OTHERS = {
     "W/m2": r"w(?:/| per |_per_|_)m\^?[2²]",
     "m/s": r"m(?:/|_per_)s",
-    "degC": r"°c|deg ?c|degrees? celsius|^c$",
-    "kvar": r"[km]?varh?",
-    "kVA": r"[km]va",
+    "degC": r"°c|deg ?c|degrees? celsius|^c$|\(c\)",
+    "kvar": r"kvar",
+    "kVA or varh": r"[km]va|[km]varh|mvar",
 }
 UNIT_WORDS = "units?|unite|unit of measure(ment)?|uom|einheit|eenheid|unita|unidad"
 _PRICE_WORDS = re.compile(r"pri[cxj]|preis|prezzo|tariff|rrp")

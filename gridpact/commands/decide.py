@@ -29,6 +29,7 @@ def decide(
     delta: Delta = None,
     order: Order = None,
     relax: Relax = None,
+    ac: shared.Ac = False,
     allocate: Allocate = "auto",
     budget: shared.Budget = None,
     precision: shared.Precision = None,

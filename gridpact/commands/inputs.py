@@ -64,7 +64,8 @@ def check(
 def new(
     path: Annotated[Path, typer.Argument(help="The case file to write.")] = Path("case.yaml"),
     table: Annotated[
-        Path | None, typer.Option("--from", help="A table with columns such as farm_load_kw, farm_pv_kw.")
+        Path | None,
+        typer.Option("--from", help="A table with columns such as farm_load_kw, or a pandapower JSON file."),
     ] = None,
     zone: Zone = None,
     unit: Unit = None,

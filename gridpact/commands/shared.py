@@ -18,7 +18,9 @@ GAP = 1e-4
 SETTINGS = ("gap", "time_limit", "workers", "cluster", "store")
 BAD_INPUT, INFEASIBLE, NO_SCHEDULE, INTERRUPTED = 2, 3, 4, 130
 
-CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")]
+CaseName = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or a bundled case; CASE@NAME is a variant.")
+]
 Gap = Annotated[float, typer.Option(help="Relative gap at which a solve may stop.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
@@ -29,6 +31,7 @@ Precision = Annotated[
     str | None, typer.Option(help="Sample until intervals are this narrow: 0.5, or 5% of the mean saving.")
 ]
 Decimal = Annotated[str | None, typer.Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")]
+Ac = Annotated[bool, typer.Option("--ac", help="Feed AC losses and broken limits back until the schedule passes.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a page with charts.")]

@@ -9,13 +9,21 @@ import pandas as pd
 from gridpact.output.elements import Document, Element, Fold, Heading, Table, Text, figure, money, percent, warnings
 from gridpact.results.allocation import allocation_content, stability_sentence
 from gridpact.results.base import Result, about
-from gridpact.results.decision_page import checks_section, flexibility_charts, trade_off_section
+from gridpact.results.decision_page import (
+    checks_section,
+    flexibility_charts,
+    network_section,
+    scenario_section,
+    trade_off_section,
+)
 from gridpact.results.dispatch import dispatch_section
 from gridpact.results.members import bills_charts, bills_table, flexibility_table
+from gridpact.results.power_flow import power_flow_content, power_flow_sentence
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
 from hierarchy import decision
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.pareto import front_around
+from objectives.audit import approximation_error, inspect
 from objectives.registry import OBJECTIVES, check_objectives
 
 
@@ -44,6 +52,14 @@ class Decision(decision.Decision, Result):
             "allocation": self.allocation and allocation_content(self.allocation),
             "largest_epsilon": self.largest_epsilon,
             "notes": self.notes,
+            "approximation_error": approximation_error(self.case, self.schedule),
+            "uncertainty": self.case.uncertainty
+            and self.case.uncertainty.model_dump() | {"scenarios": len(self.case.scenarios)},
+            "scenario_costs": [
+                {"chance": chance, "cost": found.cost} for chance, found in inspect(self.case, self.schedule)
+            ],
+            "nodal_prices": None if self.nodal_prices is None else self.nodal_prices.to_dict("list"),
+            "power_flow": self.power_flow and power_flow_content(self.power_flow),
             "front": None if self.front is None else self.front.to_dict("records"),
             "curves": {"cheapest": curves(self.case, self.cheapest), "final": curves(self.case, self.schedule)},
             **schedule_content(self.case, self.schedule),
@@ -75,6 +91,8 @@ class Decision(decision.Decision, Result):
             Heading("Who pays what"),
             *billed,
             bills_table(document),
+            *network_section(document),
+            *scenario_section(document),
             *trade_off_section(document),
             *checks_section(document),
         ]
@@ -100,6 +118,8 @@ def _summary(document: Document) -> list[Element]:
     sentences = [_purchase(document)]
     if final["ens_kwh"] >= 0.05:
         sentences.append(f"{figure(final['ens_kwh'], 1)} kWh of load are not supplied.")
+    if document["power_flow"]:
+        sentences.append(power_flow_sentence(document["power_flow"]) + " The premium covers this too.")
     if document["allocation"] and len(alone) > 1:
         sentences.append(stability_sentence(document["allocation"]["stability"]))
     return [Text(f"{lead}.", "lead"), *map(Text, filter(None, sentences))]
@@ -133,4 +153,6 @@ def _layers_table(document: Document) -> Table:
         f"; {name} may give up {percent(share)}" for name, share in document["settings"]["relax"].items()
     )
     caption += ". The schedule passed the audit."
+    if error := document["approximation_error"]:
+        caption += f" Optima take curved costs as segments, true to ±{error:.2g}; the final cost is exact."
     return Table("Layers", ["Layer", "Optimum", "Final", "Given up", "Gap"], rows, caption=caption)

@@ -1,8 +1,11 @@
 """The sections of a decision's report that the terminal does not show."""
 
+import pandas as pd
+
 from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Heading, Text, percent, with_unit
-from gridpact.results.dispatch import inputs_fold, middles, total
+from gridpact.results.dispatch import columns, inputs_fold, middles, total
+from gridpact.results.power_flow import power_flow_charts
 
 
 def flexibility_charts(document: Document) -> list[Element]:
@@ -52,6 +55,63 @@ def trade_off_section(document: Document) -> list[Element]:
     x, y = with_unit("Cost", document["currency"]), "EGFI (kWh)"
     drawn = charts.chart("Cost against generation flexibility", traces, x=x, y=y, caption=caption)
     return [Heading("What else was possible"), drawn]
+
+
+def network_section(document: Document) -> list[Element]:
+    """Nodal prices, the flows on lines, and any AC check."""
+    if not (prices := document["nodal_prices"]):
+        return []
+    x, table = middles(document), pd.DataFrame(prices)
+    curves = (
+        table
+        if len(prices) <= len(charts.COLOURS)
+        else pd.DataFrame({"highest": table.max(axis=1), "lowest": table.min(axis=1)})
+    )
+    flows = {
+        name: values
+        for _, name, quantity, values in columns(document, "schedule", document["schedule"])
+        if quantity == "flow_kw"
+    }
+    busiest = sorted(flows, key=lambda name: -abs(flows[name]).max())[: len(charts.COLOURS)]
+    draw = charts.line if len(x) > 1 else charts.dots
+    return [
+        Heading("Network"),
+        charts.over_time(
+            "Nodal prices in the cheapest schedule",
+            {"per kWh": [draw(f"Bus {n}", x, curves[n], c) for n, c in zip(curves, charts.COLOURS, strict=False)]},
+        ),
+        *[
+            charts.over_time(
+                "Flows on the busiest lines",
+                {"kW": [draw(n, x, flows[n], c) for n, c in zip(busiest, charts.COLOURS, strict=False)]},
+            )
+        ]
+        * bool(flows),
+        *(power_flow_charts(document["power_flow"], document) if document["power_flow"] else []),
+    ]
+
+
+def scenario_section(document: Document) -> list[Element]:
+    """How the schedule treats uncertainty."""
+    if not (settings := document["uncertainty"]):
+        return []
+    if settings["method"] == "expected":
+        return [
+            Heading("Uncertainty"),
+            Text(
+                f"The schedule is for the mean of {settings['scenarios']} scenarios. Test it with gridpact replay."
+            ),
+        ]
+    costs = sorted(row["cost"] for row in document["scenario_costs"])
+    bars = charts.bars("Cost", range(1, len(costs) + 1), costs, charts.BLUE)
+    return [
+        Heading("Uncertainty"),
+        Text(
+            f"One commitment serves {len(costs)} scenarios, each with its own dispatch. "
+            "The charts above show their mean."
+        ),
+        charts.chart("Cost by scenario", [bars], x="Scenario, cheapest first", y=document["currency"]),
+    ]
 
 
 def checks_section(document: Document) -> list[Element]:

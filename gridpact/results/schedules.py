@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from cases.assets import Renewable
 from cases.schema import Case, Grid, Microgrid
+from cases.sources import Source
 from gridpact.output.elements import Document
 from objectives.indices import flexibility_by_step
 from objectives.parts import parts_of
@@ -22,8 +22,8 @@ def schedule_content(case: Case, schedule: Schedule) -> Document:
             series = {"load_kw": spec.load_kw}
         elif isinstance(spec, Grid):
             series = dict(zip(("buy", "sell"), case.prices(spec), strict=True))
-        elif isinstance(spec, Renewable):
-            series = {"available_kw": spec.available_kw}
+        elif isinstance(spec, Source):
+            series = {"available_kw": spec.power_kw}
         settings = {key: value for key, value in spec if isinstance(value, str | float | int)}
         inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | series)
     return {"audit": "passed", "times": schedule.times, "schedule": nested, "inputs": inputs}

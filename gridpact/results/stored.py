@@ -10,6 +10,8 @@ from cases.errors import InputError, quoted
 from cases.text import decode, find_encoding, read_bytes
 from gridpact.output.elements import Document, Element
 from gridpact.results.base import FORMAT, KINDS, Result
+from gridpact.results.dispatch import columns
+from objectives.schedule import Schedule
 
 MOST_MEGABYTES = 500
 
@@ -23,6 +25,15 @@ class StoredResult(Result):
     def to_dict(self) -> Document:
         """The document as it was stored."""
         return self.document
+
+    @property
+    def schedule(self) -> Schedule:
+        """The schedule of a stored decision."""
+        if "schedule" not in self.document:
+            raise InputError(f"A result of the kind {self.document['kind']} has no schedule. Name a decision.")
+        found = columns(self.document, "schedule", self.document["schedule"])
+        times = pd.to_datetime(self.document["times"], utc=True)
+        return Schedule(times, {(member, part, quantity): values for member, part, quantity, values in found})
 
     def _content(self) -> Document:
         return self.document

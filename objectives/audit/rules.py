@@ -4,9 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.assets import Battery, Generator, Renewable
+from cases.assets import Battery
+from cases.generators import Generator
+from cases.network import Network
 from cases.schema import Grid, Link, Microgrid
+from cases.sources import Pv, Renewable, Wind
 from objectives.audit.findings import Findings
+from objectives.audit.generators import check_generator
 from objectives.parts import Part
 
 
@@ -20,7 +24,9 @@ def _load(part: Part, found: Findings) -> None:
     found.within(part, "the day's sum of shifts", moved, 0, 0, size)
     found.within(part, "the limit on shedding", shed, 0, 0 if shed_cost is None else demand)
     found.injections_kw[part.bus] += [shed, -demand]
-    found.pay(part, shed_cost or 0, shed)
+    found.pay(part.member, "shedding", shed_cost or 0, shed)
+    if part.spec.reserve_kw is not None:
+        found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
 
 
 def _grid(part: Part, found: Findings) -> None:
@@ -31,15 +37,15 @@ def _grid(part: Part, found: Findings) -> None:
     found.imports_kw[part.bus] += bought
     found.exports_kw[part.bus] += sold
     buy, sell = found.case.prices(part.spec)
-    found.pay(part, buy, bought)
-    found.pay(part, sell, -sold)
+    found.pay(part.member, "trade", buy, bought)
+    found.pay(part.member, "trade", sell, -sold)
 
 
 def _renewable(part: Part, found: Findings) -> None:
     output = found.schedule.of(part, "output_kw")
-    found.within(part, "the available power", output, 0, part.spec.available_kw)
+    found.within(part, "the available power", output, 0, part.spec.power_kw)
     found.injections_kw[part.bus].append(output)
-    found.pay(part, part.spec.cost_per_kwh, output)
+    found.pay(part.member, "generation", part.spec.cost_per_kwh, output)
 
 
 def _battery(part: Part, found: Findings) -> None:
@@ -57,28 +63,24 @@ def _battery(part: Part, found: Findings) -> None:
     found.injections_kw[part.bus] += [discharge, -charge]
 
 
-def _generator(part: Part, found: Findings) -> None:
-    unit: Generator = part.spec
-    output = found.schedule.of(part, "output_kw")
-    state = found.schedule.of(part, "on") if unit.committed else np.ones(len(output))
-    on = state > 0.5
-    found.equal(part, "being on or off", state, on)
-    found.within(part, "the output range", output, unit.min_kw * on, np.where(on, unit.max_kw, 0))
-
-    switched = np.diff(on, prepend=False)
-    ramp_kw = unit.ramp_kw_per_h * found.step_h
-    allowed = np.where(switched, max(unit.min_kw, ramp_kw), ramp_kw)
-    found.within(part, "the ramp limit", np.diff(output, prepend=output[0]), -allowed, allowed, output)
-
-    edges = np.flatnonzero(switched)
-    early_h = np.zeros(len(on))
-    early_h[edges[1:]] = np.where(on[edges[:-1]], unit.min_up_h, unit.min_down_h) - found.step_h * np.diff(edges)
-    found.within(part, "the minimum up or down time", early_h, -np.inf, 0)
-
-    found.injections_kw[part.bus].append(output)
-    found.pay(part, unit.cost_per_kwh, output)
-    found.pay(part, unit.no_load_cost_per_h, on)
-    found.costs[part.member, part.name] += unit.start_cost * int(np.sum(switched & on))
+def _network(part: Part, found: Findings) -> None:
+    network: Network = part.spec
+    branches, index = network.branches, {bus: number for number, bus in enumerate(part.buses)}
+    flows = np.array([found.schedule.columns[part.member, name, "flow_kw"] for name in branches])
+    by_angle = np.zeros((len(branches), len(index)))
+    for row, (name, branch) in enumerate(branches.items()):
+        found.within(name, "the flow limit", flows[row], -branch.limit_kw, branch.limit_kw)
+        for bus, sign in zip(branch.between, (1, -1), strict=True):
+            found.injections_kw[bus].append(-sign * flows[row])
+            by_angle[row, index[bus]] = sign * network.susceptance(branch)
+    if len(branches) > len(index) - len(network.islands()):  # In a tree, any flows have angles.
+        implied = by_angle @ np.linalg.lstsq(by_angle, flows)[0]
+        for row, name in enumerate(branches):
+            found.within(name, "the voltage law", flows[row] - implied[row], 0, 0, np.abs(flows).sum(axis=0))
+    for (member, bus, quantity), values in found.schedule.columns.items():
+        if (member, quantity) == (part.member, "loss_kw"):
+            found.within(bus, "the loss", values, 0, np.inf)
+            found.injections_kw[bus].append(-values)
 
 
 def _link(part: Part, found: Findings) -> None:
@@ -91,8 +93,9 @@ def _link(part: Part, found: Findings) -> None:
 RULES: dict[type, Callable[[Part, Findings], None]] = {
     Microgrid: _load,
     Grid: _grid,
-    Renewable: _renewable,
-    Generator: _generator,
+    **dict.fromkeys((Renewable, Pv, Wind), _renewable),
+    Generator: check_generator,
+    Network: _network,
     Battery: _battery,
     Link: _link,
 }

@@ -17,7 +17,8 @@ from objectives.reach import Reach
 
 Relation = Any
 Term = Any
-Reported = Mapping[str, Any]
+Reported = Mapping[Any, Any]
+"""By quantity; or by (name, quantity) for a part that has several things to show, as a network has lines."""
 
 
 @dataclass
@@ -52,6 +53,8 @@ class Frame:
     reach: Reach
     elastic: bool = False
     exclusions: dict[Any, Exclusion] = field(default_factory=dict)
+    blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
+    """The blocks built so far, by member, name and type."""
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""

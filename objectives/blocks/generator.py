@@ -1,9 +1,12 @@
-"""Controllable units. Karimi and Jadid (2023), eq. 14–19 and 21–30."""
+"""Controllable units. Karimi and Jadid (2023), eq. 14–30 and 39–41."""
 
+import numpy as np
 import pyomo.core as pyo
 
-from cases.assets import Generator
+from cases.generators import Generator
+from objectives.blocks.commitment import commit
 from objectives.blocks.frame import Frame, Relation, Reported, Term, bounded
+from objectives.curves import chords
 from objectives.indices import rated_kw
 from objectives.parts import Part
 
@@ -12,14 +15,22 @@ def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
     """A unit that is free between zero and its rating, or one that is committed on or off."""
     unit: Generator = part.spec
     top_kw = frame.reach.generator_kw(part)
-    fixed_cost = _commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
+    fixed_cost = commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
 
     @block.Expression(part.buses, frame.steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
         return b.output_kw[t]
 
+    if frame.case.holds_reserve:
+        block.reserve_kw = bounded(frame.steps, 0, top_kw)
+
+        @block.Constraint(frame.steps)
+        def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
+            return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
+
     output_kwh = frame.energy(block.output_kw)
-    block.cost = pyo.Expression(expr=unit.cost_per_kwh * output_kwh + fixed_cost)
+    running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
+    block.cost = pyo.Expression(expr=running_cost + fixed_cost)
     block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
     block.flexibility = pyo.Expression(
         expr=rated_kw(part, frame.case) * frame.step_h * len(frame.steps) - output_kwh
@@ -28,62 +39,43 @@ def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
 
 def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
-    ramp_kw = unit.ramp_kw_per_h * frame.step_h
+    rise_kw, fall_kw = (min(top_kw, rate * frame.step_h) for rate in unit.ramps_kw_per_h)
+    before_kw = unit.state.kw
     block.output_kw = bounded(frame.steps, 0, top_kw)
 
-    @block.Constraint(frame.steps[1:] if ramp_kw < top_kw else [])
+    @block.Constraint(frame.steps[before_kw is None :] if min(rise_kw, fall_kw) < top_kw else [])
     def ramp(b: pyo.Block, t: int) -> Relation:
-        return -ramp_kw, b.output_kw[t] - b.output_kw[t - 1], ramp_kw
+        return -fall_kw, b.output_kw[t] - (b.output_kw[t - 1] if t else before_kw), rise_kw
 
     return 0.0
 
 
-def _commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
-    """Output is counted from the minimum, and minimum times use Rajan and Takriti's tight rows."""
-    steps, time = frame.steps, frame.case.time
-    up, down = (max(1, time.steps_in(hours)) for hours in (unit.min_up_h, unit.min_down_h))
-    ramp_kw = unit.ramp_kw_per_h * frame.step_h
-    leap_kw = max(0.0, ramp_kw - unit.min_kw)
-    ramped = steps[1:] if ramp_kw < top_kw else []
+def _follow_curve(block: pyo.Block, unit: Generator, frame: Frame) -> Term:
+    """Segments fill in order of price by themselves. Each fall in price begins a piece with a binary of its own."""
+    curve, steps = chords(unit), frame.steps
+    widths, slopes = curve.widths_kw.tolist(), curve.slopes.tolist()
+    piece_of = np.append(0, np.cumsum(np.diff(slopes) < -1e-12)).tolist()
+    segments = range(len(widths))
+    block.segment_kw = pyo.Var(segments, steps, bounds=lambda _, k, t: (0, widths[k]))
+    block.reached = pyo.Var(range(1, piece_of[-1] + 1), steps, domain=pyo.Binary)
 
-    block.on = pyo.Var(steps, domain=pyo.Binary)
-    block.start = bounded(steps, 0, 1)
-    block.above_min_kw = bounded(steps, 0, top_kw - unit.min_kw)
-
-    def was_on(t: int) -> Term:
-        return block.on[t] if t >= 0 else 0
-
-    def starts(t: int, window: int) -> Term:
-        return pyo.quicksum(block.start[s] for s in range(max(0, t - window + 1), t + 1))
-
-    @block.Expression(steps)
-    def output_kw(b: pyo.Block, t: int) -> Term:
-        return unit.min_kw * b.on[t] + b.above_min_kw[t]
+    def is_open(piece: int, t: int) -> Term:
+        return block.reached[piece, t] if piece else block.on[t]
 
     @block.Constraint(steps)
-    def runs_only_when_on(b: pyo.Block, t: int) -> Relation:
-        return b.above_min_kw[t] <= (top_kw - unit.min_kw) * b.on[t]
+    def segments_make_output(b: pyo.Block, t: int) -> Relation:
+        return (
+            pyo.quicksum(b.segment_kw[k, t] for k in segments)
+            == (b.above_min_kw if unit.committed else b.output_kw)[t]
+        )
 
-    @block.Constraint(steps)
-    def start_is_counted(b: pyo.Block, t: int) -> Relation:
-        return b.start[t] >= b.on[t] - was_on(t - 1)
+    @block.Constraint([k for k in segments if piece_of[k] or unit.committed], steps)
+    def segment_is_open(b: pyo.Block, k: int, t: int) -> Relation:
+        return b.segment_kw[k, t] <= widths[k] * is_open(piece_of[k], t)
 
-    @block.Constraint(steps)
-    def min_up(b: pyo.Block, t: int) -> Relation:
-        return starts(t, up) <= b.on[t]
+    @block.Constraint([k for k in segments if piece_of[k] < piece_of[-1]], steps)
+    def segment_is_filled_first(b: pyo.Block, k: int, t: int) -> Relation:
+        return b.segment_kw[k, t] >= widths[k] * b.reached[piece_of[k] + 1, t]
 
-    @block.Constraint(steps[1:])
-    def min_down(b: pyo.Block, t: int) -> Relation:
-        return starts(t, down) + was_on(t - down) <= 1
-
-    @block.Constraint(ramped)
-    def ramp_up(b: pyo.Block, t: int) -> Relation:
-        stays_on = b.on[t] - b.start[t]
-        return b.above_min_kw[t] - b.above_min_kw[t - 1] <= ramp_kw * stays_on + leap_kw * b.start[t]
-
-    @block.Constraint(ramped)
-    def ramp_down(b: pyo.Block, t: int) -> Relation:
-        stays_on = b.on[t] - b.start[t]
-        return b.above_min_kw[t - 1] - b.above_min_kw[t] <= ramp_kw * stays_on + leap_kw * (b.on[t - 1] - stays_on)
-
-    return frame.energy(block.on, unit.no_load_cost_per_h) + unit.start_cost * pyo.quicksum(block.start.values())
+    above = pyo.quicksum(frame.step_h * slopes[k] * block.segment_kw[k, t] for k in segments for t in steps)
+    return above + (frame.energy(block.on, float(unit.running_cost(unit.min_kw))) if unit.committed else 0)

@@ -1,9 +1,13 @@
 """Load that may be shifted and shed. Karimi and Jadid (2023), eq. 11–13, 31 and 42."""
 
+import math
+
 import pyomo.core as pyo
 
 from objectives.blocks.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts import Part
+
+_LAST_RESORT = 1e7
 
 
 def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
@@ -29,12 +33,32 @@ def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
         frame.seldom_binding.append(block.shed_within_demand)
 
+    surplus_kw = _allow_breaking_rules(block, part, frame) if frame.elastic else [0] * len(steps)
+    if part.spec.reserve_kw is not None:
+        block.required_kw = bounded(steps, part.spec.reserve_kw, part.spec.reserve_kw)
+        block.reserve_kw = pyo.Expression(
+            steps, rule=lambda b, t: (b.lacking_kw[t] if frame.elastic else 0) - b.required_kw[t]
+        )
+
     @block.Expression(part.buses, steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.shed_kw[t] - b.demand_kw[t]
+        return b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t]
 
     block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
     block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))
     if shed_cost is None:
         frame.slacks.append(Slack(block.shed_kw, frame.step_h, part))
     return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}
+
+
+def _allow_breaking_rules(block: pyo.Block, part: Part, frame: Frame) -> pyo.Var:
+    """Reserve may lack, and power that must be made may be thrown away."""
+    label = frame.case.time.label
+    block.lacking_kw, block.surplus_kw = (bounded(frame.steps, 0, math.inf) for _ in range(2))
+    lack = "{} lacks {:.6g} kW of spinning reserve at {}. Lower reserve_kw, or add a generator."
+    surplus = "{} has {:.6g} kW too much at {}. Allow more export, or less minimum output."
+    frame.slacks += [
+        Slack(block.lacking_kw, frame.step_h / 2, part, lambda t, kw: lack.format(part.member, kw, label(t))),
+        Slack(block.surplus_kw, _LAST_RESORT, part, lambda t, kw: surplus.format(part.member, kw, label(t))),
+    ]
+    return block.surplus_kw

@@ -8,7 +8,7 @@ from objectives.parts import Part
 
 def build_renewable(block: pyo.Block, part: Part, frame: Frame) -> Reported:
     """Any output up to what is available."""
-    block.output_kw = bounded(frame.steps, 0, part.spec.available_kw)
+    block.output_kw = bounded(frame.steps, 0, part.spec.power_kw)
 
     @block.Expression(part.buses, frame.steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:

@@ -25,6 +25,10 @@ COMMANDS = [
     "pareto CASE --points 4",
     "pareto CASE --sweep --epsilons 1,1.1 --deltas 1",
     "check CASE",
+    "decide pjm5 --ac",
+    "powerflow ieee33",
+    "compare pjm5 --outages",
+    "replay CASE --scenarios 4",
     "settle tri-layer --from 2016-06-15 --to 2016-06-15 --out FOLDER",
 ]
 

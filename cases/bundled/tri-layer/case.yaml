@@ -1,5 +1,6 @@
 # The three microgrids of Karimi and Jadid (2023), section 4.
-# Values marked "paper" are printed there. All others are assumed; profiles are SimBench's (see ../NOTICE.md).
+# Values marked "paper" are printed there. All others are assumed; loads are SimBench's and the weather is TMY3
+# (see ../NOTICE.md).
 format: 1
 name: tri-layer
 description: The three microgrids of Karimi and Jadid (2023)
@@ -12,17 +13,40 @@ tariff:                                                # assumed
   buy: [0.08, 0.08, 0.08, 0.08, 0.08, 0.08, 0.08, 0.12, 0.12, 0.12, 0.12, 0.18,
         0.18, 0.18, 0.18, 0.18, 0.18, 0.22, 0.22, 0.22, 0.22, 0.18, 0.18, 0.08]
   sell: 0.05
+uncertainty: {scenarios: 20}                           # paper: Weibull wind, Beta irradiance; their sizes are assumed
+network:                                               # paper: five buses; lines 1-4, 3-4 and 4-5; mg2 at bus 4
+  slack: "1"
+  min_pu: 0.95                                         # paper
+  max_pu: 1.05                                         # paper
+  buses: {"1": &bus {kv: 4.16}, "2": *bus, "3": *bus, "4": *bus, "5": *bus}
+  lines:                                               # The other lines, impedances and limits are assumed.
+    1-2: {between: ["1", "2"], limit_kw: 300, <<: &line {r_ohm: 0.6, x_ohm: 0.8}}
+    1-4: {between: ["1", "4"], limit_kw: 250, <<: *line}
+    1-5: {between: ["1", "5"], limit_kw: 200, <<: *line}
+    2-3: {between: ["2", "3"], limit_kw: 200, <<: *line}
+    3-4: {between: ["3", "4"], limit_kw: 200, <<: *line}
+    4-5: {between: ["4", "5"], limit_kw: 200, <<: *line}
+variants:
+  expected: {}
+  two-stage: {uncertainty: {method: two-stage}}
 microgrids:
   mg1:
+    bus: "2"                                                      # assumed
+    load_kvar: {file: series.csv, column: mv_semiurb, scale: 150}    # assumed
     load_kw: {file: series.csv, column: mv_semiurb, scale: 620}     # assumed
     shiftable_share: 0.2                                            # paper
-    grid: {import_kw: 150, export_kw: 150}                          # assumed
+    grid: {bus: "1", import_kw: 150, export_kw: 150}                # assumed
     assets:
-      pv: {type: renewable, available_kw: {file: series.csv, column: PV1, scale: 200}, cost_per_kwh: 0.005}  # assumed
+      pv: &pv                      # assumed
+        type: pv
+        rated_kw: 200
+        irradiance_w_per_m2: {file: weather.csv, column: irradiance}
+        temperature_c: {file: weather.csv, column: temperature}
+        cost_per_kwh: 0.005
       fuel_cell:
         type: generator
         max_kw: 300                # paper
-        cost_per_kwh: 0.09         # assumed
+        fuel: {price_per_kwh: 0.04, efficiency: 0.45}  # assumed
         ramp_kw_per_h: 50          # assumed
       diesel:
         type: generator
@@ -42,31 +66,42 @@ microgrids:
         charge_efficiency: 0.95    # assumed
         discharge_efficiency: 0.95 # assumed
   mg2:
+    bus: "4"                                                      # paper
+    load_kvar: {file: series.csv, column: mv_comm, scale: 140}       # assumed
     load_kw: {file: series.csv, column: mv_comm, scale: 560}        # assumed
     shiftable_share: 0.2                                            # paper
-    grid: {import_kw: 150, export_kw: 150}                          # assumed
+    grid: {bus: "1", import_kw: 150, export_kw: 150}                # assumed
     assets:
-      wind: {type: renewable, available_kw: {file: series.csv, column: WP4, scale: 200}, cost_per_kwh: 0.005}  # assumed
+      wind: &wind                  # assumed; 1.35 lifts the speed from 10 m to the hub
+        type: wind
+        rated_kw: 200
+        speed_m_per_s: {file: weather.csv, column: wind_speed, scale: 1.35}
+        cost_per_kwh: 0.005
       fuel_cell:
         type: generator
         max_kw: 350                # paper
-        cost_per_kwh: 0.09         # assumed
+        fuel: {price_per_kwh: 0.04, efficiency: 0.45}  # assumed
         ramp_kw_per_h: 50          # assumed
       microturbine: &microturbine
         type: generator
         max_kw: 65                 # paper
-        cost_per_kwh: 0.14         # assumed
+        fuel: {price_per_kwh: 0.04, efficiency: c65}   # paper: the efficiency; assumed: the price
+        min_kw: 30                 # assumed
+        must_run: true             # assumed
+        cost_tolerance: 0.005
   mg3:
+    bus: "5"                                                      # assumed
+    load_kvar: {file: series.csv, column: mv_rural, scale: 170}      # assumed
     load_kw: {file: series.csv, column: mv_rural, scale: 680}       # assumed
     shiftable_share: 0.2                                            # paper
-    grid: {import_kw: 100, export_kw: 100}                          # assumed
+    grid: {bus: "1", import_kw: 100, export_kw: 100}                # assumed
     assets:
-      pv: {type: renewable, available_kw: {file: series.csv, column: PV5, scale: 150}, cost_per_kwh: 0.005}    # assumed
-      wind: {type: renewable, available_kw: {file: series.csv, column: WP7, scale: 100}, cost_per_kwh: 0.005}  # assumed
+      pv: {<<: *pv, rated_kw: 150}
+      wind: {<<: *wind, rated_kw: 100}
       fuel_cell:
         type: generator
         max_kw: 100                # paper
-        cost_per_kwh: 0.09         # assumed
+        fuel: {price_per_kwh: 0.04, efficiency: 0.45}  # assumed
         ramp_kw_per_h: 50          # assumed
       microturbine: *microturbine
       diesel:

@@ -1,0 +1,102 @@
+"""An AC check, as it is stored and shown."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gridpact.output import charts
+from gridpact.output.elements import Document, Element, Table, Text, figure, percent, warnings
+from gridpact.results.base import Result, about
+from gridpact.results.dispatch import middles
+from hierarchy import ac
+
+_MOST_ROWS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class PowerFlow(ac.PowerFlow, Result):
+    """Voltages, loadings and losses in every step of a schedule."""
+
+    kind = "powerflow"
+
+    def _content(self) -> Document:
+        return about(self.case) | power_flow_content(self)
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """The verdict, what is violated, and the busiest branches."""
+        violations = document["violations"]
+        rows = [
+            [v["time"], v["kind"], v["element"], figure(v["value"], 4), figure(v["limit"], 4)] for v in violations
+        ]
+        peaks = pd.DataFrame(
+            {key: pd.DataFrame(document[key], dtype=float).max() for key in ("loadings", "flows_kva")}
+        )
+        busiest = peaks.sort_values(["loadings", "flows_kva"], ascending=False).head(5)
+        branches = [
+            [str(name), figure(kva, 1), percent(share or None)] for name, share, kva in busiest.itertuples()
+        ]
+        listed = Table(
+            f"Violations, {min(len(rows), _MOST_ROWS)} of {len(rows)}",
+            ["Time", "Kind", "Element", "Value", "Limit"],
+            rows[:_MOST_ROWS],
+            name_columns=3,
+        )
+        return [
+            Text(power_flow_sentence(document), "lead"),
+            *warnings(document),
+            *[listed] * bool(rows),
+            Table("Busiest branches", ["Branch", "Peak kVA", "Of its limit"], branches),
+        ]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, with voltages and losses drawn."""
+        lead, *rest = cls.view(document)
+        return [lead, *power_flow_charts(document, document), *rest]
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """Voltages, flows and violations."""
+        tables = {key: pd.DataFrame(document[key], document["times"]) for key in ("voltages_pu", "flows_kva")}
+        violations = pd.DataFrame(document["violations"], columns=["time", "kind", "element", "value", "limit"])
+        return {key: table.rename_axis("step start").reset_index() for key, table in tables.items()} | {
+            "violations": violations
+        }
+
+
+def power_flow_content(found: ac.PowerFlow) -> Document:
+    """The keys of an AC check."""
+    least = found.voltages_pu.min()
+    return {
+        "loss_kwh": found.loss_kwh,
+        "min_voltage_pu": least.min(),
+        "min_voltage_bus": least.idxmin() if least.notna().any() else None,
+        "max_voltage_pu": found.voltages_pu.max().max(),
+        "violations": found.violations,
+        "notes": found.notes,
+        "times": found.voltages_pu.index,
+        "losses_kw": found.losses_kw.to_numpy(),
+        **{name: getattr(found, name).to_dict("list") for name in ("voltages_pu", "flows_kva", "loadings")},
+    }
+
+
+def power_flow_sentence(found: Document) -> str:
+    """The verdict of an AC check in words."""
+    verdict = f"fails with {len(found['violations'])} violations" if found["violations"] else "passes"
+    voltages = (
+        f"{figure(found['min_voltage_pu'], 4)} pu (bus {found['min_voltage_bus']}) to "
+        f"{figure(found['max_voltage_pu'], 4)} pu"
+    )
+    return f"The AC check {verdict}: {figure(found['loss_kwh'])} kWh are lost, and voltages run from {voltages}."
+
+
+def power_flow_charts(found: Document, document: Document) -> list[Element]:
+    """Each bus's range of voltage, and over time the extremes and the losses."""
+    voltages, x = pd.DataFrame(found["voltages_pu"], dtype=float), middles(document)
+    ends = (("Highest", pd.DataFrame.max, charts.ORANGE), ("Lowest", pd.DataFrame.min, charts.BLUE))
+    by_bus = [charts.dots(name, voltages.columns, pick(voltages), colour) for name, pick, colour in ends]
+    panels = {"pu": [charts.line(name, x, pick(voltages, axis=1), colour) for name, pick, colour in ends]}
+    panels["kW"] = [charts.bars("Losses", x, found["losses_kw"], charts.RED)]
+    over_time = [charts.over_time("Voltages and losses over time", panels)] if len(x) > 1 else []
+    return [charts.chart("Voltage by bus", by_bus, x="Bus", y="pu", xaxis={"type": "category"}), *over_time]

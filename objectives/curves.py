@@ -1,0 +1,44 @@
+"""A generator's cost curve as straight segments, with a bound on the error."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from cases.generators import Generator
+
+CONVEX_TOLERANCE, OTHER_TOLERANCE = 1e-5, 2e-3
+_GRID = 2049
+
+
+@dataclass(frozen=True)
+class Chords:
+    """Segments above the minimum output. Where a slope falls, a binary must keep them in order."""
+
+    widths_kw: np.ndarray
+    slopes: np.ndarray
+    error_per_h: float
+
+
+def chords(unit: Generator) -> Chords:
+    """Split the worst segment until none strays from the true cost by more than the tolerance."""
+    return _chords(unit.model_dump_json(exclude={"initial"}, exclude_unset=True))
+
+
+@lru_cache(maxsize=512)
+def _chords(written: str) -> Chords:
+    unit = Generator.model_validate_json(written)
+    corners = unit.min_kw + np.cumsum([0.0, *(segment.kw for segment in unit.segments)])[:-1]
+    output = np.unique(np.append(np.linspace(unit.min_kw, unit.max_kw, _GRID), corners))
+    if len(output) == 1:
+        return Chords(np.zeros(1), np.zeros(1), 0.0)
+    cost = unit.running_cost(output)
+    is_smoothly_convex = not unit.fuel or len(unit.fuel.efficiency) == 1
+    allowed = (unit.cost_tolerance or (CONVEX_TOLERANCE if is_smoothly_convex else OTHER_TOLERANCE)) * np.abs(
+        cost
+    ).max()
+    knots = sorted({0, len(output) - 1, *np.searchsorted(output, corners).tolist()})
+    while (errors := np.abs(np.interp(output, output[knots], cost[knots]) - cost)).max() > allowed:
+        knots = sorted([*knots, int(errors.argmax())])
+    widths = np.diff(output[knots])
+    return Chords(widths, np.diff(cost[knots]) / widths, 1.01 * float(errors.max()))

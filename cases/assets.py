@@ -2,11 +2,19 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.generators import Generator
 from cases.section import Amount, Efficiency, Rating, Section, at_most
 from cases.sources import Pv, Renewable, Wind
+
+
+class Wear(Section):
+    """The cost of each kWh in or out. `by_charge` weights it by the state of charge (Li et al., eq. 17)."""
+
+    cost_per_kwh: Amount
+    by_charge: bool = False
 
 
 class Battery(Section):
@@ -22,6 +30,9 @@ class Battery(Section):
     discharge_kw: Rating
     charge_efficiency: Efficiency = 1.0
     discharge_efficiency: Efficiency = 1.0
+    wear: Wear | None = None
+
+    _expected_kwh: Any = PrivateAttr(None)
 
     @field_validator("max_kwh", "min_kwh", "initial_kwh", "final_kwh")
     @classmethod
@@ -29,6 +40,19 @@ class Battery(Section):
         if value is not None and value < (least := info.data.get("min_kwh", 0)):
             raise ValueError(f"{value:g} is below min_kwh ({least:g}). Raise it, or lower min_kwh.")
         return at_most(value, info, "capacity_kwh", "max_kwh")
+
+    def wear_price(self, energy_kwh: Any) -> Any:
+        """The wear per kWh of throughput in a step that ends with this energy."""
+        if self.wear is None or not self.wear.by_charge:
+            return self.wear.cost_per_kwh if self.wear else 0.0
+        return self.wear.cost_per_kwh * np.minimum(1.3, 2.05 - 1.5 * np.divide(energy_kwh, self.capacity_kwh or 1))
+
+    @property
+    def planned_wear_price(self) -> Any:
+        """Wear is bilinear, so the model prices it at the energy expected: the last plan's, else mid-band."""
+        return self.wear_price(
+            (self.min_kwh + self.top_kwh) / 2 if self._expected_kwh is None else self._expected_kwh
+        )
 
     @property
     def top_kwh(self) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.assets import Asset
 from cases.document import Document
@@ -12,24 +12,17 @@ from cases.horizon import DailyPeriod, Horizon
 from cases.network import BusName, Network
 from cases.section import Amount, Name, Number, Rating, Section, Share, two_ends
 from cases.series import Factor, Power, Price, Reactive
+from cases.trucks import Member, Truck
 from cases.uncertainty import Scenario, Uncertainty
 
 FORMAT = 1
 MOST_MEMBERS = 2000
 
 
-def _member(name: str, info: ValidationInfo) -> str:
-    members = info.context.members  # type: ignore[union-attr]
-    if name not in members:
-        raise ValueError(f"unknown microgrid {quoted(name)}. {suggestion(name, members, 'microgrids')}")
-    return name
-
-
 def _split(value: Any) -> Any:
     return [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
 
 
-Member = Annotated[str, AfterValidator(_member)]
 EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)
 
 
@@ -50,6 +43,9 @@ class Grid(Section):
     buy: Price | None = Field(None, validate_default=True)
     sell: Price | None = Field(None, validate_default=True)
     emissions_kg_per_kwh: Factor | None = None
+    change_cost_per_kw2: Amount = 0.0
+    first_change_weight: Amount = 1.0
+    initial_kw: Number | None = None
 
     @field_validator("buy", "sell")
     @classmethod
@@ -80,10 +76,11 @@ class Microgrid(Section):
 
 
 class Link(Section):
-    """A lossless tie line between two microgrids."""
+    """A lossless tie line between two microgrids. Its price only moves money between them."""
 
     between: Annotated[tuple[Member, Member], BeforeValidator(two_ends)]
     limit_kw: Rating
+    price: Price | None = None
 
 
 class Layers(Section):
@@ -124,6 +121,7 @@ class Case(Section):
     microgrids: dict[Name, Microgrid] = Field(min_length=1)
     links: tuple[Link, ...] | None = None
     network: Network | None = None
+    trucks: dict[Name, Truck] = Field(default_factory=dict, max_length=100)
     uncertainty: Uncertainty | None = None
     variants: dict[Name, dict[str, Any] | None] = Field(default_factory=dict, max_length=200)
 
@@ -132,6 +130,14 @@ class Case(Section):
     _scenarios: tuple[Scenario, ...] = PrivateAttr(())
     _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
+
+    @field_validator("trucks")
+    @classmethod
+    def _have_names_of_their_own(cls, trucks: dict[str, Truck], info: ValidationInfo) -> dict[str, Truck]:
+        for member, microgrid in info.data.get("microgrids", {}).items():
+            if taken := trucks.keys() & microgrid.assets.keys():
+                raise ValueError(f"{quoted(min(taken))} names a truck and an asset of {member}. Rename one.")
+        return trucks
 
     @field_validator("network")
     @classmethod
@@ -230,9 +236,10 @@ class Case(Section):
         return [name for name in self.microgrids if name in wanted]
 
     def only(self, members: Iterable[str]) -> Self:
-        """The case of a coalition: these members, and the links that have both ends among them."""
+        """The case of a coalition: these members, their trucks, and the links with both ends among them."""
         microgrids = {name: self.microgrids[name] for name in self.check_members(members)}
         links = self.links and tuple(link for link in self.links if set(link.between) <= microgrids.keys())
-        part = self.model_copy(update={"microgrids": microgrids, "links": links})
+        trucks = {name: truck for name, truck in self.trucks.items() if truck.owner in microgrids}
+        part = self.model_copy(update={"microgrids": microgrids, "links": links, "trucks": trucks})
         part._document = None
         return part

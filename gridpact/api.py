@@ -31,6 +31,7 @@ from gridpact.sharing import (
     shapley,
 )
 from gridpact.studies import compare, powerflow, replay
+from gridpact.swarms import epps, swarm_schedule
 from hierarchy.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.goals import Goal
 from objectives.audit import AuditError, audit
@@ -69,6 +70,7 @@ __all__ = [
     "coalitions",
     "compare",
     "decide",
+    "epps",
     "exact_front",
     "least_core",
     "lexicographic",
@@ -85,5 +87,6 @@ __all__ = [
     "sampled_shapley",
     "settle",
     "shapley",
+    "swarm_schedule",
     "sweep",
 ]

@@ -11,6 +11,7 @@ from hierarchy.compiler import Compiler, modelling
 from hierarchy.program import Exclusions, Program, Sparse
 from objectives.audit import audit
 from objectives.blocks.frame import Exclusion
+from objectives.loops import cancel_loops
 from objectives.model import Model, build_model
 from objectives.parts import Part, parts_of
 from objectives.registry import OBJECTIVES
@@ -48,7 +49,9 @@ class CompiledCase:
 
         def of(table: np.ndarray, scenarios: Sequence[Schedule] = ()) -> Schedule:
             table = table.round(8) + 0.0
-            return Schedule(case.time.times, {self.keys[row]: table[row] for row in kept}, scenarios)
+            columns = {self.keys[row]: table[row] for row in kept}
+            cancel_loops(case, columns)
+            return Schedule(case.time.times, columns, scenarios)
 
         schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
         return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)

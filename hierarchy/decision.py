@@ -1,6 +1,7 @@
 """The main job: schedule a case by priority and bill its members. Karimi and Jadid (2023), section 3."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from hierarchy.coalitions import CoalitionCosts
 from hierarchy.compiled import CompiledCase, compile_case
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.layers import LayerResult
+from hierarchy.ledger import cost_split, ledger
 from hierarchy.options import Options
 from hierarchy.prices import nodal_prices
 from hierarchy.priorities import Course, objectives_of, run_layers
@@ -55,6 +57,16 @@ class Decision:
     def final(self) -> dict[str, float]:
         """Every objective in the final schedule."""
         return self.stages.loc["final"].to_dict()
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        """Who sold what to whom in each step."""
+        return ledger(self.case, self.schedule)
+
+    @cached_property
+    def cost_split(self) -> pd.DataFrame:
+        """The schedule's cost by member and kind."""
+        return cost_split(self.case, self.schedule)
 
     @property
     def bills(self) -> pd.Series:

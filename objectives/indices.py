@@ -47,7 +47,7 @@ def flexibility_by_step(case: Case, schedule: Schedule) -> tuple[pd.DataFrame, p
             headroom_kw = rated_kw(part, case) - schedule.of(part, "output_kw")
             reserve_kw[part.member] += np.clip(headroom_kw, 0, part.spec.ramp_kw_per_h * case.time.step_h)
         elif isinstance(part.spec, Battery):
-            stored_kwh[part.member] += schedule.of(part, "energy_kwh")
+            stored_kwh[part.owners[0]] += schedule.of(part, "energy_kwh")
     return pd.DataFrame(reserve_kw, index=schedule.times), pd.DataFrame(stored_kwh, index=schedule.times)
 
 

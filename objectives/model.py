@@ -14,6 +14,7 @@ from cases.network import Network
 from cases.scenarios import stages
 from cases.schema import Case, Grid, Link, Microgrid
 from cases.sources import Pv, Renewable, Wind
+from cases.trucks import Truck
 from objectives.blocks.battery import build_battery
 from objectives.blocks.frame import Frame, Relation, Reported, Term
 from objectives.blocks.generator import build_generator
@@ -22,9 +23,10 @@ from objectives.blocks.link import build_link
 from objectives.blocks.load import build_load
 from objectives.blocks.network import build_network
 from objectives.blocks.renewable import build_renewable
-from objectives.parts import Part, parts_of
+from objectives.blocks.truck import build_dock, build_truck
+from objectives.parts import Dock, Part, parts_of
 from objectives.reach import Reach
-from objectives.schedule import FIRST_STAGE, Key
+from objectives.schedule import Key
 
 MOST_PART_STEPS = 1_000_000
 
@@ -34,6 +36,8 @@ BUILDERS: dict[type, Callable[[pyo.Block, Part, Frame], Reported]] = {
     **dict.fromkeys((Renewable, Pv, Wind), build_renewable),
     Generator: build_generator,
     Battery: build_battery,
+    Dock: build_dock,
+    Truck: build_truck,
     Link: build_link,
     Network: build_network,
 }
@@ -121,6 +125,6 @@ def _commit_alike(stage: Stage, first: Stage) -> None:
     """What is decided before the scenario is known is the same in all of them."""
     for block, leader in zip(stage.root.parts.values(), first.root.parts.values(), strict=True):
         block.commits_alike = pyo.ConstraintList()
-        for name in FIRST_STAGE:
+        for name in ("on", "parked"):
             for index, variable in getattr(block, name, {}).items():
                 block.commits_alike.add(variable == leader.component(name)[index])

@@ -4,8 +4,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from cases.schema import Case
+from cases.trucks import Truck
 
 LINKS = "links"
+
+
+@dataclass(frozen=True)
+class Dock:
+    """The connection of one truck at one station."""
+
+    truck: Truck
+
+    @property
+    def cost_per_kwh(self) -> float:
+        """Service and wear."""
+        return self.truck.service_cost_per_kwh + self.truck.planned_wear_price
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,10 @@ def parts_of(case: Case) -> list[Part]:
             for name, spec in specs
             if spec is not None
         ]
+    for name, truck in case.trucks.items():
+        served = [station for station in truck.stations if station in bus_of]
+        parts += [Part(s, name, Dock(truck), (bus_of[s],), tuple(dict.fromkeys((truck.owner, s)))) for s in served]
+        parts.append(Part("trucks", name, truck, (), (truck.owner,)))
     if case.network:
         parts.append(Part("network", "lines", case.network, tuple(case.network.buses), ()))
     return parts + [Part(LINKS, name, link, link.between, link.between) for name, link in case.named_links.items()]

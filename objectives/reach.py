@@ -15,7 +15,8 @@ from cases.generators import Generator
 from cases.network import Network
 from cases.schema import Case, Grid
 from cases.sources import Source
-from objectives.parts import Part, parts_of
+from objectives.parts import Dock, Part, parts_of
+from objectives.risk import RiskCost
 
 MARGIN = 10.0
 """A bound that stands in for a rating is this far above any real flow, so that it never binds."""
@@ -53,9 +54,11 @@ class Reach:
         if hasattr(spec, "load_kw"):
             self.sink_kw[part.bus] += (1 + spec.shiftable_share) * spec.load_kw
         elif isinstance(spec, Source):
-            self.source_kw[part.bus] += spec.power_kw
-        elif isinstance(spec, Battery):
-            charge_kw, discharge_kw = battery_limits_kw(spec, self.case.time.step_h)
+            self.source_kw[part.bus] += RiskCost.of(spec).most_kw if spec.risk else spec.power_kw
+        elif isinstance(spec, Battery | Dock) and part.buses:
+            charge_kw, discharge_kw = battery_limits_kw(
+                spec.truck if isinstance(spec, Dock) else spec, self.case.time.step_h
+            )
             self.sink_kw[part.bus] += charge_kw
             self.source_kw[part.bus] += discharge_kw
         elif isinstance(spec, Network):

@@ -9,7 +9,7 @@ import pandas as pd
 from objectives.parts import Part
 
 Key = tuple[str, str, str]
-FIRST_STAGE = ("on",)
+FIRST_STAGE = ("on", "station")
 """The quantities that are decided before the scenario is known."""
 LEVELS = ("member", "part", "quantity")
 

@@ -22,6 +22,12 @@ CUTS = {
         "60min",
         ["mv_semiurb", "mv_comm", "mv_rural"],
     ),
+    "mobile-storage": (
+        "2016-05-14",
+        "2016-05-14",
+        "60min",
+        ["mv_urban", "mv_comm", "mv_rural", "PV1", "PV3", "PV5", "WP4", "WP7", "WP10"],
+    ),
     "community": (
         "2016-06-01",
         "2016-06-30",

@@ -20,6 +20,7 @@ from gridpact.results.dispatch import dispatch_section
 from gridpact.results.members import bills_charts, bills_table, flexibility_table
 from gridpact.results.power_flow import power_flow_content, power_flow_sentence
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
+from gridpact.results.trading import load_curve_table, split_table, trades_table, trading_section
 from hierarchy import decision
 from hierarchy.errors import InfeasibleError, SolverError
 from hierarchy.pareto import front_around
@@ -42,7 +43,11 @@ class Decision(decision.Decision, Result):
         return self
 
     def _content(self) -> Document:
+        is_trading = bool(self.case.trucks) or any(link.price is not None for link in self.case.links or ())
         return about(self.case) | {
+            "ledger": self.ledger.to_dict("records") if is_trading else None,
+            "cost_split": self.cost_split.to_dict("index") if is_trading else None,
+            "stations": {name: truck.stations for name, truck in self.case.trucks.items()},
             "settings": self.case.layers.model_dump() | {"peak_period": str(self.case.peak_period)},
             "layers": [asdict(layer) for layer in self.layers],
             "clean_up": self.clean_up and asdict(self.clean_up),
@@ -74,6 +79,11 @@ class Decision(decision.Decision, Result):
             *([_layers_table(document)] if document["layers"] else []),
             bills_table(document),
             flexibility_table(document),
+            *(
+                [trades_table(document), split_table(document), load_curve_table(document)]
+                if document["cost_split"]
+                else []
+            ),
         ]
 
     @classmethod
@@ -87,10 +97,15 @@ class Decision(decision.Decision, Result):
             Heading("Flexibility"),
             *([_layers_table(document)] if document["layers"] else []),
             *flexibility_charts(document),
-            Fold("Indices per member", [flexibility_table(document)], len(document["members"]) <= 12),
+            Fold(
+                "Indices per member",
+                [flexibility_table(document), load_curve_table(document)],
+                len(document["members"]) <= 12,
+            ),
             Heading("Who pays what"),
             *billed,
             bills_table(document),
+            *trading_section(document),
             *network_section(document),
             *scenario_section(document),
             *trade_off_section(document),
@@ -99,12 +114,12 @@ class Decision(decision.Decision, Result):
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
-        """The bills and the schedule."""
-        return {
-            "bills": by_member(document["members"]),
-            "schedule": schedule_sheet(document),
-            "layers": by_member(document["stages"], "after"),
-        }
+        """The bills, the schedule and the layers; and any trades."""
+        sheets = {"bills": by_member(document["members"]), "schedule": schedule_sheet(document)}
+        sheets["layers"] = by_member(document["stages"], "after")
+        if document["cost_split"]:
+            sheets |= {"ledger": pd.DataFrame(document["ledger"]), "cost_split": by_member(document["cost_split"])}
+        return sheets
 
 
 def _summary(document: Document) -> list[Element]:

@@ -24,7 +24,7 @@ def schedule_content(case: Case, schedule: Schedule) -> Document:
             series = dict(zip(("buy", "sell"), case.prices(spec), strict=True))
         elif isinstance(spec, Source):
             series = {"available_kw": spec.power_kw}
-        settings = {key: value for key, value in spec if isinstance(value, str | float | int)}
+        settings = {key: value for key, value in vars(spec).items() if isinstance(value, str | float | int)}
         inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | series)
     return {"audit": "passed", "times": schedule.times, "schedule": nested, "inputs": inputs}
 

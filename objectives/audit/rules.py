@@ -9,9 +9,12 @@ from cases.generators import Generator
 from cases.network import Network
 from cases.schema import Grid, Link, Microgrid
 from cases.sources import Pv, Renewable, Wind
+from cases.trucks import Truck
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
-from objectives.parts import Part
+from objectives.audit.storage import check_battery, check_dock, check_truck
+from objectives.parts import Dock, Part
+from objectives.risk import RiskCost
 
 
 def _load(part: Part, found: Findings) -> None:
@@ -42,25 +45,17 @@ def _grid(part: Part, found: Findings) -> None:
 
 
 def _renewable(part: Part, found: Findings) -> None:
-    output = found.schedule.of(part, "output_kw")
-    found.within(part, "the available power", output, 0, part.spec.power_kw)
+    source, output = part.spec, found.schedule.of(part, "output_kw")
+    if source.risk:
+        risk = RiskCost.of(source)
+        found.within(part, "the confidence interval", output, risk.least_kw, risk.most_kw)
+        found.pay(part.member, "risk", 1, risk(output))
+        found.allow(found.step_h * float(risk.error_per_h().sum()))
+    else:
+        found.within(part, "the available power", output, 0, source.power_kw)
     found.injections_kw[part.bus].append(output)
-    found.pay(part.member, "generation", part.spec.cost_per_kwh, output)
-
-
-def _battery(part: Part, found: Findings) -> None:
-    battery: Battery = part.spec
-    charge, discharge, energy = (
-        found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw", "energy_kwh")
-    )
-    found.within(part, "the charging limit", charge, 0, battery.charge_kw)
-    found.within(part, "the discharging limit", discharge, 0, battery.discharge_kw)
-    found.equal(part, "charging or discharging, not both,", np.minimum(charge, discharge), 0)
-    found.within(part, "the energy band", energy, battery.min_kwh, battery.top_kwh)
-    stored = found.step_h * (battery.charge_efficiency * charge - discharge / battery.discharge_efficiency)
-    found.equal(part, "the energy balance", energy, np.append(battery.initial_kwh, energy[:-1]) + stored)
-    found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
-    found.injections_kw[part.bus] += [discharge, -charge]
+    found.pay(part.member, "generation", source.cost_per_kwh, output)
+    found.pay(part.member, "fixed", source.wear_cost_per_h, len(output))
 
 
 def _network(part: Part, found: Findings) -> None:
@@ -88,6 +83,8 @@ def _link(part: Part, found: Findings) -> None:
     found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
     found.injections_kw[part.buses[0]].append(-flow)
     found.injections_kw[part.buses[1]].append(flow)
+    for member, sold in zip(part.owners, (flow, -flow), strict=True) if part.spec.price is not None else ():
+        found.pay(member, "trade", part.spec.price, -sold)
 
 
 RULES: dict[type, Callable[[Part, Findings], None]] = {
@@ -96,6 +93,8 @@ RULES: dict[type, Callable[[Part, Findings], None]] = {
     **dict.fromkeys((Renewable, Pv, Wind), _renewable),
     Generator: check_generator,
     Network: _network,
-    Battery: _battery,
+    Battery: check_battery,
+    Dock: check_dock,
+    Truck: check_truck,
     Link: _link,
 }

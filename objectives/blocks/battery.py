@@ -1,5 +1,7 @@
 """Storage. Karimi and Jadid (2023), eq. 5–10."""
 
+from typing import Any
+
 import numpy as np
 import pyomo.core as pyo
 
@@ -13,23 +15,11 @@ _BLAME = 1e5
 
 
 def build_battery(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """Energy lives on the N+1 edges of the N steps."""
+    """A store at its owner's bus."""
     battery: Battery = part.spec
-    steps, last = frame.steps, len(frame.steps)
-    limits_kw = battery_limits_kw(battery, frame.step_h)
-    lower, upper = np.full(last + 1, battery.min_kwh), np.full(last + 1, battery.top_kwh)
-    lower[0] = upper[0] = battery.initial_kwh
-    if not frame.elastic:
-        lower[last] = upper[last] = battery.end_kwh
-
+    steps, limits_kw = frame.steps, battery_limits_kw(battery, frame.step_h)
     block.charge_kw = bounded(steps, 0, limits_kw[0])
     block.discharge_kw = bounded(steps, 0, limits_kw[1])
-    block.energy_kwh = bounded(range(last + 1), lower, upper)
-
-    @block.Constraint(steps)
-    def energy_balance(b: pyo.Block, t: int) -> Relation:
-        stored_kw = battery.charge_efficiency * b.charge_kw[t] - b.discharge_kw[t] / battery.discharge_efficiency
-        return b.energy_kwh[t + 1] == b.energy_kwh[t] + frame.step_h * stored_kw
 
     @block.Expression(part.buses, steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
@@ -37,12 +27,32 @@ def build_battery(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
     for t in steps:
         frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
+    wear = battery.planned_wear_price
+    block.cost = pyo.Expression(expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear))
+    energy_kwh = store_energy(block, part, frame, block.charge_kw, block.discharge_kw)
+    return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
+
+
+def store_energy(block: pyo.Block, part: Part, frame: Frame, charge_kw: Any, discharge_kw: Any) -> list[Term]:
+    """Add the energy on the N+1 edges of the N steps, and give it at each step's end."""
+    battery: Battery = part.spec
+    steps, last = frame.steps, len(frame.steps)
+    lower, upper = np.full(last + 1, battery.min_kwh), np.full(last + 1, battery.top_kwh)
+    lower[0] = upper[0] = battery.initial_kwh
+    if not frame.elastic:
+        lower[last] = upper[last] = battery.end_kwh
+    block.energy_kwh = bounded(range(last + 1), lower, upper)
+
+    @block.Constraint(steps)
+    def energy_balance(b: pyo.Block, t: int) -> Relation:
+        stored_kw = battery.charge_efficiency * charge_kw[t] - discharge_kw[t] / battery.discharge_efficiency
+        return b.energy_kwh[t + 1] == b.energy_kwh[t] + frame.step_h * stored_kw
+
     if frame.elastic:
         _allow_missing_the_end(block, part, frame)
-
     energy_at_end = [block.energy_kwh[t + 1] for t in steps]
     block.flexibility = pyo.Expression(expr=frame.energy(energy_at_end))
-    return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_at_end}
+    return energy_at_end
 
 
 def _allow_missing_the_end(block: pyo.Block, part: Part, frame: Frame) -> None:

@@ -87,3 +87,11 @@ def bounded(steps: range, lower: Any, upper: Any) -> pyo.Var:
     """A variable per step between two numbers or series."""
     bounds = list(zip(*(np.broadcast_to(side, len(steps)).tolist() for side in (lower, upper)), strict=True))
     return pyo.Var(steps, bounds=lambda _, t: bounds[t])
+
+
+def fixed_cost(block: pyo.Block, amount: float) -> Term:
+    """A cost that no decision changes. It rides on a variable held at 1, so that it leaves with its owner."""
+    if not amount:
+        return 0.0
+    block.is_present = pyo.Var(bounds=(1, 1))
+    return amount * block.is_present

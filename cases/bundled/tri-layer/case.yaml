@@ -28,7 +28,9 @@ network:                                               # paper: five buses; line
     4-5: {between: ["4", "5"], limit_kw: 200, <<: *line}
 variants:
   expected: {}
-  two-stage: {uncertainty: {method: two-stage}}
+  two-stage:                                           # One segment for the microturbines spares 960 binaries.
+    uncertainty: {method: two-stage}
+    microgrids: {mg2: &coarse {assets: {microturbine: {cost_tolerance: 0.02}}}, mg3: *coarse}
 microgrids:
   mg1:
     bus: "2"                                                      # assumed

@@ -1,0 +1,74 @@
+"""The rules of batteries and trucks, stated afresh on arrays."""
+
+import numpy as np
+
+from cases.assets import Battery
+from cases.trucks import Truck
+from objectives.audit.findings import Findings
+from objectives.parts import Part
+
+
+def _check_store(part: Part, found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:
+    battery: Battery = part.spec
+    energy = found.schedule.of(part, "energy_kwh")
+    found.within(part, "the charging limit", charge, 0, battery.charge_kw)
+    found.within(part, "the discharging limit", discharge, 0, battery.discharge_kw)
+    found.equal(part, "charging or discharging, not both,", np.minimum(charge, discharge), 0)
+    found.within(part, "the energy band", energy, battery.min_kwh, battery.top_kwh)
+    stored = found.step_h * (battery.charge_efficiency * charge - discharge / battery.discharge_efficiency)
+    found.equal(part, "the energy balance", energy, np.append(battery.initial_kwh, energy[:-1]) + stored)
+    found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
+
+
+def check_battery(part: Part, found: Findings) -> None:
+    """Limits, energy, and the true cost of wear."""
+    battery: Battery = part.spec
+    charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
+    _check_store(part, found, charge, discharge)
+    found.injections_kw[part.bus] += [discharge, -charge]
+    if battery.wear:
+        true_price = battery.wear_price(found.schedule.of(part, "energy_kwh"))
+        found.pay(part.member, "storage", true_price, charge + discharge)
+        if battery.wear.by_charge:
+            found.allow(
+                found.step_h * float(np.abs(true_price - battery.planned_wear_price) @ (charge + discharge))
+            )
+
+
+def check_dock(part: Part, found: Findings) -> None:
+    """A truck works only where it is parked, and that station pays for the service."""
+    charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
+    truck: Truck = part.spec.truck
+    is_here = found.schedule.columns["trucks", part.name, "station"].round() == 1 + truck.stations.index(
+        part.member
+    )
+    for flow in (charge, discharge):
+        found.within(part, "working only when parked", flow, 0, np.where(is_here, np.inf, 0))
+    found.injections_kw[part.bus] += [discharge, -charge]
+    found.pay(part.member, "storage", part.spec.cost_per_kwh, charge + discharge)
+
+
+def check_truck(part: Part, found: Findings) -> None:
+    """Every move takes its travel time, from the first station to the last."""
+    truck: Truck = part.spec
+    numbers, stations, count = found.schedule.of(part, "station"), truck.stations, found.case.time.count
+    found.within(part, "being at one station or on the road", numbers, 0, len(stations))
+    found.equal(part, "being at one station or on the road", numbers, numbers.round())
+    parked = [
+        (t, stations[number - 1])
+        for t, number in enumerate(numbers.round().astype(int).tolist())
+        if 0 < number <= len(stations)
+    ]
+    early = np.zeros(count)
+    for (left, origin), (t, target) in zip(
+        [(-1, truck.first_station), *parked], [*parked, (count, truck.last_station)], strict=True
+    ):
+        early[min(t, count - 1)] += max(0, truck.arrival(origin, target, left, found.step_h) - t)
+    found.equal(part, "the travel time", early, 0)
+    here = [station for station in stations if station in found.case.microgrids]
+    flows = (
+        sum((found.schedule.columns[s, part.name, name] for s in here), np.zeros(count))
+        for name in ("charge_kw", "discharge_kw")
+    )
+    _check_store(part, found, *flows)
+    found.pay(truck.owner, "fixed", truck.labour_cost / found.step_h, 1)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
+from cases.buffers import Supercapacitor, Thermal
 from cases.generators import Generator
 from cases.section import Amount, Efficiency, Rating, Section, at_most
 from cases.sources import Pv, Renewable, Wind
@@ -55,6 +56,11 @@ class Battery(Section):
         )
 
     @property
+    def starts_outside(self) -> bool:
+        """Whether a measured charge lies outside the band, so that a plan must steer it back."""
+        return not self.min_kwh - 1e-6 <= self.initial_kwh <= self.top_kwh + 1e-6
+
+    @property
     def top_kwh(self) -> float:
         """The most it may hold."""
         return self.capacity_kwh if self.max_kwh is None else self.max_kwh
@@ -72,5 +78,7 @@ def _lower_case_type(asset: Any) -> Any:
 
 
 Asset = Annotated[
-    Renewable | Pv | Wind | Generator | Battery, Field(discriminator="type"), BeforeValidator(_lower_case_type)
+    Renewable | Pv | Wind | Generator | Battery | Thermal | Supercapacitor,
+    Field(discriminator="type"),
+    BeforeValidator(_lower_case_type),
 ]

@@ -40,7 +40,7 @@ def draw(case: Case, settings: Uncertainty, count: int, seed: Sequence[int]) -> 
         return paths[source]
 
     drawn = {}
-    for keys, forecast in all_series(case):
+    for keys, forecast in all_series(case.model_copy(update={"operation": None})):
         if keys[-1] == "speed_m_per_s":
             scale = forecast / math.gamma(1 + 1 / settings.wind_shape)
             drawn[keys] = scale * (-np.log(_normal_cdf(-noise("wind")))) ** (1 / settings.wind_shape)
@@ -137,6 +137,8 @@ def with_series(section: Any, series: Mapping[tuple[str, ...], Any]) -> Any:
     """A case or a section with the values at these keys replaced. Keys that it lacks are passed over."""
     if () in series:
         return series[()]
+    if section is None:
+        return None
     own = dict(section)
     below: dict[str, dict[tuple[str, ...], Any]] = {}
     for keys, values in series.items():

@@ -10,6 +10,7 @@ from cases.document import Document
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
 from cases.network import BusName, Network
+from cases.operation import Operation
 from cases.section import Amount, Name, Number, Rating, Section, Share, two_ends
 from cases.series import Factor, Power, Price, Reactive
 from cases.trucks import Member, Truck
@@ -67,6 +68,13 @@ class Microgrid(Section):
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
 
+    _moved_kwh: float = PrivateAttr(0.0)
+
+    @property
+    def moved_kwh(self) -> float:
+        """Load already moved to before the horizon, which its first day makes up. Only a rolling window has any."""
+        return self._moved_kwh
+
     @field_validator("bus")
     @classmethod
     def _is_placed(cls, bus: str | None, info: ValidationInfo) -> str | None:
@@ -123,6 +131,7 @@ class Case(Section):
     network: Network | None = None
     trucks: dict[Name, Truck] = Field(default_factory=dict, max_length=100)
     uncertainty: Uncertainty | None = None
+    operation: Operation | None = None
     variants: dict[Name, dict[str, Any] | None] = Field(default_factory=dict, max_length=200)
 
     _notes: tuple[str, ...] = PrivateAttr(())

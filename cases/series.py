@@ -177,3 +177,4 @@ Irradiance = Annotated[np.ndarray, series_of("W/m2"), AfterValidator(_not_negati
 Speed = Annotated[np.ndarray, series_of("m/s"), AfterValidator(_not_negative)]
 Temperature = Annotated[np.ndarray, series_of("degC")]
 Hours = Annotated[np.ndarray, series_of("hours"), AfterValidator(_not_negative)]
+NetPower = Annotated[np.ndarray, series_of("power")]

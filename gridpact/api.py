@@ -6,6 +6,7 @@ from cases.loading import bundled_cases, load_case
 from cases.schema import Case
 from gridpact.fronts import exact_front, pareto, pareto_problem, sweep
 from gridpact.inputs import case_schema, check, new_case, read_series
+from gridpact.operating import Controller, operate
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
 from gridpact.results.comparison import Comparison
@@ -13,6 +14,7 @@ from gridpact.results.decision import Decision
 from gridpact.results.front import Front, Sweep
 from gridpact.results.inputs import Check, ReadSeries
 from gridpact.results.models import ModelFront, Priorities
+from gridpact.results.operation import Operations
 from gridpact.results.power_flow import PowerFlow
 from gridpact.results.replay import Replay
 from gridpact.results.settlement import Settlement
@@ -44,6 +46,7 @@ __all__ = [
     "Check",
     "Coalitions",
     "Comparison",
+    "Controller",
     "Decision",
     "Front",
     "GameError",
@@ -52,6 +55,7 @@ __all__ = [
     "InputError",
     "ModelError",
     "ModelFront",
+    "Operations",
     "PowerFlow",
     "Priorities",
     "ReadSeries",
@@ -78,6 +82,7 @@ __all__ = [
     "load_result",
     "new_case",
     "nucleolus",
+    "operate",
     "pareto",
     "pareto_problem",
     "powerflow",

@@ -18,6 +18,7 @@ for command in (
     studies.compare,
     studies.powerflow,
     studies.replay,
+    studies.operate,
     reporting.settle,
     reporting.report,
     inputs.new,

@@ -9,6 +9,7 @@ import pandas as pd
 from cases.errors import InputError
 from cases.scenarios import draw, realised
 from cases.schema import Case
+from cases.sources import Source
 from cases.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
 from hierarchy.comparison import with_shedding
 from hierarchy.compiled import CompiledCase, compile_case
@@ -117,10 +118,7 @@ def _redispatch(
             f"The schedule has {len(plan.times)} steps, and the case {case.time.count}. Use its own case."
         )
     sources = {
-        (m, name)
-        for m, grid in case.microgrids.items()
-        for name, a in grid.assets.items()
-        if hasattr(a, "power_kw")
+        (m, name) for m, grid in case.microgrids.items() for name, a in grid.assets.items() if isinstance(a, Source)
     }
     targets = {key: plan.columns[key] for key in compiled.keys}
     for member, microgrid in case.microgrids.items():

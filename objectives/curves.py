@@ -1,4 +1,4 @@
-"""A generator's cost curve as straight segments, with a bound on the error."""
+"""Curved costs as straight segments, with a bound on the error."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +9,7 @@ from cases.generators import Generator
 
 CONVEX_TOLERANCE, OTHER_TOLERANCE = 1e-5, 2e-3
 _GRID = 2049
+_FIRST_KNOT_KW, _KNOT_RATIO = 0.25, 1.25
 
 
 @dataclass(frozen=True)
@@ -42,3 +43,14 @@ def _chords(written: str) -> Chords:
         knots = sorted([*knots, int(errors.argmax())])
     widths = np.diff(output[knots])
     return Chords(widths, np.diff(cost[knots]) / widths, 1.01 * float(errors.max()))
+
+
+def square_knots_kw(top_kw: float) -> np.ndarray:
+    """Ends of the chords of a square: each is a fixed ratio beyond the last, so the relative error is even."""
+    count = max(1, int(np.ceil(np.log(max(top_kw, _FIRST_KNOT_KW) / _FIRST_KNOT_KW) / np.log(_KNOT_RATIO))) + 1)
+    return np.append(0, _FIRST_KNOT_KW * _KNOT_RATIO ** np.arange(count))
+
+
+def square_error(change_kw: np.ndarray) -> np.ndarray:
+    """The most that those chords overstate the squares of two changes whose squares sum to this one's."""
+    return _FIRST_KNOT_KW**2 / 2 + ((_KNOT_RATIO - 1) * change_kw) ** 2 / 4

@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from cases.assets import Battery
+from cases.buffers import Supercapacitor, Thermal
 from cases.errors import InputError
 from cases.generators import Generator
 from cases.network import Network
@@ -23,6 +24,7 @@ from objectives.blocks.link import build_link
 from objectives.blocks.load import build_load
 from objectives.blocks.network import build_network
 from objectives.blocks.renewable import build_renewable
+from objectives.blocks.thermal import build_thermal
 from objectives.blocks.truck import build_dock, build_truck
 from objectives.parts import Dock, Part, parts_of
 from objectives.reach import Reach
@@ -36,6 +38,8 @@ BUILDERS: dict[type, Callable[[pyo.Block, Part, Frame], Reported]] = {
     **dict.fromkeys((Renewable, Pv, Wind), build_renewable),
     Generator: build_generator,
     Battery: build_battery,
+    Thermal: build_thermal,
+    Supercapacitor: lambda *_: {},  # It rests in every plan.
     Dock: build_dock,
     Truck: build_truck,
     Link: build_link,
@@ -107,7 +111,7 @@ def _build_stage(stage: Stage) -> None:
         for key, terms in BUILDERS[type(part.spec)](block, part, frame).items():
             name, quantity = (part.name, key) if isinstance(key, str) else key
             stage.reported[part.member, name, quantity] = terms
-        for bus in part.buses:
+        for bus in part.buses if block.component("injection_kw") is not None else ():
             at_bus[bus].append(block)
         if block.component("reserve_kw") is not None:
             in_area[frame.case.reserve_area(part.bus)].append(block)

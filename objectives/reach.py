@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from cases.assets import Battery
+from cases.buffers import Thermal
 from cases.errors import InputError
 from cases.generators import Generator
 from cases.network import Network
@@ -61,6 +62,8 @@ class Reach:
             )
             self.sink_kw[part.bus] += charge_kw
             self.source_kw[part.bus] += discharge_kw
+        elif isinstance(spec, Thermal):
+            self.sink_kw[part.bus] += spec.max_kw
         elif isinstance(spec, Network):
             for branch in spec.branches.values():
                 for bus in branch.between:

@@ -28,6 +28,7 @@ CUTS = {
         "60min",
         ["mv_urban", "mv_comm", "mv_rural", "PV1", "PV3", "PV5", "WP4", "WP7", "WP10"],
     ),
+    **dict.fromkeys(("rolling-small", "rolling-large"), ("2016-06-15", "2016-06-15", "30min", ["mv_semiurb"])),
     "community": (
         "2016-06-01",
         "2016-06-30",
@@ -62,7 +63,8 @@ def main(wheel: Path, weather_wheel: Path) -> None:
         loads = [column for column in columns if not column.startswith(("PV", "WP"))]
         cut[loads] /= cut[loads].max()
         cut.to_csv(BUNDLED / name / "series.csv", float_format="%.4f", date_format="%Y-%m-%d %H:%M")
-    weather(weather_wheel, "2016-06-15").to_csv(BUNDLED / "tri-layer" / "weather.csv", date_format="%Y-%m-%d %H:%M")
+    for name in ("tri-layer", "rolling-small", "rolling-large"):
+        weather(weather_wheel, CUTS[name][0]).to_csv(BUNDLED / name / "weather.csv", date_format="%Y-%m-%d %H:%M")
 
 
 if __name__ == "__main__":

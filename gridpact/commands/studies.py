@@ -1,4 +1,4 @@
-"""`gridpact powerflow`, `compare` and `replay`."""
+"""`gridpact powerflow`, `compare`, `replay` and `operate`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -66,3 +66,19 @@ def replay(
         )
 
     shared.run(work, context, only=shared.SETTINGS)
+
+
+def operate(
+    context: typer.Context,
+    case: shared.CaseName,
+    strategy: Annotated[str, typer.Option(help="day-ahead, basic, priority, or all side by side.")] = "priority",
+    seed: shared.Seed = 0,
+    gap: shared.Gap = shared.GAP,
+    time_limit: shared.TimeLimit = None,
+    workers: shared.Workers = None,
+    as_json: shared.Json = False,
+    out: shared.Out = None,
+    report: shared.Report = None,
+) -> None:
+    """Run the day step by step: plan again, and absorb the errors."""
+    shared.run(gp.operate, context)

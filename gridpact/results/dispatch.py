@@ -53,7 +53,10 @@ def total(document: Document, key: str, quantity: str, members: Iterable[str]) -
 
 def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
     """Where power comes from and goes, above the stored energy and the prices."""
-    x, demand = middles(document), total(document, "schedule", "demand_kw", members)
+    x, demand = (
+        middles(document),
+        total(document, "schedule", "demand_kw", members) + total(document, "schedule", "power_kw", members),
+    )
     flows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(x)))
     for member, part, quantity, values in columns(document, "schedule", members):
         if quantity == "output_kw":

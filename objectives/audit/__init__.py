@@ -69,6 +69,7 @@ def audit(case: Case, schedule: Schedule, cost: float | None = None, *, is_least
     true_cost = _cost(case, outcomes)
     margin = max(1e-4 + 1e-7 * found.turnover + (found.leeway or 0.0) for _, found in outcomes)
     may_overstate = not is_least and (len(outcomes) > 1 or outcomes[0][1].leeway is not None)
+    may_overstate |= outcomes[0][1].is_steered
     if cost is not None and not -margin <= cost - true_cost <= (np.inf if may_overstate else margin):
         broken.append(f"It costs {true_cost:.6f}, not {cost:.6f}.")
     if broken:

@@ -28,6 +28,8 @@ class Findings:
         self.reserves_kw: dict[str, Any] = defaultdict(float)
         self.costs: dict[tuple[str, str], list[Callable[[float], float]]] = defaultdict(list)
         """By member and kind: each cost as a function of the share of its power that flows."""
+        self.is_steered = False
+        """Whether the model also prices a state outside its band, which is no true cost."""
         self.leeway: float | None = None
         """How far the model's segments may be from the true cost; None if it has none."""
 
@@ -66,6 +68,7 @@ class Findings:
         """Add a cost that need not be proportional to its power."""
         self.costs[member, kind].append(cost)
 
-    def allow(self, error: float) -> None:
+    def allow(self, error: float, *, is_steered: bool = False) -> None:
         """Note that the model has a cost by segments, and how far they may err."""
+        self.is_steered |= is_steered
         self.leeway = (self.leeway or 0.0) + error

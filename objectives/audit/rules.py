@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cases.assets import Battery
+from cases.buffers import Supercapacitor, Thermal
 from cases.generators import Generator
 from cases.network import Network
 from cases.schema import Grid, Link, Microgrid
@@ -12,7 +13,8 @@ from cases.sources import Pv, Renewable, Wind
 from cases.trucks import Truck
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
-from objectives.audit.storage import check_battery, check_dock, check_truck
+from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
+from objectives.curves import square_error
 from objectives.parts import Dock, Part
 from objectives.risk import RiskCost
 
@@ -24,6 +26,7 @@ def _load(part: Part, found: Findings) -> None:
     moved, size = np.zeros((2, len(load)))
     for day in found.case.time.days:
         moved[day[-1]], size[day[-1]] = np.sum(demand[day] - load[day]), load[day].sum()
+    moved[found.case.time.days[0][-1]] += part.spec.moved_kwh / found.step_h
     found.within(part, "the day's sum of shifts", moved, 0, 0, size)
     found.within(part, "the limit on shedding", shed, 0, 0 if shed_cost is None else demand)
     found.injections_kw[part.bus] += [shed, -demand]
@@ -42,6 +45,23 @@ def _grid(part: Part, found: Findings) -> None:
     buy, sell = found.case.prices(part.spec)
     found.pay(part.member, "trade", buy, bought)
     found.pay(part.member, "trade", sell, -sold)
+    if part.spec.change_cost_per_kw2:
+        weights = np.append(part.spec.first_change_weight, np.ones(len(bought) - 1))
+        penalty = part.spec.change_cost_per_kw2 * weights @ grid_changes_kw2(part.spec, bought, sold)
+        found.pay_curve(part.member, "trade", lambda share: share**2 * penalty)
+        found.allow(
+            part.spec.change_cost_per_kw2
+            * weights
+            @ square_error(np.sqrt(grid_changes_kw2(part.spec, bought, sold)))
+        )
+
+
+def grid_changes_kw2(grid: Grid, bought: np.ndarray, sold: np.ndarray) -> np.ndarray:
+    """The squared change of imports plus that of exports, into each step (Li et al., 2022, eq. 31)."""
+    before = (
+        (bought[0], sold[0]) if grid.initial_kw is None else (max(grid.initial_kw, 0), max(-grid.initial_kw, 0))
+    )
+    return np.diff(bought, prepend=before[0]) ** 2 + np.diff(sold, prepend=before[1]) ** 2
 
 
 def _renewable(part: Part, found: Findings) -> None:
@@ -94,6 +114,8 @@ RULES: dict[type, Callable[[Part, Findings], None]] = {
     Generator: check_generator,
     Network: _network,
     Battery: check_battery,
+    Thermal: check_thermal,
+    Supercapacitor: lambda *_: None,  # It rests in every plan.
     Dock: check_dock,
     Truck: check_truck,
     Link: _link,

@@ -1,8 +1,9 @@
-"""The rules of batteries and trucks, stated afresh on arrays."""
+"""The rules of batteries, trucks and buildings, stated afresh on arrays."""
 
 import numpy as np
 
 from cases.assets import Battery
+from cases.buffers import Thermal
 from cases.trucks import Truck
 from objectives.audit.findings import Findings
 from objectives.parts import Part
@@ -14,7 +15,13 @@ def _check_store(part: Part, found: Findings, charge: np.ndarray, discharge: np.
     found.within(part, "the charging limit", charge, 0, battery.charge_kw)
     found.within(part, "the discharging limit", discharge, 0, battery.discharge_kw)
     found.equal(part, "charging or discharging, not both,", np.minimum(charge, discharge), 0)
-    found.within(part, "the energy band", energy, battery.min_kwh, battery.top_kwh)
+    found.within(
+        part,
+        "the energy band",
+        energy,
+        min(battery.min_kwh, battery.initial_kwh),
+        max(battery.top_kwh, battery.initial_kwh),
+    )
     stored = found.step_h * (battery.charge_efficiency * charge - discharge / battery.discharge_efficiency)
     found.equal(part, "the energy balance", energy, np.append(battery.initial_kwh, energy[:-1]) + stored)
     found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
@@ -26,6 +33,8 @@ def check_battery(part: Part, found: Findings) -> None:
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
     _check_store(part, found, charge, discharge)
     found.injections_kw[part.bus] += [discharge, -charge]
+    if battery.starts_outside:
+        found.allow(0.0, is_steered=True)
     if battery.wear:
         true_price = battery.wear_price(found.schedule.of(part, "energy_kwh"))
         found.pay(part.member, "storage", true_price, charge + discharge)
@@ -72,3 +81,23 @@ def check_truck(part: Part, found: Findings) -> None:
     )
     _check_store(part, found, *flows)
     found.pay(truck.owner, "fixed", truck.labour_cost / found.step_h, 1)
+
+
+def check_thermal(part: Part, found: Findings) -> None:
+    """The temperature follows from the power, and keeps its band unless it starts outside."""
+    room: Thermal = part.spec
+    power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
+    found.within(part, "the power limit", power, 0, room.max_kw)
+    kept = np.exp(-found.step_h / (room.resistance_c_per_kw * room.capacity_kwh_per_c))
+    push = room.resistance_c_per_kw * (1 - kept) * (power if room.mode == "heating" else -power)
+    found.equal(
+        part,
+        "the heat balance",
+        indoor,
+        room.outdoor_c + kept * (np.append(room.initial_c, indoor[:-1]) - room.outdoor_c) + push,
+    )
+    if room.starts_outside:
+        found.allow(0.0, is_steered=True)
+    else:
+        found.within(part, "the temperature band", indoor, *room.plan_band_c)
+    found.injections_kw[part.bus].append(-power)

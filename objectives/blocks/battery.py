@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.assets import Battery
-from objectives.blocks.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.blocks.frame import Frame, Relation, Reported, Slack, Term, bounded, keep_in_band
 from objectives.parts import Part
 from objectives.reach import battery_limits_kw
 
@@ -28,8 +28,13 @@ def build_battery(block: pyo.Block, part: Part, frame: Frame) -> Reported:
     for t in steps:
         frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
     wear = battery.planned_wear_price
-    block.cost = pyo.Expression(expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear))
     energy_kwh = store_energy(block, part, frame, block.charge_kw, block.discharge_kw)
+    steering = (
+        keep_in_band(block, frame, energy_kwh, battery.min_kwh, battery.top_kwh) if battery.starts_outside else 0
+    )
+    block.cost = pyo.Expression(
+        expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear) + steering
+    )
     return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
 
 
@@ -37,7 +42,8 @@ def store_energy(block: pyo.Block, part: Part, frame: Frame, charge_kw: Any, dis
     """Add the energy on the N+1 edges of the N steps, and give it at each step's end."""
     battery: Battery = part.spec
     steps, last = frame.steps, len(frame.steps)
-    lower, upper = np.full(last + 1, battery.min_kwh), np.full(last + 1, battery.top_kwh)
+    lower = np.full(last + 1, min(battery.min_kwh, battery.initial_kwh))
+    upper = np.full(last + 1, max(battery.top_kwh, battery.initial_kwh))
     lower[0] = upper[0] = battery.initial_kwh
     if not frame.elastic:
         lower[last] = upper[last] = battery.end_kwh

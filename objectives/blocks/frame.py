@@ -15,6 +15,7 @@ from cases.schema import Case
 from objectives.parts import Part
 from objectives.reach import Reach
 
+_STEERING = 50.0
 Relation = Any
 Term = Any
 Reported = Mapping[Any, Any]
@@ -95,3 +96,16 @@ def fixed_cost(block: pyo.Block, amount: float) -> Term:
         return 0.0
     block.is_present = pyo.Var(bounds=(1, 1))
     return amount * block.is_present
+
+
+def keep_in_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: float, upper: float) -> Term:
+    """A price on each step outside a band, high enough to steer a state back as fast as it can go."""
+    block.outside = bounded(frame.steps, 0, np.inf)
+
+    @block.Constraint(frame.steps, (1, -1))
+    def steers_into_band(b: pyo.Block, t: int, side: int) -> Relation:
+        return b.outside[t] >= side * (values[t] - (upper if side > 0 else lower))
+
+    grids = (microgrid.grid for microgrid in frame.case.microgrids.values() if microgrid.grid)
+    dearest = max((float(np.max(frame.case.prices(grid)[0])) for grid in grids), default=1.0)
+    return _STEERING * max(dearest, 0.1) * pyo.quicksum(block.outside.values())

@@ -23,7 +23,9 @@ def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
         @block.Constraint(range(len(days)))
         def shifts_cancel(b: pyo.Block, day: int) -> Relation:
-            return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum())
+            return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - (
+                0 if day else part.spec.moved_kwh / frame.step_h
+            )
 
     if share and may_shed:
 

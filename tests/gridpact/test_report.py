@@ -25,6 +25,8 @@ COMMANDS = [
     "pareto CASE --points 4",
     "pareto CASE --sweep --epsilons 1,1.1 --deltas 1",
     "check CASE",
+    "decide mobile-storage",
+    "operate rolling-small --strategy day-ahead",
     "decide pjm5 --ac",
     "powerflow ieee33",
     "compare pjm5 --outages",

@@ -1,0 +1,128 @@
+"""Rolling operation, as it is stored and shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cases.buffers import Supercapacitor
+from gridpact.output import charts
+from gridpact.output.elements import (
+    Document,
+    Element,
+    Heading,
+    Table,
+    Text,
+    figure,
+    money,
+    percent,
+    warnings,
+    with_unit,
+)
+from gridpact.results.base import Result, about
+from gridpact.results.dispatch import middles
+from gridpact.results.schedules import by_member
+from hierarchy.rolling import simulation
+from objectives.parts import parts_of
+
+_TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC"}
+_MOST_NOTES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Operations(simulation.Operations, Result):
+    """Runs by strategy, on the same actual series. `doc`, `apf_kw` and `costs` are those of `strategy`."""
+
+    kind = "operation"
+
+    @property
+    def strategy(self) -> str:
+        """The strategy that was asked for; of all, `priority`."""
+        return "priority" if len(self.runs) > 1 else next(iter(self.runs))
+
+    def _content(self) -> Document:
+        times = self.runs[self.strategy].done.times
+        quick = {str(part) for part in parts_of(self.case) if isinstance(part.spec, Supercapacitor)}
+        runs: Document = {
+            name: {
+                "doc": run.doc,
+                "apf_kw": run.apf_kw,
+                "costs": run.costs,
+                "planned_grid_kw": run.planned_grid_kw,
+                "done": {".".join(key): values for key, values in run.done.columns.items()},
+            }
+            for name, run in self.runs.items()
+        }
+        main = {key: runs[self.strategy][key] for key in ("doc", "apf_kw", "costs")}
+        content: Document = about(self.case) | {
+            "strategy": self.strategy,
+            **main,
+            "audit": "passed",
+            "notes": self.notes,
+        }
+        content["time"] |= {
+            "step_minutes": content["time"]["step_minutes"] * self.case.time.count / len(times),
+            "steps": len(times),
+        }
+        return content | {"supercapacitors": sorted(quick), "times": times, "strategies": runs}
+
+    @staticmethod
+    def view(document: Document) -> list[Element]:
+        """Li et al.'s Table 4, with a column per strategy."""
+        table = Operations.sheets(document)["strategies"].set_index("strategy")
+        rows = [
+            [_TITLES.get(key, key.capitalize()), *(figure(v, 4) for v in values)]
+            for key, values in table.items()
+            if values.any()
+        ]
+        if len(table) > 1:
+            first = table["doc"].iloc[0]
+            rows.append(
+                ["Saving", *(percent((first - doc) / abs(first), 2) if first else "–" for doc in table["doc"])]
+            )
+        lead = f"{document['case']}, {document['strategy']}: operation costs {money(document['doc'], document)}"
+        caption = (
+            "APF is the root mean square change of grid power between real-time steps; DOC is the sum of the costs."
+        )
+        return [
+            Text(
+                f"{lead}, and grid power fluctuates by {figure(document['apf_kw'])} kW. "
+                "Every step passed the audit.",
+                "lead",
+            ),
+            *warnings(document)[:_MOST_NOTES],
+            Table(with_unit("Costs", document["currency"]), ["", *table.index], rows, caption=caption),
+        ]
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The view, then for each strategy the grid power, the stores and the indoor temperature."""
+        x, elements = middles(document), cls.view(document)
+        for name, run in document["strategies"].items():
+            done = {key: np.array(values) for key, values in run["done"].items()}
+            signs = {"import_kw": 1, "export_kw": -1}
+            grid = sum(
+                (signs.get(key.rpartition(".")[2], 0) * values for key, values in done.items()), np.zeros(len(x))
+            )
+            lines = [
+                charts.line("Actual", x, grid, charts.BLUE),
+                charts.line("Planned", x, run["planned_grid_kw"], charts.ORANGE, dash="dot"),
+            ]
+            panels: dict[str, list[charts.Trace]] = {"Battery, kWh": [], "Supercap., kWh": [], "Indoor, °C": []}
+            for number, (key, values) in enumerate(
+                item for item in done.items() if item[0].endswith(("energy_kwh", "indoor_c"))
+            ):
+                part = key.rpartition(".")[0]
+                panel = list(panels)[2 if key.endswith("_c") else part in document["supercapacitors"]]
+                panels[panel].append(charts.line(part, x, values, charts.COLOURS[(number + 2) % 7], shape="linear"))
+            elements += [Heading(name.capitalize()), charts.over_time("Grid power", {"kW": lines})]
+            elements += [charts.over_time("Stores and temperature", panels)] * any(panels.values())
+        return elements
+
+    @staticmethod
+    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+        """The table of strategies, and what each did in every step."""
+        runs = document["strategies"]
+        rows = {name: run["costs"] | {"apf_kw": run["apf_kw"], "doc": run["doc"]} for name, run in runs.items()}
+        steps = {name: pd.DataFrame({"time": document["times"]} | run["done"]) for name, run in runs.items()}
+        return {"strategies": by_member(rows, "strategy")} | steps

@@ -1,0 +1,1 @@
+"""Rolling operation with fluctuation smoothing. Li et al. (2022)."""

@@ -1,0 +1,143 @@
+"""Runs a case's horizon under a strategy, against actual series that no plan has seen."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cases.errors import InputError
+from cases.operation import Actual, Operation, finer
+from cases.scenarios import with_series
+from cases.schema import Case
+from cases.sources import Renewable, Source
+from cases.survey import all_series
+from hierarchy.options import Options
+from hierarchy.rolling.controller import Controller, noise_kw, renewable_kw
+from hierarchy.workers import run_tasks
+from objectives.audit.real_time import audit_operation
+from objectives.parts import parts_of
+from objectives.schedule import Schedule
+
+FORESIGHT = "foresight"
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What one strategy did in every real-time step, and what that cost."""
+
+    done: Schedule
+    planned_grid_kw: np.ndarray
+    costs: dict[str, float]
+    apf_kw: float
+    notes: list[str]
+
+    @property
+    def doc(self) -> float:
+        """The daily operating cost: the sum of all costs over the horizon."""
+        return math.fsum(self.costs.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Operations:
+    """Runs by strategy, on the same actual series."""
+
+    case: Case
+    runs: dict[str, Run]
+    notes: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Li et al.'s Table 4."""
+        rows = {name: run.costs | {"apf_kw": run.apf_kw, "doc": run.doc} for name, run in self.runs.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("strategy")
+
+
+def actual_case(case: Case, seed: int) -> tuple[Case, dict[str, np.ndarray]]:
+    """The case at the real-time step with the loads that come true, and each member's actual renewable power."""
+    settings = case.operation or Operation()
+    try:
+        time = finer(case.time, settings.substeps)
+    except ValueError as error:
+        raise InputError(f"{case.name}: operation.substeps: {error}") from None
+    certain = case.model_copy(update={"time": time, "operation": None, "uncertainty": None})
+    real = with_series(
+        certain, {keys: np.repeat(values, settings.substeps) for keys, values in all_series(certain)}
+    )
+    loads: dict[tuple[str, ...], np.ndarray] = {}
+    available = {}
+    for number, member in enumerate(case.members):
+        given, load_kw = settings.actual.get(member), real.microgrids[member].load_kw
+        if given is None:
+            quick, slow = np.random.default_rng([seed, number]).standard_normal((time.count, 2)).T
+            memory = settings.drift_correlation**time.step_h
+            for t in range(1, time.count):
+                slow[t] = memory * slow[t - 1] + math.sqrt(1 - memory**2) * slow[t]
+            given = Actual.model_construct(
+                load_kw=np.maximum(0, load_kw + noise_kw(case, member) * quick + settings.drift_kw * slow)
+            )
+        loads["microgrids", member, "load_kw"] = load_kw if given.load_kw is None else given.load_kw
+        available[member] = renewable_kw(real, member) if given.renewable_kw is None else given.renewable_kw
+    return with_series(real, loads), available
+
+
+def _with_foresight(real: Case, available: dict[str, np.ndarray]) -> Case:
+    """One window over every real-time step, in which the forecast is the truth."""
+    changes: dict[tuple[str, ...], object] = {}
+    for member, microgrid in real.microgrids.items():
+        sources = {name: asset for name, asset in microgrid.assets.items() if isinstance(asset, Source)}
+        total = renewable_kw(real, member)
+        for name, source in sources.items():
+            share = np.divide(source.power_kw, total, out=np.full(len(total), 1 / len(sources)), where=total > 0)
+            plain = Renewable.model_construct(
+                type="renewable", available_kw=share * available[member], cost_per_kwh=source.cost_per_kwh
+            )
+            changes["microgrids", member, "assets", name] = plain
+        changes["microgrids", member, "grid", "first_change_weight"] = 1.0
+    operation = Operation(substeps=1, window=real.time.count * real.time.step)
+    return with_series(real, changes).model_copy(update={"operation": operation})
+
+
+def _run(shared: tuple[Case, int, Options], strategy: str) -> Run:
+    case, seed, options = shared
+    real, available = actual_case(case, seed)
+    planned_case = _with_foresight(real, available) if strategy == FORESIGHT else case
+    controller = Controller(planned_case, "day-ahead" if strategy == FORESIGHT else strategy, options)
+    rows: list[dict[str, float]] = []
+    planned_kw, notes = [], []
+    for step in range(planned_case.time.count):
+        options.tell(f"Operating, {strategy}", step, planned_case.time.count)
+        points = controller.plan()
+        notes += [f"{strategy}, {planned_case.time.label(step)}: {points.note}"] if points.note else []
+        grid_kw = sum(
+            points.values.get(f"{m}.grid.import_kw", 0) - points.values.get(f"{m}.grid.export_kw", 0)
+            for m in case.members
+        )
+        for _ in range(controller.settings.substeps):
+            now = len(rows)
+            loads = {member: microgrid.load_kw[now] for member, microgrid in real.microgrids.items()}
+            rows.append(controller.smooth(loads, {member: power[now] for member, power in available.items()}))
+            planned_kw.append(grid_kw)
+    names = {str(part): (part.member, part.name) for part in parts_of(case)}
+    columns = {
+        (*names[key.rpartition(".")[0]], key.rpartition(".")[2]): np.array([row[key] for row in rows], dtype=float)
+        for key in rows[0]
+    }
+    done = Schedule(real.time.times, columns)
+    costs, apf_kw = audit_operation(case if strategy != FORESIGHT else real, real, done, available)
+    for quantity, what in (("shed_kw", "of load were not supplied"), ("spilled_kw", "had nowhere to go")):
+        if (energy_kwh := real.time.step_h * done.total(quantity).sum()) > 1e-6:
+            notes.append(f"{strategy}: {energy_kwh:.4g} kWh {what}.")
+    return Run(done, np.array(planned_kw), costs, apf_kw, notes)
+
+
+def operate(case: Case, strategies: Sequence[str], seed: int, options: Options) -> Operations:
+    """Run each strategy, and audit what it did."""
+    own = options if len(strategies) == 1 else options.for_worker()
+    runs = {}
+    for strategy, run in run_tasks(_run, (case, seed, own), list(strategies), options):
+        runs[strategy] = run
+        options.tell("Operating", len(runs), len(strategies))
+    runs = {strategy: runs[strategy] for strategy in strategies}
+    return Operations(case, runs, (*case.notes, *(note for run in runs.values() for note in run.notes)))

@@ -132,6 +132,9 @@ def over_time(title: str, panels: dict[str, list[Trace]], caption: str = "") -> 
         for trace in group
     ]
     layout["xaxis"] = {"type": "date", "anchor": f"y{len(panels)}" if len(panels) > 1 else "y", "showgrid": False}
+    if all(len(trace["x"]) == 1 for trace in traces):  # One step makes neither a line nor a range of time.
+        layout["xaxis"]["type"] = "category"
+        traces = [trace | ({"mode": "markers"} if trace["type"] == "scatter" else {}) for trace in traces]
     layout |= {"barmode": "relative", "bargap": 0.08, "hovermode": "x unified"}
     return chart(
         title, traces, y=next(iter(panels), ""), height=int(heights.sum()) + 100, caption=caption, **layout

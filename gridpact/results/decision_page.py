@@ -73,17 +73,20 @@ def network_section(document: Document) -> list[Element]:
         if quantity == "flow_kw"
     }
     busiest = sorted(flows, key=lambda name: -abs(flows[name]).max())[: len(charts.COLOURS)]
-    draw = charts.line if len(x) > 1 else charts.dots
     return [
         Heading("Network"),
         charts.over_time(
             "Nodal prices in the cheapest schedule",
-            {"per kWh": [draw(f"Bus {n}", x, curves[n], c) for n, c in zip(curves, charts.COLOURS, strict=False)]},
+            {
+                "per kWh": [
+                    charts.line(f"Bus {n}", x, curves[n], c) for n, c in zip(curves, charts.COLOURS, strict=False)
+                ]
+            },
         ),
         *[
             charts.over_time(
                 "Flows on the busiest lines",
-                {"kW": [draw(n, x, flows[n], c) for n, c in zip(busiest, charts.COLOURS, strict=False)]},
+                {"kW": [charts.line(n, x, flows[n], c) for n, c in zip(busiest, charts.COLOURS, strict=False)]},
             )
         ]
         * bool(flows),

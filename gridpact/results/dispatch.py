@@ -16,6 +16,7 @@ _FLOWS = {
     "Storage": charts.PURPLE,
     "Grid": charts.BLUE,
     "Neighbours": charts.SKY,
+    "Losses": charts.GREY,
     "Not supplied": charts.RED,
 }
 _SIGNED = {
@@ -63,7 +64,7 @@ def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
             flows["Renewables" if "available_kw" in document["inputs"][member][part] else "Generators"] += values
         elif quantity in _SIGNED:
             flows[_SIGNED[quantity][0]] += _SIGNED[quantity][1] * values
-    flows["Neighbours"] = demand - sum(flows.values())
+    flows["Losses" if members == list(document["members"]) else "Neighbours"] = demand - sum(flows.values())
     power = [
         charts.bars(name, x, flows[name], colour)
         for name, colour in _FLOWS.items()

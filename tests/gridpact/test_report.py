@@ -62,7 +62,8 @@ def test_every_report_draws_offline_at_phone_width(browser, cli, write, tmp_path
     arguments = [{"CASE": write(CASE), "FOLDER": tmp_path / "out"}.get(word, word) for word in command.split()]
     assert cli(*arguments, "--report", tmp_path / "r.html").exit_code == 0
     page, faults = visit(browser, tmp_path / "r.html", 375)
-    assert page.evaluate("[...document.querySelectorAll('.chart')].every(chart => chart.querySelector('.trace'))")
+    shown = "[...document.querySelectorAll('.chart')].filter(chart => !chart.closest('details:not([open])'))"
+    assert page.evaluate(f"{shown}.every(chart => chart.querySelector('.trace .point, .trace .js-line'))")
     assert page.evaluate("document.documentElement.scrollWidth") == 375
     assert faults == []
 

@@ -42,9 +42,9 @@ def test_wear_is_reported_at_the_true_state_of_charge():
     )
 
 
-@pytest.mark.parametrize(("strategy", "imported"), [("day-ahead", 40), ("basic", 38), ("priority", 30)])
+@pytest.mark.parametrize(("strategy", "imported"), [("day-ahead", 40), ("basic", 38), ("priority", 20)])
 def test_errors_go_to_heat_then_supercapacitor_then_battery_then_grid(strategy, imported):
-    # 20 kW too much load: the heating can drop 10 kW, and then only 2 kW and the battery's 8 are left.
+    # 20 kW are planned and 20 more come. Heating can drop 10, the supercapacitor gives 2 and the battery 8.
     case = operated([30, *[10] * 9], load_kw=10, room=ROOM, cap=CAP, store=battery(50, 25, 8))
     assert gp.operate(case, strategy).runs[strategy].done.columns["site", "grid", "import_kw"][0] == approx(
         imported

@@ -8,6 +8,7 @@ from allocation.core import least_core, nucleolus, prenucleolus
 from allocation.game import Oracle
 from allocation.result import Allocation
 from allocation.sampled import sampled_shapley
+from allocation.satisfaction import equal_satisfaction
 from allocation.shapley import shapley
 
 RULES: dict[str, Callable[..., Allocation]] = {
@@ -16,6 +17,7 @@ RULES: dict[str, Callable[..., Allocation]] = {
     "nucleolus": nucleolus,
     "prenucleolus": prenucleolus,
     "least-core": least_core,
+    "equal-satisfaction": equal_satisfaction,
 }
 
 

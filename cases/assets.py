@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Generator
+from cases.generators import Chp, Generator
+from cases.network import Placed
 from cases.section import Amount, Efficiency, Rating, Section, at_most
 from cases.sources import Pv, Renewable, Wind
 
@@ -18,7 +19,7 @@ class Wear(Section):
     by_charge: bool = False
 
 
-class Battery(Section):
+class Battery(Placed):
     """Storage with losses on the way in and on the way out."""
 
     type: Literal["battery"]
@@ -78,7 +79,7 @@ def _lower_case_type(asset: Any) -> Any:
 
 
 Asset = Annotated[
-    Renewable | Pv | Wind | Generator | Battery | Thermal | Supercapacitor,
+    Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor,
     Field(discriminator="type"),
     BeforeValidator(_lower_case_type),
 ]

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cases.network import Placed
 from cases.section import Amount, Efficiency, Number, Positive, Section, Share
 from cases.series import Temperature
 
 
-class Thermal(Section):
+class Thermal(Placed):
     """A building that is heated or cooled. Plans keep to the inner band, and leave the rest for smoothing."""
 
     type: Literal["thermal"]

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from cases.network import Placed
 from cases.section import Amount, Number, Positive, Rating, Section, at_most
+from cases.series import Power
 
 C65 = (0.1068, 0.4147, -0.3095, 0.0753)
 """The efficiency of Capstone's C65 microturbine, by powers of its load share (eq. 20)."""
@@ -59,7 +61,7 @@ class Initial(Section):
     kw: Amount | None = None
 
 
-class Generator(Section):
+class Generator(Placed):
     """A controllable unit. The forms of its cost add up."""
 
     type: Literal["generator"]
@@ -165,3 +167,22 @@ class Generator(Section):
                 output_kw / self.max_kw, self.fuel.efficiency
             )
         return cost
+
+    def heat_cost(self, output_kw: Any) -> Any:
+        """What making heat beside an output adds to the cost per hour."""
+        return 0.0
+
+
+class Chp(Generator):
+    """Combined heat and power, led by the heat that it must deliver. Jafari et al. (2020), eq. 6."""
+
+    type: Literal["chp"]  # type: ignore[assignment]
+    heat_kw: Power
+    heat_cost_per_kwh: Amount = 0.0
+    heat_quadratic_cost_per_kw2h: Amount = 0.0
+    joint_cost_per_kw2h: Number = 0.0
+
+    def heat_cost(self, output_kw: Any) -> Any:
+        """g·h² + k·h + m·P·h in each step."""
+        price = self.heat_cost_per_kwh + self.heat_quadratic_cost_per_kw2h * self.heat_kw
+        return (price + self.joint_cost_per_kw2h * output_kw) * self.heat_kw

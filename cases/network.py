@@ -23,6 +23,12 @@ def _known_bus(name: str, info: ValidationInfo) -> str:
 BusName = Annotated[str, AfterValidator(_known_bus)]
 
 
+class Placed(Section):
+    """Something of a microgrid that may stand at another bus than the microgrid's own."""
+
+    bus: BusName | None = None
+
+
 class Bus(Section):
     """A node. Voltage limits default to the network's."""
 

@@ -9,9 +9,10 @@ from cases.assets import Asset
 from cases.document import Document
 from cases.errors import InputError, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
-from cases.network import BusName, Network
+from cases.market import MarketRules
+from cases.network import BusName, Network, Placed
 from cases.operation import Operation
-from cases.section import Amount, Name, Number, Rating, Section, Share, two_ends
+from cases.section import Amount, Name, Number, Positive, Rating, Section, Share, two_ends
 from cases.series import Factor, Power, Price, Reactive
 from cases.trucks import Member, Truck
 from cases.uncertainty import Scenario, Uncertainty
@@ -35,10 +36,9 @@ class Tariff(Section):
     emissions_kg_per_kwh: Factor | None = None
 
 
-class Grid(Section):
+class Grid(Placed):
     """A microgrid's connection to the public grid."""
 
-    bus: BusName | None = None
     import_kw: Rating
     export_kw: Rating = 0.0
     buy: Price | None = Field(None, validate_default=True)
@@ -65,6 +65,7 @@ class Microgrid(Section):
     reserve_kw: Power | None = None
     bus: BusName | None = Field(None, validate_default=True)
     load_kvar: Reactive | None = None
+    load_by_bus: dict[BusName, Positive] = Field(default_factory=dict)
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
 
@@ -74,6 +75,12 @@ class Microgrid(Section):
     def moved_kwh(self) -> float:
         """Load already moved to before the horizon, which its first day makes up. Only a rolling window has any."""
         return self._moved_kwh
+
+    @property
+    def load_shares(self) -> dict[str, float]:
+        """On a network, the share of the load at each bus that has any."""
+        weights = self.load_by_bus or {str(self.bus): 1.0}
+        return {bus: weight / sum(weights.values()) for bus, weight in weights.items()}
 
     @field_validator("bus")
     @classmethod
@@ -132,6 +139,7 @@ class Case(Section):
     trucks: dict[Name, Truck] = Field(default_factory=dict, max_length=100)
     uncertainty: Uncertainty | None = None
     operation: Operation | None = None
+    market: Annotated[MarketRules, EmptyIsNone] = MarketRules()
     variants: dict[Name, dict[str, Any] | None] = Field(default_factory=dict, max_length=200)
 
     _notes: tuple[str, ...] = PrivateAttr(())
@@ -148,12 +156,14 @@ class Case(Section):
                 raise ValueError(f"{quoted(min(taken))} names a truck and an asset of {member}. Rename one.")
         return trucks
 
-    @field_validator("network")
+    @field_validator("links")
     @classmethod
-    def _replaces_links(cls, network: Network | None, info: ValidationInfo) -> Network | None:
-        if network and info.data.get("links") is not None:
-            raise ValueError("a case has either links or a network. Make the links lines.")
-        return network
+    def _join_two_buses(cls, links: tuple[Link, ...] | None, info: ValidationInfo) -> tuple[Link, ...] | None:
+        members = info.data.get("microgrids", {})
+        for first, second in (link.between for link in links or () if members):
+            if members[first].bus is not None and members[first].bus == members[second].bus:
+                raise ValueError(f"{first} and {second} are at the same bus. Remove their link, or move one.")
+        return links
 
     @property
     def forecast(self) -> "Case":
@@ -176,7 +186,9 @@ class Case(Section):
         return any(microgrid.reserve_kw is not None for microgrid in self.microgrids.values())
 
     def reserve_area(self, bus: str) -> str:
-        """Reserve is pooled on a shared bus or a network; behind links, each member holds its own."""
+        """Reserve is pooled on a shared bus or over lines, but not over links."""
+        if self.network and self.links is not None:
+            return next(island[0] for island in self.network.islands() if bus in island)
         return "" if self.network else bus
 
     @property

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from cases.network import Placed
 from cases.section import Amount, Efficiency, Number, Positive, Section
 from cases.series import Irradiance, Power, Price, Speed, Temperature
 
@@ -20,7 +21,7 @@ class Risk(Section):
     cvar_level: Annotated[Number, Field(ge=0, lt=1)] = 0.0
 
 
-class Source(Section):
+class Source(Placed):
     """What all sources share."""
 
     cost_per_kwh: Number = 0.0

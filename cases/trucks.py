@@ -36,6 +36,11 @@ class Truck(Battery):
     service_cost_per_kwh: Amount = 0.0
     labour_cost: Amount = 0.0
 
+    @field_validator("bus")
+    @classmethod
+    def _has_no_bus(cls, _: str | None) -> None:
+        raise ValueError("a truck works at the bus of its station. Leave the key out.")
+
     @field_validator("wear")
     @classmethod
     def _wears_evenly(cls, wear: Any) -> Any:

@@ -1,11 +1,13 @@
 """The public API: everything that `gridpact` exports."""
 
 from allocation.game import GameError
+from allocation.satisfaction import satisfaction
 from cases.errors import InputError
 from cases.loading import bundled_cases, load_case
 from cases.schema import Case
 from gridpact.fronts import exact_front, pareto, pareto_problem, sweep
 from gridpact.inputs import case_schema, check, new_case, read_series
+from gridpact.markets import market, wild_goats
 from gridpact.operating import Controller, operate
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
@@ -13,6 +15,7 @@ from gridpact.results.comparison import Comparison
 from gridpact.results.decision import Decision
 from gridpact.results.front import Front, Sweep
 from gridpact.results.inputs import Check, ReadSeries
+from gridpact.results.market import Market
 from gridpact.results.models import ModelFront, Priorities
 from gridpact.results.operation import Operations
 from gridpact.results.power_flow import PowerFlow
@@ -26,6 +29,7 @@ from gridpact.sharing import (
     aumann_shapley,
     coalition_costs,
     coalitions,
+    equal_satisfaction,
     least_core,
     nucleolus,
     prenucleolus,
@@ -53,6 +57,7 @@ __all__ = [
     "Goal",
     "InfeasibleError",
     "InputError",
+    "Market",
     "ModelError",
     "ModelFront",
     "Operations",
@@ -75,11 +80,13 @@ __all__ = [
     "compare",
     "decide",
     "epps",
+    "equal_satisfaction",
     "exact_front",
     "least_core",
     "lexicographic",
     "load_case",
     "load_result",
+    "market",
     "new_case",
     "nucleolus",
     "operate",
@@ -90,8 +97,10 @@ __all__ = [
     "read_series",
     "replay",
     "sampled_shapley",
+    "satisfaction",
     "settle",
     "shapley",
     "swarm_schedule",
     "sweep",
+    "wild_goats",
 ]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gridpact import __version__
-from gridpact.commands import cases, decide, inputs, pareto, reporting, sharing, studies
+from gridpact.commands import cases, decide, inputs, market, pareto, reporting, sharing, studies
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -19,6 +19,7 @@ for command in (
     studies.powerflow,
     studies.replay,
     studies.operate,
+    market.market,
     reporting.settle,
     reporting.report,
     inputs.new,

@@ -10,6 +10,7 @@ from typing import ParamSpec, Unpack
 
 from allocation import aumann_shapley as along_the_ray
 from allocation import core, result, sampled
+from allocation import satisfaction as fractions
 from allocation import shapley as exact
 from allocation.game import MOST_EXACT_PLAYERS, Oracle
 from allocation.rules import Sampling
@@ -43,6 +44,7 @@ sampled_shapley = _public(sampled.sampled_shapley)
 nucleolus = _public(core.nucleolus)
 prenucleolus = _public(core.prenucleolus)
 least_core = _public(core.least_core)
+equal_satisfaction = _public(fractions.equal_satisfaction)
 aumann_shapley = _public(along_the_ray.aumann_shapley)
 
 

@@ -46,7 +46,7 @@ class PowerFlow:
         return self.case.time.step_h * float(self.losses_kw.sum(skipna=False))
 
 
-class _Limits:
+class Limits:
     """Every limit of a grid as value ≤ bound: high voltage, low voltage turned round, and apparent power."""
 
     def __init__(self, case: Case) -> None:
@@ -104,7 +104,10 @@ class _Limits:
                 by_kw, by_kvar = (
                     dict(zip(grid.buses, half.tolist(), strict=True)) for half in np.split(slopes / scale, 2)
                 )
-                by_member = {name: -ratio * by_kvar[str(members[name].bus)] for name, ratio in kvar_per_kw.items()}
+                by_member = {
+                    name: -ratio * sum(weight * by_kvar[bus] for bus, weight in members[name].load_shares.items())
+                    for name, ratio in kvar_per_kw.items()
+                }
                 room = (
                     self.bounds[limit] - _MARGIN * self.ranges[limit] * abs(self.bounds[limit]) - values[0, limit]
                 )
@@ -115,7 +118,7 @@ class _Limits:
 
 def check(case: Case, schedule: Schedule) -> PowerFlow:
     """Run the AC power flow of every step."""
-    limits = _Limits(case)
+    limits = Limits(case)
     grid = limits.grid
     flows = grid.solve(*grid.injections(schedule))
     values = np.abs(limits.values(flows))
@@ -139,7 +142,7 @@ def check(case: Case, schedule: Schedule) -> PowerFlow:
 
 def correct(compiled: CompiledCase, course: Course, options: Options) -> tuple[CompiledCase, Course, PowerFlow]:
     """Solve the layers again with the AC losses and the limits in reach, until the schedule keeps them all."""
-    case, limits = compiled.case, _Limits(compiled.case)
+    case, limits = compiled.case, Limits(compiled.case)
     grid, network = limits.grid, limits.grid.network
     cuts: list[Cut] = []
     too_high: set[tuple[int, int]] = set()

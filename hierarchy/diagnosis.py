@@ -37,7 +37,7 @@ def explain_infeasible(
             "or allow more time."
         )
 
-    causes = []
+    causes, bus_of = [], {member: bus for bus, members in case.buses.items() for member in members}
     missing_kw: dict[tuple[int, str], float] = defaultdict(float)
     for slack in slacks:
         amounts = x[[compiler.column(amount) for amount in slack.amounts.values()]]
@@ -45,7 +45,7 @@ def explain_infeasible(
             if slack.explain:
                 causes.append(slack.explain(index, amounts[index]))
             else:
-                missing_kw[index, slack.part.bus] += amounts[index] / len(model.stages)
+                missing_kw[index, bus_of[slack.part.member]] += amounts[index] / len(model.stages)
     return InfeasibleError("\n".join([heading, *causes[:_MOST_LINES], *_shortfalls(case, missing_kw)]))
 
 

@@ -88,7 +88,7 @@ class SetPointProblem(Problem):
                 rate += spec.cost_per_kwh * output + spec.wear_cost_per_h + (risk(output) if risk else 0)
             elif isinstance(spec, Generator):
                 output = self._ramped(spec, genes, need[part.member], case.microgrids[part.member].grid)
-                rate += spec.running_cost(output) + spec.idle_cost_per_h
+                rate += spec.running_cost(output) + spec.heat_cost(output) + spec.idle_cost_per_h
                 columns |= {(*key, "on"): np.ones(shape)} if spec.committed else {}
             elif isinstance(spec, Link):
                 columns[*key, "flow_kw"] = flow = (2 * genes - 1) ** 3 * spec.limit_kw

@@ -49,7 +49,7 @@ def share_by_all(
     methods = ["shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
     methods += ["sampled"] if enumerable and (sampling.budget or sampling.precision) else []
     methods += ["least-core"] if is_case and not enumerable else []
-    methods += ["aumann-shapley"] if is_case else []
+    methods += ["equal-satisfaction", *["aumann-shapley"] * is_case]
     found = {methods[0]: share(players, cost, methods[0], sampling, profit)}
     notes = (
         []

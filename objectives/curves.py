@@ -1,5 +1,6 @@
 """Curved costs as straight segments, with a bound on the error."""
 
+import json
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ from cases.generators import Generator
 
 CONVEX_TOLERANCE, OTHER_TOLERANCE = 1e-5, 2e-3
 _GRID = 2049
+_CURVE_KEYS = set(Generator.model_fields) - {"type", "bus", "initial"}
 _FIRST_KNOT_KW, _KNOT_RATIO = 0.25, 1.25
 
 
@@ -23,12 +25,12 @@ class Chords:
 
 def chords(unit: Generator) -> Chords:
     """Split the worst segment until none strays from the true cost by more than the tolerance."""
-    return _chords(unit.model_dump_json(exclude={"initial"}, exclude_unset=True))
+    return _chords(unit.model_dump_json(include=_CURVE_KEYS, exclude_unset=True))
 
 
 @lru_cache(maxsize=512)
 def _chords(written: str) -> Chords:
-    unit = Generator.model_validate_json(written)
+    unit = Generator(type="generator", **json.loads(written))
     corners = unit.min_kw + np.cumsum([0.0, *(segment.kw for segment in unit.segments)])[:-1]
     output = np.unique(np.append(np.linspace(unit.min_kw, unit.max_kw, _GRID), corners))
     if len(output) == 1:

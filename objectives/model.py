@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from cases.assets import Battery
 from cases.buffers import Supercapacitor, Thermal
 from cases.errors import InputError
-from cases.generators import Generator
+from cases.generators import Chp, Generator
 from cases.network import Network
 from cases.scenarios import stages
 from cases.schema import Case, Grid, Link, Microgrid
@@ -36,7 +36,7 @@ BUILDERS: dict[type, Callable[[pyo.Block, Part, Frame], Reported]] = {
     Microgrid: build_load,
     Grid: build_grid,
     **dict.fromkeys((Renewable, Pv, Wind), build_renewable),
-    Generator: build_generator,
+    **dict.fromkeys((Generator, Chp), build_generator),
     Battery: build_battery,
     Thermal: build_thermal,
     Supercapacitor: lambda *_: {},  # It rests in every plan.

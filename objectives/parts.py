@@ -39,6 +39,11 @@ class Part:
         """The bus of a part that has only one."""
         return self.buses[0]
 
+    @property
+    def weights(self) -> dict[str, float]:
+        """The share of a load at each of its buses."""
+        return self.spec.load_shares if len(self.buses) > 1 else {self.bus: 1.0}
+
     def __str__(self) -> str:
         return f"{self.member}.{self.name}"
 
@@ -48,7 +53,8 @@ def parts_of(case: Case) -> list[Part]:
     bus_of = {member: bus for bus, members in case.buses.items() for member in members}
     parts = []
     for member, microgrid in case.microgrids.items():
-        specs = [("load", microgrid), ("grid", microgrid.grid), *microgrid.assets.items()]
+        parts.append(Part(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,)))
+        specs = [("grid", microgrid.grid), *microgrid.assets.items()]
         parts += [
             Part(member, name, spec, (getattr(spec, "bus", None) or bus_of[member],), (member,))
             for name, spec in specs
@@ -60,4 +66,7 @@ def parts_of(case: Case) -> list[Part]:
         parts.append(Part("trucks", name, truck, (), (truck.owner,)))
     if case.network:
         parts.append(Part("network", "lines", case.network, tuple(case.network.buses), ()))
-    return parts + [Part(LINKS, name, link, link.between, link.between) for name, link in case.named_links.items()]
+    return parts + [
+        Part(LINKS, name, link, tuple(bus_of[end] for end in link.between), link.between)
+        for name, link in case.named_links.items()
+    ]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cases.generators import Generator
 from cases.network import Line
-from cases.schema import Case, Grid
+from cases.schema import Case, Grid, Link
 from objectives.parts import parts_of
 from objectives.schedule import Schedule
 
@@ -72,7 +72,8 @@ class AcGrid:
             if microgrid.load_kvar is not None:
                 served = schedule.columns[member, "load", "demand_kw"] - schedule.columns[member, "load", "shed_kw"]
                 share = np.divide(served, microgrid.load_kw, out=np.ones(len(served)), where=microgrid.load_kw > 0)
-                reactive[:, self._index[str(microgrid.bus)]] -= share * microgrid.load_kvar
+                for bus, weight in microgrid.load_shares.items():
+                    reactive[:, self._index[bus]] -= weight * share * microgrid.load_kvar
         return active, reactive
 
     def solve(self, active_kw: np.ndarray, reactive_kvar: np.ndarray) -> Flows:
@@ -107,18 +108,13 @@ class AcGrid:
         return flows
 
     def _slacks(self) -> dict[str, set[str]]:
-        """The network's own slack, else a grid connection, else the largest generator, else any member's bus."""
+        """The network's own slack, else a connection or link, else the largest generator, else a member's bus."""
         rank: dict[str, tuple[bool, float]] = {}
         for part in parts_of(self.case):
-            if len(part.buses) == 1 and part.owners:
-                size = (
-                    math.inf
-                    if isinstance(part.spec, Grid)
-                    else part.spec.max_kw
-                    if isinstance(part.spec, Generator)
-                    else 0
-                )
-                rank[part.bus] = max(rank.get(part.bus, (False, 0.0)), (False, size))
+            size = part.spec.max_kw if isinstance(part.spec, Generator) else 0
+            size = math.inf if isinstance(part.spec, Grid | Link) else size
+            for bus in part.buses if part.owners else ():
+                rank[bus] = max(rank.get(bus, (False, 0.0)), (False, size))
         rank |= {self.network.slack: (True, 0.0)} if self.network.slack else {}
         islands = (([bus for bus in island if bus in rank], set(island)) for island in self.network.islands())
         return {max(candidates, key=rank.__getitem__): island for candidates, island in islands if candidates}

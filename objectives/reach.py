@@ -53,7 +53,8 @@ class Reach:
     def _add(self, part: Part) -> None:
         spec = part.spec
         if hasattr(spec, "load_kw"):
-            self.sink_kw[part.bus] += (1 + spec.shiftable_share) * spec.load_kw
+            for bus, weight in part.weights.items():
+                self.sink_kw[bus] += weight * (1 + spec.shiftable_share) * spec.load_kw
         elif isinstance(spec, Source):
             self.source_kw[part.bus] += RiskCost.of(spec).most_kw if spec.risk else spec.power_kw
         elif isinstance(spec, Battery | Dock) and part.buses:
@@ -83,7 +84,8 @@ class Reach:
         )
         if unit.max_kw <= MARGIN * useful_kw or unit.is_curved:
             return unit.max_kw
-        paying = (grid for grid in self.grids if np.max(self.case.prices(grid.spec)[1]) > unit.running_cost(1.0))
+        cheapest = unit.running_cost(1.0) + np.min(unit.heat_cost(1.0) - unit.heat_cost(0.0))
+        paying = (grid for grid in self.grids if np.max(self.case.prices(grid.spec)[1]) > cheapest)
         limit_kw = min(unit.max_kw, MARGIN * (useful_kw + sum(grid.spec.export_kw for grid in paying)))
         if math.isinf(limit_kw):
             raise InputError(

@@ -28,6 +28,12 @@ CUTS = {
         "60min",
         ["mv_urban", "mv_comm", "mv_rural", "PV1", "PV3", "PV5", "WP4", "WP7", "WP10"],
     ),
+    "islanded-market": (
+        "2016-06-15 12:00",
+        "2016-06-15 19:45",
+        "60min",
+        ["mv_urban", "mv_comm", "mv_rural", "PV1", "PV3", "PV5", "WP4", "WP7", "WP10"],
+    ),
     **dict.fromkeys(("rolling-small", "rolling-large"), ("2016-06-15", "2016-06-15", "30min", ["mv_semiurb"])),
     "community": (
         "2016-06-01",

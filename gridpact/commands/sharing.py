@@ -7,7 +7,9 @@ import typer
 import gridpact as gp
 from gridpact.commands import shared
 
-_METHODS = "auto, shapley, sampled, aumann-shapley, nucleolus, prenucleolus, least-core, or all side by side."
+_METHODS = (
+    "auto, shapley, sampled, aumann-shapley, nucleolus, prenucleolus, least-core, equal-satisfaction, or all."
+)
 
 
 def coalition(

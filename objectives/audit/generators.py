@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cases.generators import Generator
+from cases.generators import Chp, Generator
 from objectives.audit.findings import Findings
 from objectives.curves import chords
 from objectives.parts import Part
@@ -15,6 +15,8 @@ def check_generator(part: Part, found: Findings) -> None:
     state = found.schedule.of(part, "on") if unit.committed else np.ones(len(output))
     on = state > 0.5
     found.equal(part, "being on or off", state, on | unit.must_run)
+    if isinstance(unit, Chp):
+        found.equal(part, "running while it makes heat", np.where(on, 0, unit.heat_kw), 0)
     found.within(part, "the output range", output, unit.min_kw * on, np.where(on, unit.max_kw, 0))
 
     switched = np.diff(on, prepend=before.on or not unit.committed)
@@ -41,7 +43,9 @@ def check_generator(part: Part, found: Findings) -> None:
     found.injections_kw[part.bus].append(output)
     found.reserves_kw[found.case.reserve_area(part.bus)] += np.where(on, unit.max_kw - output, 0)
     found.pay_curve(
-        part.member, "generation", lambda share: found.step_h * np.sum(unit.running_cost(share * output))
+        part.member,
+        "generation",
+        lambda share: found.step_h * np.sum(unit.running_cost(share * output) + unit.heat_cost(share * output)),
     )
     found.pay(part.member, "fixed", unit.idle_cost_per_h, on)
     cold_cost = unit.start_cost if unit.cold_start_cost is None else unit.cold_start_cost

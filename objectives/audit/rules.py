@@ -6,7 +6,7 @@ import numpy as np
 
 from cases.assets import Battery
 from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Generator
+from cases.generators import Chp, Generator
 from cases.network import Network
 from cases.schema import Grid, Link, Microgrid
 from cases.sources import Pv, Renewable, Wind
@@ -29,7 +29,8 @@ def _load(part: Part, found: Findings) -> None:
     moved[found.case.time.days[0][-1]] += part.spec.moved_kwh / found.step_h
     found.within(part, "the day's sum of shifts", moved, 0, 0, size)
     found.within(part, "the limit on shedding", shed, 0, 0 if shed_cost is None else demand)
-    found.injections_kw[part.bus] += [shed, -demand]
+    for bus, weight in part.weights.items():
+        found.injections_kw[bus] += [weight * shed, -weight * demand]
     found.pay(part.member, "shedding", shed_cost or 0, shed)
     if part.spec.reserve_kw is not None:
         found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
@@ -111,7 +112,7 @@ RULES: dict[type, Callable[[Part, Findings], None]] = {
     Microgrid: _load,
     Grid: _grid,
     **dict.fromkeys((Renewable, Pv, Wind), _renewable),
-    Generator: check_generator,
+    **dict.fromkeys((Generator, Chp), check_generator),
     Network: _network,
     Battery: check_battery,
     Thermal: check_thermal,

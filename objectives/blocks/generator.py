@@ -3,9 +3,9 @@
 import numpy as np
 import pyomo.core as pyo
 
-from cases.generators import Generator
+from cases.generators import Chp, Generator
 from objectives.blocks.commitment import commit
-from objectives.blocks.frame import Frame, Relation, Reported, Term, bounded
+from objectives.blocks.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.curves import chords
 from objectives.indices import rated_kw
 from objectives.parts import Part
@@ -15,7 +15,7 @@ def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
     """A unit that is free between zero and its rating, or one that is committed on or off."""
     unit: Generator = part.spec
     top_kw = frame.reach.generator_kw(part)
-    fixed_cost = commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
+    state_cost = commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
 
     @block.Expression(part.buses, frame.steps)
     def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
@@ -30,7 +30,8 @@ def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
 
     output_kwh = frame.energy(block.output_kw)
     running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
-    block.cost = pyo.Expression(expr=running_cost + fixed_cost)
+    heat_cost = _make_heat(block, unit, frame) if isinstance(unit, Chp) else 0
+    block.cost = pyo.Expression(expr=running_cost + state_cost + heat_cost)
     block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
     block.flexibility = pyo.Expression(
         expr=rated_kw(part, frame.case) * frame.step_h * len(frame.steps) - output_kwh
@@ -48,6 +49,14 @@ def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) 
         return -fall_kw, b.output_kw[t] - (b.output_kw[t - 1] if t else before_kw), rise_kw
 
     return 0.0
+
+
+def _make_heat(block: pyo.Block, unit: Chp, frame: Frame) -> Term:
+    """The heat is given, so its cost is linear in the power. Jafari et al. (2020), eq. 6."""
+    for t in np.flatnonzero(unit.heat_kw).tolist() if unit.committed else ():
+        block.on[t].setlb(1)
+    joint_cost = frame.energy(block.output_kw, unit.joint_cost_per_kw2h * unit.heat_kw)
+    return joint_cost + fixed_cost(block, frame.step_h * float(unit.heat_cost(0.0).sum()))
 
 
 def _follow_curve(block: pyo.Block, unit: Generator, frame: Frame) -> Term:

@@ -42,9 +42,11 @@ def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
             steps, rule=lambda b, t: (b.lacking_kw[t] if frame.elastic else 0) - b.required_kw[t]
         )
 
+    weights = part.weights
+
     @block.Expression(part.buses, steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t]
+    def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
+        return weights[bus] * (b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t])
 
     block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
     block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))

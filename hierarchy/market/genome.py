@@ -1,0 +1,124 @@
+"""The market as a pymoo problem, evaluated for a whole population at once."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from cases.sources import Source
+from hierarchy.market.aims import Aim
+from hierarchy.market.model import MarketModel, Point
+from objectives.market.pricing import Dispatch, Rule
+from objectives.parts import parts_of
+
+_NO_TRADE, _LEAST_TRADE, _MOST_TRADE = 0.3, 0.45, 0.9
+_FLAT = 1e-9
+
+
+def stretch(genes: np.ndarray, start: float, end: float) -> np.ndarray:
+    """From 0 to 1 between two values. Optima mostly lie at a bound, so each bound gets a whole range of genes."""
+    return np.clip((genes - start) / (end - start), 0, 1)
+
+
+class MarketProblem(Problem):
+    """Genes lie in [0, 1]. In each step, a link has one for the size of its trade, and a member has four.
+
+    They give its rank, the unit that it pushes, how hard, and the load that it sheds by choice. Power flows to
+    the higher rank, so never in a circle, and the units meet the rest by merit order. Storage, shifted load,
+    commitments and losses stay those of a base point, which leaves the steps independent.
+    """
+
+    def __init__(self, model: MarketModel, base: Point, aim: Aim, rule: Rule) -> None:
+        self.market, self.base, self.aim, self.rule = model.market, base, aim, rule
+        market, dispatch, members = model.market, base.dispatch, model.case.members
+        self._lower_kw, self._upper_kw = np.zeros((2, *dispatch.output_kw.shape))
+        for (i, k), part in market.units.items():
+            on = base.schedule.columns.get((part.member, part.name, "on"), 1.0)
+            self._lower_kw[:, i, k] = part.spec.min_kw * on
+            self._upper_kw[:, i, k] = market.rating_kw[i, k] * on
+        made_kw = dispatch.output_kw.sum(axis=-1)
+        for part in parts_of(model.case):
+            if isinstance(part.spec, Source) and not part.spec.risk:  # These take the place of the last unit.
+                self._upper_kw[:, members.index(part.member), -1] += part.spec.power_kw
+                made_kw[:, members.index(part.member)] += base.schedule.of(part, "output_kw")
+        self._need_kw = made_kw + dispatch.shed_kw - dispatch.flow_kw @ market.incidence
+        self._least_kw, self._most_kw = self._lower_kw.sum(axis=-1), self._upper_kw.sum(axis=-1)
+        self._is_unit = np.arange(self._lower_kw.shape[-1]) < market.unit_counts[:, None]
+        self._start = np.where(self._is_unit, market.linear, 0.0)
+        self._rise = 2 * market.quadratic[None] + _FLAT
+        self.standing_costs = model.standing_costs(base)
+        self.shape = (len(made_kw), 4 * len(members) + len(market.links))
+        super().__init__(n_var=self.shape[0] * self.shape[1], n_obj=1, n_ieq_constr=1, xl=0.0, xu=1.0)
+
+    def _evaluate(self, genomes: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        margins, unbalanced_kw = self.by_step(genomes.reshape(-1, *self.shape))
+        out["F"], out["G"] = -self.aim.guide(margins.sum(axis=1) - self.standing_costs), unbalanced_kw.sum(axis=1)
+
+    def by_step(self, genes: np.ndarray, charged_kw: Any = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """In each step, the members' margins and the power that no unit can balance."""
+        dispatch, unbalanced_kw = self.decode(genes, charged_kw)
+        return self.market.margins(dispatch, self.market.prices(dispatch, self.rule)), unbalanced_kw
+
+    def decode(self, genes: np.ndarray, charged_kw: Any = 0.0) -> tuple[Dispatch, np.ndarray]:
+        """The dispatch, and the power left unbalanced, if members charge this much more than at the base point."""
+        market, demand_kw = self.market, self.base.dispatch.demand_kw
+        rank, pushed, push, shed, size = np.split(genes, demand_kw.shape[1] * np.arange(1, 5), axis=-1)
+        rank = rank > 0.5 if self.rule == "broker" else rank
+        direction = -np.sign(rank @ market.incidence.T) * (size >= _NO_TRADE) * (market.limit_kw > 0)
+        extra_kw = stretch(size, _LEAST_TRADE, _MOST_TRADE) ** 2 * (market.limit_kw - market.least_trade_kw)
+        flow_kw = direction * (market.least_trade_kw + extra_kw)
+
+        need_kw = self._need_kw + charged_kw + flow_kw @ market.incidence
+        least_kw, most_kw = self._least_kw, self._most_kw
+        chosen_kw = np.minimum(stretch(shed, 0.7, 0.95) * demand_kw, need_kw - least_kw)
+        shed_kw = np.clip(np.maximum(chosen_kw, need_kw - most_kw), 0, demand_kw)
+        made_kw = np.clip(need_kw - shed_kw, least_kw, most_kw)
+
+        # From here on units are the first axis, since NumPy is slow along a short last one.
+        lower_kw, upper_kw, start, rise = (
+            np.expand_dims(np.moveaxis(array, -1, 0), tuple(range(1, genes.ndim - 1)))
+            for array in (self._lower_kw, self._upper_kw, self._start, self._rise)
+        )
+        number = np.minimum(pushed * market.unit_counts, market.unit_counts - 1).astype(int)
+        room_kw = np.equal.outer(np.arange(len(lower_kw)), number) * (upper_kw - lower_kw)
+        lower_kw = lower_kw + np.minimum(stretch(push, 0.2, 0.8) * room_kw, made_kw - least_kw)
+        output_kw = np.moveaxis(_by_merit(start, rise, lower_kw, upper_kw, made_kw), 0, -1) * self._is_unit
+        unbalanced_kw = np.maximum(np.abs(need_kw - shed_kw - made_kw) - 1e-6, 0).sum(axis=-1)
+        return Dispatch(output_kw, flow_kw, demand_kw, shed_kw), unbalanced_kw
+
+    def encode(self) -> np.ndarray:
+        """Genes by step for the trades, prices and shedding of the base point."""
+        market, dispatch = self.market, self.base.dispatch
+        trades = np.abs(dispatch.flow_kw) >= market.least_trade_kw / 2
+        depth: np.ndarray = np.zeros(dispatch.shed_kw.shape)
+        for _ in range(depth.shape[1] - 1):
+            seller = np.where(dispatch.flow_kw > 0, depth[:, market.ends[:, 0]], depth[:, market.ends[:, 1]])
+            depth = market.offers(dispatch.flow_kw * trades, seller + 1).max(axis=-1, initial=0)
+        rank = (depth + 0.5) / (depth.max(axis=1, keepdims=True) + 1)
+        rank = np.where(depth > 0, 0.75, 0.25) if self.rule == "broker" else rank
+        rank = rank + 1e-3 * np.arange(depth.shape[1]) / depth.shape[1]
+        span_kw = np.maximum(market.limit_kw - market.least_trade_kw, _FLAT)
+        share = np.clip((np.abs(dispatch.flow_kw) - market.least_trade_kw) / span_kw, 0, 1)
+        size = np.where(trades, _LEAST_TRADE + (_MOST_TRADE - _LEAST_TRADE) * np.sqrt(share), _NO_TRADE / 2)
+
+        setter = market.marginal_costs(dispatch.output_kw).argmax(axis=-1, keepdims=True)
+        levels = (dispatch.output_kw - self._lower_kw) / np.maximum(self._upper_kw - self._lower_kw, _FLAT)
+        push = 0.2 + 0.6 * np.take_along_axis(levels, setter, axis=-1)[..., 0]
+        pushed = (setter[..., 0] + 0.5) / np.maximum(market.unit_counts, 1)
+        shed = np.where(dispatch.shed_kw > 0, 0.7 + 0.25 * dispatch.shed_kw / (dispatch.demand_kw + _FLAT), 0.35)
+        return np.clip(np.hstack([rank, pushed, push, shed, size]), 0, 1)
+
+
+def _by_merit(
+    start: np.ndarray, rise: np.ndarray, lower_kw: np.ndarray, upper_kw: np.ndarray, total_kw: np.ndarray
+) -> np.ndarray:
+    """Outputs at one marginal cost. Supply is linear in it between the corners at which a unit meets a bound."""
+
+    def outputs_kw(cost: np.ndarray) -> np.ndarray:
+        return np.minimum(np.maximum((cost - start) / rise, lower_kw), upper_kw)
+
+    corners = np.concatenate(np.broadcast_arrays(start + rise * lower_kw, start + rise * upper_kw))
+    is_short = np.array([outputs_kw(corner).sum(axis=0) for corner in corners]) < total_kw
+    below_kw = outputs_kw(np.where(is_short, corners, -np.inf).max(axis=0))
+    span_kw = outputs_kw(np.where(is_short, np.inf, corners).min(axis=0)) - below_kw
+    return below_kw + span_kw * (total_kw - below_kw.sum(axis=0)) / np.maximum(span_kw.sum(axis=0), _FLAT)

@@ -1,0 +1,120 @@
+"""The compiled model of an islanded case, with a column for each quantity that the market sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases.generators import Generator
+from cases.network import Feedback
+from cases.scenarios import with_series
+from cases.schema import Case
+from hierarchy.compiled import compile_case
+from hierarchy.market.rows import Extension
+from hierarchy.program import Sparse
+from objectives.audit import inspect
+from objectives.market.pricing import Dispatch, Market, Rule
+from objectives.power_flow import AcGrid
+from objectives.schedule import Key, Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution of the model that covers its losses and keeps every limit."""
+
+    x: np.ndarray
+    schedule: Schedule
+    dispatch: Dispatch
+    costs: np.ndarray
+    """Each member's true cost."""
+
+
+class MarketModel:
+    """The model holds every rule of the case. Running costs, prices and losses are added near each point."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.market = case, Market(case)
+        self.slacks = list(AcGrid(case).slacks) if case.network else []
+        compiled = compile_case(self._without_running_costs())
+        program, steps = Extension(compiled.program), case.time.count
+        self.quantities = program.columns(len(compiled.keys), steps)
+        self.columns: dict[Key, np.ndarray] = dict(zip(compiled.keys, self.quantities, strict=True))
+        nothing = program.columns(*self.market.linear.shape, lower=0)
+        program.upper[nothing] = 0
+        found = self.market.dispatch_of(Schedule(case.time.times, self.columns))
+        self.at = Dispatch(
+            np.where(found.output_kw, found.output_kw, nothing).astype(np.int32),
+            found.flow_kw.astype(np.int32),
+            found.demand_kw,
+            found.shed_kw,
+        )
+        """The columns of a dispatch."""
+        self.states = np.array([values for key, values in self.columns.items() if key[2] == "on"], int)
+        self.inputs, self.losses = self._add_feeders(program)
+
+        readout, rows = compiled.readout, np.arange(self.quantities.size)
+        for column in self.losses.ravel():
+            fixed = readout.column[readout.row == column - self.quantities[0, 0]]
+            program.lower[fixed], program.upper[fixed] = 0, np.inf
+        reading = (readout.row, readout.column, readout.value), (rows, self.quantities.ravel(), -1.0)
+        self.program = program.done().with_rows(Sparse.of_triplets(len(rows), *reading), 0, 0)
+
+        cost, place = compiled.program.forms["cost"].coefficients, {m: i for i, m in enumerate(case.members)}
+        priced = np.flatnonzero(cost)
+        owners = np.array([place[compiled.parts[index].member] for index in compiled.part_of_column[priced]], int)
+        self.other_costs = priced, cost[priced] * (owners == np.arange(len(place))[:, None])
+        """Columns, and by member their costs: all but the units' running costs."""
+        self.heat_costs = np.zeros(len(place))
+        for (i, _), part in self.market.units.items():
+            self.heat_costs[i] += case.time.step_h * np.sum(part.spec.heat_cost(0.0))
+
+    def schedule(self, x: np.ndarray) -> Schedule:
+        """The schedule of a solution, not yet audited."""
+        return Schedule(
+            self.case.time.times, dict(zip(self.columns, x[self.quantities].round(8) + 0.0, strict=True))
+        )
+
+    def point(self, x: np.ndarray, schedule: Schedule | None = None) -> Point | None:
+        """A solution with its true costs, or None if it breaks a rule."""
+        schedule = schedule or self.schedule(x)
+        ((_, found),) = inspect(self.case, schedule)
+        costs = [sum(found.cost_of(*key) for key in found.costs if key[0] == m) for m in self.case.members]
+        return None if found.broken else Point(x, schedule, self.market.dispatch_of(schedule), np.array(costs))
+
+    def profits(self, point: Point, rule: Rule) -> np.ndarray:
+        """Eq. 18, by member."""
+        margins = self.market.margins(point.dispatch, self.market.prices(point.dispatch, rule))
+        return margins.sum(axis=0) - self.standing_costs(point)
+
+    def standing_costs(self, point: Point) -> np.ndarray:
+        """By member, all but the units' running costs."""
+        return point.costs - self.market.step_h * self.market.running_costs(point.dispatch.output_kw).sum(
+            axis=(0, 2)
+        )
+
+    def _without_running_costs(self) -> Case:
+        changes: dict[tuple[str, ...], object] = {}
+        for part in self.market.units.values():
+            unit = part.spec
+            free = {"cost_per_kwh": 0.0, "quadratic_cost_per_kw2h": 0.0, "fuel": None, "fuel_curve": None}
+            free |= {"no_load_cost_per_h": unit.idle_cost_per_h}
+            heat = ("heat_cost_per_kwh", "heat_quadratic_cost_per_kw2h", "joint_cost_per_kw2h")
+            free |= {} if type(unit) is Generator else dict.fromkeys(heat, 0.0)
+            changes["microgrids", part.member, "assets", part.name] = unit.model_copy(update=free)
+        if network := self.case.network:
+            losses = dict.fromkeys(self.slacks, np.full(self.case.time.count, self.market.scale_kw))
+            changes["network",] = network.with_feedback(Feedback(losses))
+        return with_series(self.case, changes)
+
+    def _add_feeders(self, program: Extension) -> tuple[np.ndarray, np.ndarray]:
+        """Columns for what each bus feeds into the lines and the load that each member serves; and the losses."""
+        network, steps = self.case.network, self.case.time.count
+        served = program.columns(*self.at.shed_kw.shape)
+        program.rows(0, 0, (served, 1), (self.at.shed_kw, 1), (self.at.demand_kw, -1))
+        fed_in = {bus: [(program.columns(steps), -1)] for bus in (network.buses if network else ())}
+        for name, branch in network.branches.items() if network else ():
+            for bus, sign in zip(branch.between, (1, -1), strict=True):
+                fed_in[bus].append((self.columns["network", name, "flow_kw"], sign))
+        for terms in fed_in.values():
+            program.rows(0, 0, *terms)
+        losses = np.array([self.columns["network", bus, "loss_kw"] for bus in self.slacks], int).reshape(-1, steps)
+        return np.column_stack([*(terms[0][0] for terms in fed_in.values()), served]), losses.T

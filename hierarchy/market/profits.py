@@ -1,0 +1,110 @@
+"""Each member's profit near a dispatch, as columns of a linear program."""
+
+import numpy as np
+
+from hierarchy.market.model import MarketModel
+from hierarchy.market.rows import Extension, Terms
+from objectives.market.pricing import Dispatch, Prices, Rule
+
+_TANGENTS = np.linspace(-1, 1, 7)[:, None, None, None]
+_FINE = 1e3
+_RELUCTANCE = 1e-5
+"""Per kWh shed, so that no load is shed where that is free."""
+
+
+def add_profits(
+    program: Extension, model: MarketModel, near: Dispatch, rule: Rule | None, reach_kw: float
+) -> tuple[np.ndarray, np.ndarray, list[Terms]]:
+    """Two columns per member, and terms for the objective.
+
+    In the first column running costs are convex. In the second they are one tangent, so that it cannot be lowered
+    by overstating them.
+    """
+    market, at = model.market, model.at
+    size = len(model.case.members)
+    running = program.columns(*at.output_kw.shape)
+    touch_kw = near.output_kw + reach_kw * _TANGENTS
+    slopes = market.marginal_costs(touch_kw)
+    program.rows(
+        market.running_costs(touch_kw) - slopes * touch_kw,
+        np.inf,
+        (np.broadcast_to(running, slopes.shape), 1),
+        (at.output_kw[None], -slopes),
+        where=(market.quadratic > 0) | (_TANGENTS == 0),
+    )
+    objective: list[Terms] = [(at.shed_kw, -_RELUCTANCE)]
+    if rule:
+        prices = market.prices(near, rule)
+        priced, fines = _add_prices(program, model, near, prices, rule)
+        terms, constant = _revenue(model, near, prices, priced)
+        objective += [(fines, -_FINE * market.most_kw)]
+    else:
+        terms, constant = [(at.shed_kw, -value_of_load(model))], np.zeros(at.shed_kw.shape)
+
+    slopes = market.marginal_costs(near.output_kw)
+    straight = (slopes * near.output_kw - market.running_costs(near.output_kw)).sum(axis=-1)
+    columns = []
+    for costs, offset in (((running, -1.0), 0), ((at.output_kw, -slopes), straight)):
+        gradient = np.zeros((size, len(program.lower)))
+        for numbers, values in (*terms, costs):  # Each has steps, then members, as its first axes.
+            members = np.arange(size).reshape(size, *[1] * (np.broadcast(numbers, values).ndim - 2))
+            np.add.at(gradient, (members, numbers), market.step_h * np.asarray(values))
+        gradient[:, model.other_costs[0]] -= model.other_costs[1]
+        fixed = market.step_h * (constant + offset).sum(axis=0) - model.heat_costs
+        used = np.flatnonzero(gradient.any(axis=0))
+        columns.append(profit := program.columns(size))
+        program.rows(fixed, fixed, (profit, 1), (used[None], -gradient[:, used]))
+    return columns[0], columns[1], objective
+
+
+def value_of_load(model: MarketModel) -> float:
+    """A price of shedding at which the least-cost dispatch serves all that it can."""
+    return 1e3 * model.market.dearest
+
+
+def _add_prices(
+    program: Extension, model: MarketModel, near: Dispatch, prices: Prices, rule: Rule
+) -> tuple[Prices, np.ndarray]:
+    """A price is at least each of its candidates, and at most the one that is highest now, or else a fine is due.
+
+    Gives the columns of the prices and of the fines.
+    """
+    market, output = model.market, model.at.output_kw
+    own, member = program.columns(2, *prices.own.shape)
+    trade, fines = program.columns(*prices.trade.shape), program.columns(*prices.own.shape, 2, lower=0)
+    slope = np.broadcast_to(2 * market.quadratic, output.shape)
+    program.rows(market.linear, np.inf, (np.broadcast_to(own[..., None], output.shape), 1), (output, -slope))
+    program.rows(0, np.inf, (member, 1), (own, -1))
+
+    first, second = market.ends.T
+    if rule == "broker":
+        program.rows(0, 0, (trade, 1), (own[:, first], -0.5), (own[:, second], -0.5))
+    else:
+        program.rows(0, 0, (trade, 1), (np.where(near.flow_kw > 0, member[:, first], member[:, second]), -1))
+    offers, offered = market.offers(near.flow_kw, prices.trade), trade[:, market.links_at]
+    bought = np.where(np.isfinite(offers), 0, -np.inf)
+    program.rows(bought, np.inf, (np.broadcast_to(member[..., None], offered.shape), 1), (offered, -1))
+
+    choice = np.concatenate([prices.own[..., None], offers + 1e-9], axis=-1).argmax(axis=-1, keepdims=True)
+    source = np.take_along_axis(np.concatenate([own[..., None], offered], axis=-1), choice, axis=-1)
+    program.rows(-np.inf, 0, (member, 1), (source, -1), (fines[..., 0], -1))
+    setter = market.marginal_costs(near.output_kw).argmax(axis=-1, keepdims=True)
+    column, rise, start = (np.take_along_axis(a, setter, axis=-1)[..., 0] for a in (output, slope, market.linear))
+    matters = (choice[..., 0] == 0) | (rule == "broker")
+    program.rows(-np.inf, np.where(matters, start, np.inf), (own, 1), (column, -rise), (fines[..., 1], -1))
+    return Prices(own, member, trade), fines
+
+
+def _revenue(model: MarketModel, near: Dispatch, prices: Prices, columns: Prices) -> tuple[list[Terms], np.ndarray]:
+    """Eq. 12–17 to first order, per hour: terms, and a constant by step and member."""
+    market, at, member, trade = model.market, model.at, columns.member, columns.trade
+    lost = 1 + market.rules.penalty_factor
+    billed_kw, links = near.demand_kw - lost * near.shed_kw, market.links_at
+    terms = [
+        (member, billed_kw),
+        (at.demand_kw, prices.member),
+        (at.shed_kw, -lost * prices.member),
+        (trade[:, links], market.sides * near.flow_kw[:, links]),
+        (at.flow_kw[:, links], market.sides * prices.trade[:, links]),
+    ]
+    return terms, -prices.member * billed_kw - (prices.trade * near.flow_kw) @ market.incidence

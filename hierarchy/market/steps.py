@@ -1,0 +1,102 @@
+"""Searches all steps at once, each for itself. Stored energy is all that joins them, so it gets a price."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cases.assets import Battery
+from hierarchy.market.genome import MarketProblem, stretch
+from hierarchy.market.model import MarketModel
+from objectives.market.pricing import Dispatch
+from objectives.parts import parts_of
+from objectives.reach import battery_limits_kw
+
+_CLIMBERS, _CLIMBERS_TIMES_STEPS = 64, 256
+_STAGES = ((30, 20), (20, 5), (12, 1))
+"""The sweeps of each stage, and how many climbers survive it."""
+
+
+class Steps:
+    """The genes of a problem, and after them one per member for its batteries, which act as one."""
+
+    def __init__(self, model: MarketModel, problem: MarketProblem) -> None:
+        self.problem, case, schedule = problem, model.case, problem.base.schedule
+        self._size = size = len(case.members)
+        self._rates_kw, self._rates_kwh = np.zeros((2, 2, size))
+        self._base_kw, self.room_kwh = np.zeros((case.time.count, size)), np.zeros((2, case.time.count, size))
+        """How far each member's stored energy may fall and rise from that of the base point."""
+        for part in (part for part in parts_of(case) if isinstance(part.spec, Battery)):
+            battery, i = part.spec, case.members.index(part.member)
+            rates_kw = np.array(battery_limits_kw(battery, case.time.step_h))
+            self._rates_kw[:, i] += rates_kw
+            self._rates_kwh[:, i] += (
+                case.time.step_h * rates_kw * [battery.charge_efficiency, 1 / battery.discharge_efficiency]
+            )
+            self._base_kw[:, i] += schedule.of(part, "charge_kw") - schedule.of(part, "discharge_kw")
+            self.room_kwh[:, :-1, i] += (
+                np.c_[[battery.min_kwh, battery.top_kwh]] - schedule.of(part, "energy_kwh")[:-1]
+            )
+        shares = np.stack([self._base_kw, -self._base_kw], axis=-2).clip(0) / np.maximum(self._rates_kw, 1e-9)
+        self._base_genes = np.where(shares[:, 0] > 0, 0.6 + 0.25 * shares[:, 0], 0.4 - 0.25 * shares[:, 1])
+        self._base_kwh = self._storage(self._base_genes, self._rates_kwh)
+        self.fine = 1e4 * model.market.dearest
+
+    def with_storage(self, genes: np.ndarray) -> np.ndarray:
+        """The problem's genes with the base point's storage."""
+        return np.concatenate([genes, np.broadcast_to(self._base_genes, (*genes.shape[:-1], self._size))], axis=-1)
+
+    def evaluate(self, genes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """By step: the members' margins, the energy they store beyond the base point, and unbalanced power."""
+        own, storage = genes[..., : -self._size], genes[..., -self._size :]
+        margins, unbalanced_kw = self.problem.by_step(own, self._storage(storage, self._rates_kw) - self._base_kw)
+        return margins, self._storage(storage, self._rates_kwh) - self._base_kwh, unbalanced_kw
+
+    def decode(self, genes: np.ndarray) -> Dispatch:
+        """The dispatch of one genome."""
+        charged_kw = self._storage(genes[:, -self._size :], self._rates_kw) - self._base_kw
+        return self.problem.decode(genes[:, : -self._size], charged_kw)[0]
+
+    @staticmethod
+    def _storage(genes: np.ndarray, rates: np.ndarray) -> np.ndarray:
+        return rates[0] * stretch(genes, 0.6, 0.85) - rates[1] * stretch(genes, 0.4, 0.15)
+
+
+def climb(
+    steps: Steps,
+    genes: np.ndarray,
+    worth: Callable[[np.ndarray], np.ndarray],
+    storage_values: np.ndarray | None,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """Good genes for each step, the best first, by the worth of its margins. Without values, storage is held.
+
+    The climbers start ever further from the given genes. After each stage, the better ones take all places.
+    """
+    climbers = max(_CLIMBERS, _CLIMBERS_TIMES_STEPS // len(genes))
+    shape, size = (climbers, *genes.shape), steps.room_kwh.shape[-1]
+    is_free = np.arange(shape[2]) < shape[2] - size * (storage_values is None)
+
+    def score(trials: np.ndarray) -> np.ndarray:
+        margins, stored_kwh, unbalanced_kw = steps.evaluate(trials)
+        stored = 0 if storage_values is None else np.einsum("ctm,tm->ct", stored_kwh, storage_values)
+        return worth(margins) + stored - steps.fine * unbalanced_kw
+
+    redrawn = (random.random(shape) < np.linspace(0, 1.4, climbers)[:, None, None] ** 2) & is_free
+    herd, found = np.where(redrawn, random.random(shape), genes), []
+    scores = score(herd)
+    for sweeps, survivors in _STAGES:
+        for _ in range(sweeps):
+            borrows, reach, count = random.random((3, *shape[:2], 1))
+            trials = np.where((borrows < 0.05) & is_free, herd[:, random.permutation(len(genes))], herd)
+            changed = (random.random(shape) < (1 + 4 * count) / shape[2]) & is_free
+            draws = random.random((2, np.count_nonzero(changed)))
+            nudged = trials[changed] + (2 * draws[0] - 1) * 10 ** (-2 * np.broadcast_to(reach, shape)[changed])
+            trials[changed] = np.where(draws[1] < 0.5, draws[0], nudged.clip(0, 1))
+            better = (tried := score(trials)) >= scores
+            herd[better], scores[better] = trials[better], tried[better]
+        order = np.argsort(-scores, axis=0, kind="stable")[
+            np.arange(climbers) % (survivors * climbers // _CLIMBERS)
+        ]
+        herd, scores = np.take_along_axis(herd, order[..., None], axis=0), np.take_along_axis(scores, order, axis=0)
+        found.append(herd[:survivors].copy())
+    return np.concatenate(found[::-1])

@@ -8,7 +8,7 @@ from cases.section import Amount, Number, Positive, Section
 
 
 class MarketRules(Section):
-    """Any purchase hands the seller's price on, however small. A least size keeps that from being free."""
+    """A purchase hands the seller's price on. A least size keeps a vanishing one from doing so."""
 
     penalty_factor: Amount = 10.0
     least_price_per_kwh: Amount = 0.0

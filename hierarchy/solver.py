@@ -90,6 +90,18 @@ class Solver:
             search.restore()
         return self.minimise(cost).x if search.best is None else search.best
 
+    def sketch(self, cost: Linear) -> np.ndarray:
+        """A good point from the short search alone, which has a fixed effort and proves nothing."""
+        search = self._search(cost, None)
+        try:
+            search.dive((root := self.lp.run(search.deadline)).x)
+            search.branch(root, self._most_solves // 5)
+        finally:
+            search.restore()
+        if search.best is None:
+            raise InfeasibleError("The short search found no solution.")
+        return search.best
+
     def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
         """The optimum within the gap. `start` is a point known to be feasible, and `floor` a known bound."""
         search = self._search(cost, start)

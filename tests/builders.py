@@ -77,3 +77,21 @@ def small_cases(draw, committed=True, most_members=3):
     if len(members) > 1 and draw(st.booleans()):
         case["links"] = [{"between": ["a", name], "limit_kw": pick(3, 40)} for name in list(members)[1:]]
     return case
+
+
+def island(load_kw, **assets):
+    return {"load_kw": load_kw, "assets": assets}
+
+
+def quadratic(a, b, max_kw=1000, **more):
+    return generator(max_kw, b, quadratic_cost_per_kw2h=a, **more)
+
+
+def chp(heat_kw, **more):
+    heat = {"heat_quadratic_cost_per_kw2h": 0.0001, "heat_cost_per_kwh": 0.04, "joint_cost_per_kw2h": 0.0002}
+    return quadratic(0.001, 0.2) | {"type": "chp", "heat_kw": heat_kw} | heat | more
+
+
+def two_islands():
+    members = {"a": island(400, unit=quadratic(0.001, 0.2)), "b": island(300, unit=quadratic(0.002, 0.1, 500))}
+    return group(members, links=[{"between": ["a", "b"], "limit_kw": 100}])

@@ -1,7 +1,7 @@
 """Runs every page's examples in order, in one folder per page.
 
 A block whose fence has `title="name"` is saved under that name. In `sh` blocks, lines that start with
-`gridpact` are run; `python` blocks are executed. `.ci/run` runs the `make` and `pip` lines.
+`gridpact` are run; `python` blocks are executed. `.ci/run` runs the `make` lines.
 """
 
 import re

@@ -16,7 +16,7 @@ _RULE_NAMES = {
     "sampled": "sampled Shapley value",
     "aumann-shapley": "Aumann–Shapley value",
     "least-core": "least core",
-    "equal-satisfaction": "equal satisfaction",
+    "equal-satisfaction": "rule of equal satisfaction",
 }
 _VERDICTS = {True: "yes", False: "no", None: "not proven"}
 

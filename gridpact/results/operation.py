@@ -116,7 +116,7 @@ class Operations(simulation.Operations, Result):
                 panel = list(panels)[2 if key.endswith("_c") else part in document["supercapacitors"]]
                 panels[panel].append(charts.line(part, x, values, charts.COLOURS[(number + 2) % 7], shape="linear"))
             elements += [Heading(name.capitalize()), charts.over_time("Grid power", {"kW": lines})]
-            elements += [charts.over_time("Stores and temperature", panels)] * any(panels.values())
+            elements += [charts.over_time("Stores and temperature", panels)] if any(panels.values()) else []
         return elements
 
     @staticmethod

@@ -1,7 +1,7 @@
 """What a scenario strives for, as a function of the members' profits."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from hierarchy.market.rows import Extension, Terms
 
 _TIE_BREAK = 1e-4
 _STRICTNESS = 10.0
-_SOFTNESS = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,10 @@ class Weighted:
 
     guide = merit
 
+    def varied(self, _: np.random.Generator) -> Self:
+        """The same aim, since its guide is exact."""
+        return self
+
     def objective(self, _: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Terms]:
         """The merit in a linear program, from columns that under- and overstate each profit."""
         return [(at_least, self.weights)]
@@ -36,6 +39,7 @@ class Fair:
     alone: np.ndarray
     best: np.ndarray
     tolerance: float
+    softness: float = 0.1
 
     @property
     def _can_gain(self) -> np.ndarray:
@@ -45,6 +49,11 @@ class Fair:
     def _unit(self) -> np.ndarray:
         """The money that a member's ratio is counted in."""
         return np.where(self._can_gain, self.best - self.alone, (self.best - self.alone).max())
+
+    @property
+    def weights(self) -> np.ndarray:
+        """What each profit is worth if all ratios count alike."""
+        return self._unit.max() / self._unit / len(self.best)
 
     def merit(self, profits: np.ndarray) -> Any:
         """−∞ if the ratios lie apart or anyone loses. Total profit breaks ties."""
@@ -59,8 +68,12 @@ class Fair:
         ratios = (profits - self.alone) / self._unit
         counted = ratios[..., self._can_gain]
         least = counted.min(axis=-1)
-        soft = least - _SOFTNESS * np.log(np.exp((least[..., None] - counted) / _SOFTNESS).sum(axis=-1))
+        soft = least - self.softness * np.log(np.exp((least[..., None] - counted) / self.softness).sum(axis=-1))
         return self._unit.max() * (soft + _STRICTNESS * np.minimum(ratios[..., ~self._can_gain], 0).sum(axis=-1))
+
+    def varied(self, random: np.random.Generator) -> Self:
+        """The same aim, with a harder or softer guide."""
+        return replace(self, softness=10 ** random.uniform(-2.5, -0.7))
 
     def objective(self, program: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Terms]:
         """The merit in a linear program, in the money of the largest best gain."""

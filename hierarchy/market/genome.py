@@ -8,6 +8,7 @@ from pymoo.core.problem import Problem
 from cases.sources import Source
 from hierarchy.market.aims import Aim
 from hierarchy.market.model import MarketModel, Point
+from hierarchy.market.trades import depths
 from objectives.market.pricing import Dispatch, Rule
 from objectives.parts import parts_of
 
@@ -25,17 +26,20 @@ class MarketProblem(Problem):
 
     They give its rank, the unit that it pushes, how hard, and the load that it sheds by choice. Power flows to
     the higher rank, so never in a circle, and the units meet the rest by merit order. Storage, shifted load,
-    commitments and losses stay those of a base point, which leaves the steps independent.
+    commitments and losses stay those of a base point, which leaves the steps independent. To `recommit`, units
+    count as free to run at any output.
     """
 
-    def __init__(self, model: MarketModel, base: Point, aim: Aim, rule: Rule) -> None:
+    def __init__(self, model: MarketModel, base: Point, aim: Aim, rule: Rule, recommit: bool = False) -> None:
         self.market, self.base, self.aim, self.rule = model.market, base, aim, rule
+        self.recommit = recommit and model.has_commitments
         market, dispatch, members = model.market, base.dispatch, model.case.members
         self._lower_kw, self._upper_kw = np.zeros((2, *dispatch.output_kw.shape))
         for (i, k), part in market.units.items():
             on = base.schedule.columns.get((part.member, part.name, "on"), 1.0)
-            self._lower_kw[:, i, k] = part.spec.min_kw * on
-            self._upper_kw[:, i, k] = market.rating_kw[i, k] * on
+            is_free = recommit and not part.spec.must_run
+            self._lower_kw[:, i, k] = 0 if is_free else part.spec.min_kw * on
+            self._upper_kw[:, i, k] = market.rating_kw[i, k] * (1 if is_free else on)
         made_kw = dispatch.output_kw.sum(axis=-1)
         for part in parts_of(model.case):
             if isinstance(part.spec, Source) and not part.spec.risk:  # These take the place of the last unit.
@@ -89,11 +93,8 @@ class MarketProblem(Problem):
     def encode(self) -> np.ndarray:
         """Genes by step for the trades, prices and shedding of the base point."""
         market, dispatch = self.market, self.base.dispatch
-        trades = np.abs(dispatch.flow_kw) >= market.least_trade_kw / 2
-        depth: np.ndarray = np.zeros(dispatch.shed_kw.shape)
-        for _ in range(depth.shape[1] - 1):
-            seller = np.where(dispatch.flow_kw > 0, depth[:, market.ends[:, 0]], depth[:, market.ends[:, 1]])
-            depth = market.offers(dispatch.flow_kw * trades, seller + 1).max(axis=-1, initial=0)
+        trades = np.abs(dispatch.flow_kw) > market.least_trade_kw / 2
+        depth = depths(market, dispatch.flow_kw * trades)
         rank = (depth + 0.5) / (depth.max(axis=1, keepdims=True) + 1)
         rank = np.where(depth > 0, 0.75, 0.25) if self.rule == "broker" else rank
         rank = rank + 1e-3 * np.arange(depth.shape[1]) / depth.shape[1]
@@ -105,7 +106,10 @@ class MarketProblem(Problem):
         levels = (dispatch.output_kw - self._lower_kw) / np.maximum(self._upper_kw - self._lower_kw, _FLAT)
         push = 0.2 + 0.6 * np.take_along_axis(levels, setter, axis=-1)[..., 0]
         pushed = (setter[..., 0] + 0.5) / np.maximum(market.unit_counts, 1)
-        shed = np.where(dispatch.shed_kw > 0, 0.7 + 0.25 * dispatch.shed_kw / (dispatch.demand_kw + _FLAT), 0.35)
+        forced_kw = np.maximum(0, self._need_kw + dispatch.flow_kw @ market.incidence - self._most_kw)
+        shed = np.where(
+            dispatch.shed_kw > forced_kw + 1e-6, 0.7 + 0.25 * dispatch.shed_kw / (dispatch.demand_kw + _FLAT), 0.35
+        )
         return np.clip(np.hstack([rank, pushed, push, shed, size]), 0, 1)
 
 

@@ -16,6 +16,7 @@ class Mix:
 
     def __init__(self, steps: Steps, aim: Aim, genes: np.ndarray) -> None:
         self._steps, self._aim, self._genes = steps, aim, genes
+        self._doubt = 1.0
 
     def add(self, genes: np.ndarray) -> None:
         """Learn more ways."""
@@ -41,7 +42,10 @@ class Mix:
         lp = Highs(program.done(), relaxed=True, presolve="off")
         lp.set_cost(maximising(terms, len(program.lower)))
         solution, prices = lp.run(np.inf), -lp.duals()[0]
-        self._shares, self._weights = solution.x[shares].clip(0), prices[:size]
+        self._shares = solution.x[shares].clip(0)
+        # Early duals put all weight on one member, so they are blended with the aim's own.
+        self._weights = self._doubt * self._aim.weights + (1 - self._doubt) * prices[:size]
+        self._doubt *= 0.6
         self.storage_values = prices[size : size + count * size].reshape(count, size)
         return -solution.value
 

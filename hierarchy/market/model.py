@@ -63,6 +63,7 @@ class MarketModel:
         owners = np.array([place[compiled.parts[index].member] for index in compiled.part_of_column[priced]], int)
         self.other_costs = priced, cost[priced] * (owners == np.arange(len(place))[:, None])
         """Columns, and by member their costs: all but the units' running costs."""
+        self.has_commitments = bool((self.program.integer & (self.program.lower < self.program.upper)).any())
         self.heat_costs = np.zeros(len(place))
         for (i, _), part in self.market.units.items():
             self.heat_costs[i] += case.time.step_h * np.sum(part.spec.heat_cost(0.0))

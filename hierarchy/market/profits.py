@@ -1,9 +1,12 @@
 """Each member's profit near a dispatch, as columns of a linear program."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hierarchy.market.model import MarketModel
 from hierarchy.market.rows import Extension, Terms
+from hierarchy.market.trades import are_large
 from objectives.market.pricing import Dispatch, Prices, Rule
 
 _TANGENTS = np.linspace(-1, 1, 7)[:, None, None, None]
@@ -13,9 +16,9 @@ _RELUCTANCE = 1e-5
 
 
 def add_profits(
-    program: Extension, model: MarketModel, near: Dispatch, rule: Rule | None, reach_kw: float
+    program: Extension, model: MarketModel, near: Dispatch, rule: Rule | None, reach_kw: float, signs: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[Terms]]:
-    """Two columns per member, and terms for the objective.
+    """Two columns per member, and terms for the objective. Trades may run as `signs` say.
 
     In the first column running costs are convex. In the second they are one tangent, so that it cannot be lowered
     by overstating them.
@@ -35,7 +38,10 @@ def add_profits(
     objective: list[Terms] = [(at.shed_kw, -_RELUCTANCE)]
     if rule:
         prices = market.prices(near, rule)
-        priced, fines = _add_prices(program, model, near, prices, rule)
+        if rule == "seller":
+            sellers = np.where(signs > 0, *market.ends.T)
+            prices = replace(prices, trade=np.take_along_axis(prices.member, sellers, axis=1))
+        priced, fines = _add_prices(program, model, near, prices, rule, signs)
         terms, constant = _revenue(model, near, prices, priced)
         objective += [(fines, -_FINE * market.most_kw)]
     else:
@@ -63,7 +69,7 @@ def value_of_load(model: MarketModel) -> float:
 
 
 def _add_prices(
-    program: Extension, model: MarketModel, near: Dispatch, prices: Prices, rule: Rule
+    program: Extension, model: MarketModel, near: Dispatch, prices: Prices, rule: Rule, signs: np.ndarray
 ) -> tuple[Prices, np.ndarray]:
     """A price is at least each of its candidates, and at most the one that is highest now, or else a fine is due.
 
@@ -80,12 +86,20 @@ def _add_prices(
     if rule == "broker":
         program.rows(0, 0, (trade, 1), (own[:, first], -0.5), (own[:, second], -0.5))
     else:
-        program.rows(0, 0, (trade, 1), (np.where(near.flow_kw > 0, member[:, first], member[:, second]), -1))
-    offers, offered = market.offers(near.flow_kw, prices.trade), trade[:, market.links_at]
-    bought = np.where(np.isfinite(offers), 0, -np.inf)
+        program.rows(0, 0, (trade, 1), (np.where(signs > 0, member[:, first], member[:, second]), -1))
+    offered = trade[:, market.links_at]
+    bought = np.where(np.isfinite(market.offers(signs, prices.trade)), 0, -np.inf)
     program.rows(bought, np.inf, (np.broadcast_to(member[..., None], offered.shape), 1), (offered, -1))
 
-    choice = np.concatenate([prices.own[..., None], offers + 1e-9], axis=-1).argmax(axis=-1, keepdims=True)
+    sizes = np.abs(near.flow_kw) / market.most_kw  # Of equal offers, the largest sets the price.
+    offers = market.offers(near.flow_kw * are_large(market, near.flow_kw), prices.trade + 1e-8 * (1 + sizes))
+    choice = np.concatenate([prices.own[..., None], offers], axis=-1).argmax(axis=-1, keepdims=True)
+    steps, buyers = np.nonzero(choice[..., 0])
+    sets_price = np.zeros(signs.shape)
+    sets_price[steps, market.links_at[buyers, choice[steps, buyers, 0] - 1]] = 1
+    ends_kw = np.sort([signs * sets_price * market.least_trade_kw, signs * market.limit_kw], axis=0)
+    for bound in (program.lower, program.upper):
+        bound[model.at.flow_kw] = np.clip(bound[model.at.flow_kw], *ends_kw)
     source = np.take_along_axis(np.concatenate([own[..., None], offered], axis=-1), choice, axis=-1)
     program.rows(-np.inf, 0, (member, 1), (source, -1), (fines[..., 0], -1))
     setter = market.marginal_costs(near.output_kw).argmax(axis=-1, keepdims=True)

@@ -55,6 +55,7 @@ def search(task: Search, algorithm: str, seed: Sequence[int], seconds: float) ->
     herd = _evolve(problem, algorithm, run.random, run.deadline)
     steps = Steps(task.model, problem)
     herd = steps.with_storage(herd)
+    run.polish(steps, steps.with_storage(problem.encode()))
     run.polish(steps, herd[0])
     run.recombine(steps, herd)
     run.improve()
@@ -78,11 +79,11 @@ class _Run:
 
     def polish(self, steps: Steps, genes: np.ndarray) -> bool:
         """Make a schedule of these genes, and say if it is clearly the best so far."""
-        dispatch = steps.decode(genes)
-        if (pattern := self._pattern(dispatch)) in self._tried:
+        dispatch, recommit = steps.decode(genes), steps.problem.recommit
+        if (pattern := self._pattern(dispatch) + bytes([recommit])) in self._tried:
             return False
         self._tried.add(pattern)
-        if not (point := self.polisher.polish(steps.problem.base.x, dispatch)):
+        if not (point := self.polisher.polish(steps.problem.base.x, dispatch, recommit)):
             return False
         self.points.append(point)
         before, merit = self._merit(self.best) if self.best else -np.inf, self._merit(point)
@@ -106,12 +107,11 @@ class _Run:
     def improve(self) -> None:
         """From the best point, search a few steps anew with the others as they are, until that fails too often."""
         idle, random = 0, self.random
-        for _ in range(_MOST_ROUNDS):
+        for turn in range(_MOST_ROUNDS):
             if idle >= _PATIENCE or self.is_late:
                 return
-            steps = Steps(
-                self.model, MarketProblem(self.model, self.best or self.task.start, self.task.aim, self.task.rule)
-            )
+            base = self.best or self.task.start
+            steps = Steps(self.model, MarketProblem(self.model, base, self.task.aim, self.task.rule, turn % 2 == 0))
             genes = steps.with_storage(steps.problem.encode())
             noise = random.lognormal(0, 0.7, self._storage_values.shape[1])
             values = self._storage_values * noise if idle % 2 else None
@@ -124,16 +124,18 @@ class _Run:
         """What a step's margins are worth if all other steps keep these genes."""
         margins = steps.evaluate(genes)[0]
         others = margins.sum(axis=0) - margins - steps.problem.standing_costs
-        return lambda tried: self.task.aim.guide(others + tried)
+        aim = self.task.aim.varied(self.random)
+        return lambda tried: aim.guide(others + tried)
 
     def _pattern(self, dispatch: Dispatch) -> bytes:
-        """Dispatches that roughly agree in their trades and prices are polished to the same schedule."""
+        """Dispatches that roughly agree in trades, prices and price setters are polished to the same schedule."""
         market = self.model.market
         trades = np.sign(dispatch.flow_kw) * np.ceil(
             3 * np.abs(dispatch.flow_kw) / np.maximum(market.limit_kw, 1e-9)
         )
-        prices = np.round(10 * market.prices(dispatch, self.task.rule).own / market.dearest)
-        return np.hstack([trades, prices]).astype(int).tobytes()
+        costs = market.marginal_costs(dispatch.output_kw)
+        prices = np.round(20 * costs.max(axis=-1) / market.dearest)
+        return np.hstack([trades, prices, costs.argmax(axis=-1)]).astype(int).tobytes()
 
     def _merit(self, point: Point) -> float:
         return float(self.task.aim.merit(self.model.profits(point, self.task.rule)))

@@ -11,9 +11,9 @@ from objectives.market.pricing import Dispatch
 from objectives.parts import parts_of
 from objectives.reach import battery_limits_kw
 
-_CLIMBERS, _CLIMBERS_TIMES_STEPS = 64, 256
-_STAGES = ((30, 20), (20, 5), (12, 1))
-"""The sweeps of each stage, and how many climbers survive it."""
+_FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 16, 256, 9000
+_STAGES = ((30, 0.3), (20, 0.08), (12, 0.0))
+"""The sweeps of each stage, and the share of the climbers that survive it."""
 
 
 class Steps:
@@ -72,7 +72,7 @@ def climb(
 
     The climbers start ever further from the given genes. After each stage, the better ones take all places.
     """
-    climbers = max(_CLIMBERS, _CLIMBERS_TIMES_STEPS // len(genes))
+    climbers = int(np.clip(_GENES_AT_ONCE // genes.size, _FEWEST_CLIMBERS, _MOST_CLIMBERS))
     shape, size = (climbers, *genes.shape), steps.room_kwh.shape[-1]
     is_free = np.arange(shape[2]) < shape[2] - size * (storage_values is None)
 
@@ -84,7 +84,8 @@ def climb(
     redrawn = (random.random(shape) < np.linspace(0, 1.4, climbers)[:, None, None] ** 2) & is_free
     herd, found = np.where(redrawn, random.random(shape), genes), []
     scores = score(herd)
-    for sweeps, survivors in _STAGES:
+    for sweeps, share in _STAGES:
+        survivors = max(1, round(share * climbers))
         for _ in range(sweeps):
             borrows, reach, count = random.random((3, *shape[:2], 1))
             trials = np.where((borrows < 0.05) & is_free, herd[:, random.permutation(len(genes))], herd)
@@ -94,9 +95,7 @@ def climb(
             trials[changed] = np.where(draws[1] < 0.5, draws[0], nudged.clip(0, 1))
             better = (tried := score(trials)) >= scores
             herd[better], scores[better] = trials[better], tried[better]
-        order = np.argsort(-scores, axis=0, kind="stable")[
-            np.arange(climbers) % (survivors * climbers // _CLIMBERS)
-        ]
+        order = np.argsort(-scores, axis=0, kind="stable")[np.arange(climbers) % survivors]
         herd, scores = np.take_along_axis(herd, order[..., None], axis=0), np.take_along_axis(scores, order, axis=0)
         found.append(herd[:survivors].copy())
     return np.concatenate(found[::-1])

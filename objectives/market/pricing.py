@@ -69,18 +69,22 @@ class Market:
         for index, part in self.units.items():
             self.rating_kw[index] = min(part.spec.max_kw, self.most_kw + part.spec.min_kw)
         self.dearest = max(0.01, float(np.abs(self.marginal_costs(self.rating_kw)).max()))
-        self.scale_kw = max(float(microgrid.load_kw.max()) for microgrid in case.microgrids.values()) or 1.0
+        peaks_kw = np.array([microgrid.load_kw.max() for microgrid in case.microgrids.values()])
+        self.scale_kw = float(peaks_kw.max()) or 1.0
         self.links = case.named_links
         self.ends = np.array([[place[end] for end in link.between] for link in self.links.values()], int)
         self.ends = self.ends.reshape(-1, 2)
-        self.least_trade_kw = self.rules.least_trade_kw or _LEAST_TRADE_SHARE * self.scale_kw
-        limits_kw = np.array([min(link.limit_kw, self.most_kw) for link in self.links.values()])
-        self.limit_kw = np.where(limits_kw >= self.least_trade_kw, limits_kw, 0.0)
+        self.limit_kw = np.array([min(link.limit_kw, self.most_kw) for link in self.links.values()])
+        smaller_kw = np.where(peaks_kw > 0, peaks_kw, self.scale_kw)[self.ends].min(axis=1)
+        self.least_trade_kw = np.minimum(
+            self.rules.least_trade_kw or _LEAST_TRADE_SHARE * smaller_kw, self.limit_kw
+        )
         self.incidence = np.eye(len(place))[self.ends[:, 0]] - np.eye(len(place))[self.ends[:, 1]]
         """A row per link: 1 at its first end, and −1 at its second."""
         degree = int(np.abs(self.incidence).sum(axis=0).max(initial=0))
         self.links_at = np.argsort(self.incidence.T == 0, axis=1, kind="stable")[:, :degree]
         self.sides = np.take_along_axis(self.incidence.T, self.links_at, axis=1)
+        self._partners = self.ends[self.links_at, (self.sides > 0).astype(int)]
 
     def dispatch_of(self, schedule: Schedule) -> Dispatch:
         """The part of a schedule that the market sees."""
@@ -110,17 +114,17 @@ class Market:
 
     def prices(self, dispatch: Dispatch, rule: Rule) -> Prices:
         """A seller's price passes down the chain of its buyers. The broker takes the mean of both own prices."""
-        own = member = _highest(self.marginal_costs(dispatch.output_kw))
+        own, flow_kw = _highest(self.marginal_costs(dispatch.output_kw)), dispatch.flow_kw
         first, second = self.ends.T
-        for _ in self.case.members:
-            if rule == "broker":
-                trade = (own[..., first] + own[..., second]) / 2
-            else:
-                trade = np.where(dispatch.flow_kw > 0, member[..., first], member[..., second])
-            before, member = member, np.maximum(own, _highest(self.offers(dispatch.flow_kw, trade)))
-            if np.array_equal(before, member):
-                break
-        return Prices(own, member, trade)
+        if rule == "broker":
+            trade = (own[..., first] + own[..., second]) / 2
+            return Prices(own, np.maximum(own, _highest(self.offers(flow_kw, trade))), trade)
+        member, flows = (np.ascontiguousarray(a.reshape(own[..., 0].size, a.shape[-1]).T) for a in (own, flow_kw))
+        barred = np.where(self.sides[..., None] * flows[self.links_at] < 0, 0, -np.inf)
+        while ((offered := (member[self._partners] + barred).max(axis=1, initial=-np.inf)) > member).any():
+            member = np.maximum(member, offered)
+        member = member.T.reshape(own.shape)
+        return Prices(own, member, np.where(flow_kw > 0, member[..., first], member[..., second]))
 
     def margins(self, dispatch: Dispatch, prices: Prices) -> np.ndarray:
         """By step and member, eq. 18 without the costs that a dispatch does not change."""

@@ -29,6 +29,7 @@ COMMANDS = [
     "operate rolling-small --strategy day-ahead",
     "decide pjm5 --ac",
     "powerflow ieee33",
+    "market CASE --time-limit 0.2",
     "compare pjm5 --outages",
     "replay CASE --scenarios 4",
     "settle tri-layer --from 2016-06-15 --to 2016-06-15 --out FOLDER",

@@ -123,3 +123,31 @@ def test_an_imported_network_agrees_with_pandapower(tmp_path):
     pandapower.to_json(net, tmp_path / "net.json")
     with pytest.raises(gp.InputError, match=r"(?s)(?=.*gen is not supported: index 0)(?=.*storage is not)"):
         gp.new_case(tmp_path / "other.yaml", tmp_path / "net.json")
+
+
+def feeders(r_ohm=0.01, limit_kw=1000):
+    """a makes power at a3, has three quarters of its load at a2, and can sell 5 kW to b over a link."""
+    lines = {
+        n: {"between": n.split("-"), "r_ohm": r_ohm, "x_ohm": 0.001, "limit_kw": limit_kw}
+        for n in ("a1-a2", "a2-a3")
+    }
+    members = {
+        "a": {
+            "bus": "a1",
+            "load_kw": 40,
+            "load_by_bus": {"a1": 1, "a2": 3},
+            "assets": {"unit": generator(bus="a3")},
+        },
+        "b": {"bus": "b1", "load_kw": 8, "assets": {"unit": generator(100, 0.5)}},
+    }
+    network = {"buses": {bus: {"kv": 0.4} for bus in ("a1", "a2", "a3", "b1")}, "lines": lines}
+    return group(members, network=network, links=[{"between": ["a", "b"], "limit_kw": 5}])
+
+
+def test_loads_and_assets_stand_anywhere_on_feeders_that_a_link_joins():
+    decision = gp.decide(feeders(), epsilon=1)
+    flows = [decision.schedule.columns["network", name, "flow_kw"][0] for name in ("a1-a2", "a2-a3")]
+    assert (flows, decision.final["cost"]) == (approx([-15, -45]), approx(4.5 + 1.5))
+    assert decision.members["alone"].tolist() == approx([4, 4])
+    # I²R at 400 V, to within the rise in voltage.
+    assert gp.powerflow(feeders()).loss_kwh == approx(0.01 * (15**2 + 45**2) / 0.4**2 / 1000, rel=0.02)

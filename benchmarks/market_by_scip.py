@@ -4,11 +4,15 @@ It reads a case as a mapping, with links, free-running generators, batteries and
 with gridpact.
 """
 
+from typing import Any
+
 import numpy as np
 from pyscipopt import Model, quicksum
 
 
-def global_optimum(case, aim, *, rule="seller", trade=True, seconds=60):
+def global_optimum(
+    case: dict, aim: Any, *, rule: str = "seller", trade: bool = True, seconds: float = 60
+) -> tuple[float, float]:
     """The best value found and SCIP's bound. `aim` is a weight per member, or a pair of profits (alone, best)."""
     model = Model()
     model.hideOutput()
@@ -26,18 +30,18 @@ def global_optimum(case, aim, *, rule="seller", trade=True, seconds=60):
     return model.getPrimalbound(), model.getDualbound()
 
 
-def _highest(model, candidates, top):
-    """The largest of some (value, binary or 1) pairs whose second is 1."""
+def _highest(model: Model, candidates: list[tuple], top: float) -> Any:
+    """The largest value of some (value, whether it counts, whether it may be the largest)."""
     price, picks = model.addVar(ub=top), [model.addVar(vtype="B") for _ in candidates]
     model.addCons(quicksum(picks) == 1)
-    for (value, counts), pick in zip(candidates, picks, strict=True):
+    for (value, counts, may_set), pick in zip(candidates, picks, strict=True):
         model.addCons(price >= value - top * (1 - counts))
         model.addCons(price <= value + top * (1 - pick))
-        model.addCons(pick <= counts)
+        model.addCons(pick <= may_set)
     return price
 
 
-def _profits(model, case, rule, links):
+def _profits(model: Model, case: dict, rule: str, links: list[dict]) -> dict[str, Any]:
     members, steps = case["microgrids"], case["time"]["steps"]
     assets = [(name, asset) for name, member in members.items() for asset in member["assets"].values()]
     units = [(name, unit) for name, unit in assets if unit["type"] == "generator"]
@@ -48,7 +52,7 @@ def _profits(model, case, rule, links):
         for name, unit in units:
             power = model.addVar(ub=unit["max_kw"])
             supply[name] += power
-            marginal[name].append((unit["cost_per_kwh"] + 2 * unit["quadratic_cost_per_kw2h"] * power, 1))
+            marginal[name].append((unit["cost_per_kwh"] + 2 * unit["quadratic_cost_per_kw2h"] * power, 1, 1))
             profits[name] -= (unit["cost_per_kwh"] + unit["quadratic_cost_per_kw2h"] * power) * power
         for number, (name, asset) in enumerate(assets):
             if asset["type"] == "renewable":
@@ -66,15 +70,19 @@ def _profits(model, case, rule, links):
         own = {name: _highest(model, marginal[name], top) for name in members}
         price = {name: model.addVar(ub=top) for name in members}
         rank = {name: model.addVar(vtype="I", ub=1 if rule == "broker" else len(members) - 1) for name in members}
-        offers = {name: [(own[name], 1)] for name in members}
+        offers = {name: [(own[name], 1, 1)] for name in members}
         for link in links:
             for seller, buyer in (link["between"], link["between"][::-1]):
-                sold, sells = model.addVar(ub=link["limit_kw"]), model.addVar(vtype="B")
+                sold, sells, is_large = (
+                    model.addVar(ub=link["limit_kw"]),
+                    model.addVar(vtype="B"),
+                    model.addVar(vtype="B"),
+                )
                 model.addCons(sold <= link["limit_kw"] * sells)
-                model.addCons(sold >= case["market"]["least_trade_kw"] * sells)
+                model.addCons(sold >= case["market"]["least_trade_kw"] * is_large)
                 model.addCons(rank[buyer] >= rank[seller] + 1 - len(members) * (1 - sells))
                 paid = (own[seller] + own[buyer]) / 2 if rule == "broker" else price[seller]
-                offers[buyer].append((paid, sells))
+                offers[buyer].append((paid, sells, is_large))
                 for name, sign in ((seller, 1), (buyer, -1)):
                     supply[name] -= sign * sold
                     profits[name] += sign * paid * sold

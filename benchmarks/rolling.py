@@ -20,8 +20,11 @@ from hierarchy.solver import Solver
 from objectives.audit import cost_of
 
 
-def by_scip(case: gp.Case, seconds: float) -> tuple[float, float]:
-    """The best cost and the bound of eq. 37 with its binaries and true squares, at gridpact's wear weights."""
+def by_scip(case: gp.Case, seconds: float, separated: bool) -> tuple[float, float]:
+    """The best cost and the bound of eq. 37 with its binaries and true squares, at gridpact's wear weights.
+
+    The squares form one quadratic objective as in the paper, or are `separated` by step, which suits SCIP better.
+    """
     import pyscipopt
 
     site, model, dt, steps = case.microgrids["site"], pyscipopt.Model(), case.time.step_h, range(case.time.count)
@@ -65,9 +68,9 @@ def by_scip(case: gp.Case, seconds: float) -> tuple[float, float]:
             sum(starts[-case.time.steps_in(unit.min_up_h) :]) <= now["on"],
             sum(stops[-case.time.steps_in(unit.min_down_h) :]) <= 1 - now["on"],
             sum(ons[-case.time.steps_in(unit.max_up_h) - 1 :]) <= case.time.steps_in(unit.max_up_h),
-            now["square"] >= (now["in"] - last["in"]) ** 2 + (now["out"] - last["out"]) ** 2,
         ]
-        model.addConss(rules)
+        square = (now["in"] - last["in"]) ** 2 + (now["out"] - last["out"]) ** 2
+        model.addConss(rules + [now["square"] >= square] * separated)
         cost += dt * (
             buy[t] * now["in"]
             - sell[t] * now["out"]
@@ -78,9 +81,15 @@ def by_scip(case: gp.Case, seconds: float) -> tuple[float, float]:
             dt * float(store.planned_wear_price) * (now["charge"] + now["discharge"])
             + unit.start_cost * now["start"]
         )
-        cost += grid.change_cost_per_kw2 * (1 if t else grid.first_change_weight) * now["square"]
+        cost += (
+            grid.change_cost_per_kw2
+            * (1 if t else grid.first_change_weight)
+            * (now["square"] if separated else square)
+        )
         last = now
     model.addCons(last["energy"] == store.end_kwh)
+    if not separated:  # SCIP takes a quadratic objective only as a constraint.
+        model.addCons(cost <= (cost := model.addVar(lb=None)))
     model.setObjective(cost)
     model.hideOutput()
     model.setParams({"limits/gap": 1e-4, "limits/time": seconds})
@@ -90,21 +99,26 @@ def by_scip(case: gp.Case, seconds: float) -> tuple[float, float]:
 
 def one_window(source: str, seconds: float) -> None:
     """Both costs are with true squares and the same wear weights, and without the wear that no decision changes."""
-    case, start = gp.load_case(source), time.perf_counter()
-    compiled = compile_case(case)
-    schedule = compiled.schedule(Solver(compiled.program, Options()).minimise(compiled.program.forms["cost"]).x)
-    ours_s, site = time.perf_counter() - start, case.microgrids["site"]
+    case, times = gp.load_case(source), []
+    for _ in range(5):
+        start = time.perf_counter()
+        compiled = compile_case(case)
+        schedule = compiled.schedule(Solver(compiled.program, Options()).minimise(compiled.program.forms["cost"]).x)
+        times.append(time.perf_counter() - start)
+    ours_s, site = float(np.median(times)), case.microgrids["site"]
     store, done = site.assets["battery"], schedule.frame["site", "battery"]
     reweighted = (store.planned_wear_price - store.wear_price(done["energy_kwh"])) @ (
         done["charge_kw"] + done["discharge_kw"]
     )
     fixed = case.time.count * sum(site.assets[name].wear_cost_per_h for name in ("pv", "wind"))
     ours = cost_of(case, schedule) + case.time.step_h * (reweighted - fixed)
-    start = time.perf_counter()
-    best, bound = by_scip(case, seconds)
-    scip_s = time.perf_counter() - start
-    print(f"one window: {ours:.4f} in {ours_s:.3f} s; SCIP {best:.4f} (bound {bound:.4f}) in {scip_s:.1f} s")
-    print(f"  {ours / bound - 1:.3%} above SCIP's bound, {scip_s / ours_s:.0f}× faster")
+    print(f"one window: {ours:.4f} in {ours_s:.3f} s")
+    for name, separated in (("one quadratic objective", False), ("a square per step", True)):
+        start = time.perf_counter()
+        best, bound = by_scip(case, seconds, separated)
+        scip_s = time.perf_counter() - start
+        print(f"  SCIP with {name}: {best:.4f} (bound {bound:.4f}) in {scip_s:.1f} s")
+        print(f"    gridpact is {ours / bound - 1:.3%} above that bound, and {scip_s / ours_s:.0f}× faster")
 
 
 if __name__ == "__main__":

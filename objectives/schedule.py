@@ -37,4 +37,9 @@ class Schedule:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A row per step; the columns have the levels member, part and quantity."""
-        return pd.DataFrame(self.columns, index=self.times).rename_axis(columns=LEVELS)
+        # Levels in the order of the case, with sorted codes: pandas otherwise warns at frame["farm", "battery"].
+        keys = list(self.columns)
+        codes, levels = zip(*(pd.factorize(pd.Series(names)) for names in zip(*keys, strict=True)), strict=True)
+        order = np.lexsort(codes[::-1])
+        columns = pd.MultiIndex(levels, [code[order] for code in codes], names=LEVELS)
+        return pd.DataFrame(np.transpose([self.columns[keys[i]] for i in order]), self.times, columns)

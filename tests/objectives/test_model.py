@@ -102,3 +102,10 @@ def test_every_coalition_costs_what_an_independent_model_says(document):
     case = gp.load_case(document)
     for members, cost in gp.coalitions(case, gap=0).costs.items():
         assert cost == approx(baseline.least_cost(case, list(members), gap=0), abs=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_schedules_frame_is_indexed_by_member_and_part():
+    case = group({"z": site(1, store=battery(), pv=renewable(0)), "a": site(2, pv=renewable(0), store=battery())})
+    frame = gp.decide(case, epsilon=1).schedule.frame
+    assert (frame["a", "load"]["demand_kw"].tolist(), frame.columns[0]) == ([2], ("z", "load", "demand_kw"))

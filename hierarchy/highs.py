@@ -1,7 +1,10 @@
 """A thin, checked layer over highspy. Nothing else imports it."""
 
+import signal
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,6 +55,28 @@ class Solution:
 def _on_interrupt(event: Any) -> None:
     # Being Python, this also lets a pending Ctrl-C be raised in the middle of a long solve.
     if (stop := getattr(this_thread, "stop", None)) and stop.is_set():
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def _keeping_ctrl_c() -> Iterator[None]:
+    """HiGHS turns an exception in its callback into a failed solve, so a Ctrl-C is noted and raised again."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = []
+
+    def note(*_: Any) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
         raise KeyboardInterrupt
 
 
@@ -162,7 +187,8 @@ class Highs:
         if deadline != np.inf or self._highs.getOptionValue("time_limit")[1] != np.inf:
             # HiGHS holds the limit against all the time that this instance has ever run.
             self.set(time_limit=self._highs.getRunTime() + max(0.0, deadline - time.monotonic()))
-        failed = self._highs.run() == highspy.HighsStatus.kError
+        with _keeping_ctrl_c() if self.is_mip or self._is_long_lp else nullcontext():
+            failed = self._highs.run() == highspy.HighsStatus.kError
         return _Status.kSolveError if failed else self._highs.getModelStatus()
 
     @staticmethod

@@ -10,12 +10,9 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from hierarchy.selection import better_of_each, ranks
+
 EXPERIENCED = 0.3
-
-
-def ranks(population: Population) -> np.ndarray:
-    """0 for the best: by violation first, then by objective."""
-    return np.argsort(np.lexsort((population.get("F")[:, 0], population.get("CV")[:, 0])))
 
 
 class EPPS(Algorithm):
@@ -46,6 +43,4 @@ class EPPS(Algorithm):
         return Population.new(X=np.clip(moved, *self.problem.bounds()))
 
     def _advance(self, infills: Population, **_: Any) -> None:
-        both = Population.merge(self.pop, infills)
-        old, new = ranks(both).reshape(2, -1)
-        self.pop = both[np.arange(len(old)) + len(old) * (new < old)]
+        self.pop = better_of_each(self.pop, infills)

@@ -10,7 +10,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from hierarchy.epps import ranks
+from hierarchy.selection import better_of_each, ranks
 
 INERTIA, LEARNING, MUTATION = 0.4, 1.2, 0.7
 _GOATS_PER_GROUP = 10
@@ -65,9 +65,7 @@ class WildGoats(Algorithm):
         return Population.new(X=np.clip(moved, *self.problem.bounds()))
 
     def _advance(self, infills: Population, **_: Any) -> None:
-        both = Population.merge(self.pop, infills)
-        old, new = ranks(both).reshape(2, -1)
-        self._herd, self.pop = infills, both[np.arange(len(old)) + len(old) * (new < old)]
+        self._herd, self.pop = infills, better_of_each(self.pop, infills)
 
     def _weights(self) -> np.ndarray:
         """A goat that breaks a constraint counts as worse than any that does not."""

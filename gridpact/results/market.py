@@ -42,7 +42,7 @@ class Market(Outcome, Result):
                 "notes": self.notes,
                 "scenarios": {name: _books(getattr(self, name)) for name in ("alone", "total", "broker", "fair")},
                 "bests": {member: _books(books) for member, books in self.best.items()},
-                "least_cost": {key: _books(self.least_cost)[key] for key in ("generation_cost", "ens_kwh")},
+                "least_cost": _supply(self.least_cost),
                 "load_levels": None if self.load_levels is None else self.load_levels.to_dict("records"),
                 "power_flow": self.power_flow and power_flow_content(self.power_flow),
             }
@@ -102,11 +102,14 @@ class Market(Outcome, Result):
         } | ({"load_levels": pd.DataFrame(document["load_levels"])} if document["load_levels"] else {})
 
 
+def _supply(books: Books) -> Document:
+    return {"generation_cost": books.generation_cost, "ens_kwh": books.accounts["ens_kwh"].sum()}
+
+
 def _books(books: Books) -> Document:
     return {
         "total_profit": books.profits.sum(),
-        "generation_cost": books.generation_cost,
-        "ens_kwh": books.accounts["ens_kwh"].sum(),
+        **_supply(books),
         "accounts": books.accounts.to_dict("index"),
         "prices": books.prices.to_dict("list"),
         "trades": books.trades.to_dict("records"),

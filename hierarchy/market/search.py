@@ -9,13 +9,13 @@ import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
-from hierarchy.epps import ranks
 from hierarchy.market.aims import Aim
 from hierarchy.market.genome import MarketProblem
 from hierarchy.market.mixing import Mix
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.polish import Polisher
 from hierarchy.market.steps import Steps, climb
+from hierarchy.selection import ranks
 from hierarchy.wild_goats import WildGoats
 from objectives.market.pricing import Dispatch, Rule
 

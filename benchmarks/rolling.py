@@ -14,9 +14,9 @@ import pandas as pd
 
 import gridpact as gp
 from benchmarks import measure
-from hierarchy.compiled import compile_case
-from hierarchy.options import Options
-from hierarchy.solver import Solver
+from hierarchy.solving.case_program import compile_case
+from hierarchy.solving.options import Options
+from hierarchy.solving.solver import Solver
 from objectives.audit import cost_of
 
 

@@ -8,19 +8,19 @@ import pandas as pd
 from allocation.game import GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
-from cases.schema import Case
-from hierarchy.ac import PowerFlow, correct
-from hierarchy.billing import bills, largest_epsilon, overcharge_note
-from hierarchy.coalitions import CoalitionCosts
-from hierarchy.compiled import CompiledCase, compile_case
-from hierarchy.errors import InfeasibleError, SolverError
-from hierarchy.layers import LayerResult
-from hierarchy.ledger import cost_split, ledger
-from hierarchy.options import Options
-from hierarchy.prices import nodal_prices
-from hierarchy.priorities import Course, objectives_of, run_layers
-from hierarchy.runs import Value
-from hierarchy.sharing import check_method, share
+from cases.schema.case import Case
+from hierarchy.billing.ledger import cost_split, ledger
+from hierarchy.billing.premium import bills, largest_epsilon, overcharge_note
+from hierarchy.coalitions.dual_shares import nodal_prices
+from hierarchy.coalitions.oracle import CoalitionCosts
+from hierarchy.coalitions.rules import check_method, share
+from hierarchy.coalitions.runs import Value
+from hierarchy.layers.ac_check import PowerFlow, correct
+from hierarchy.layers.lexicographic import LayerResult
+from hierarchy.layers.of_case import Course, objectives_of, run_layers
+from hierarchy.solving.case_program import CompiledCase, compile_case
+from hierarchy.solving.errors import InfeasibleError, SolverError
+from hierarchy.solving.options import Options
 from objectives.indices import INDICES, member_indices
 from objectives.load_curve import load_curve_indices
 from objectives.registry import measure

@@ -11,15 +11,15 @@ import pandas as pd
 from allocation.game import GameError
 from allocation.rounding import to_cents
 from allocation.rules import Sampling
-from cases.calendar import Calendar
 from cases.digest import digest
 from cases.errors import InputError
-from cases.schema import Case
-from hierarchy.coalitions import MODEL_VERSION
+from cases.files.calendar import Calendar
+from cases.schema.case import Case
+from hierarchy.coalitions.oracle import MODEL_VERSION
 from hierarchy.decision import decide
-from hierarchy.errors import InfeasibleError, ModelError, SolverError
-from hierarchy.options import Options
-from hierarchy.workers import run_tasks
+from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
+from hierarchy.solving.options import Options
+from hierarchy.solving.workers import run_tasks
 from objectives.audit import AuditError
 
 MOST_DAYS = 3700

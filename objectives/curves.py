@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cases.generators import Generator
+from cases.parts.generator import Generator
 
 CONVEX_TOLERANCE, OTHER_TOLERANCE = 1e-5, 2e-3
 _GRID = 2049

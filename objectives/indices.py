@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from cases.assets import Battery
-from cases.generators import Generator
-from cases.schema import Case, Grid
-from objectives.parts import Part, parts_of
+from cases.parts.battery import Battery
+from cases.parts.generator import Generator
+from cases.schema.case import Case, Grid
+from objectives.inventory import Part, parts_of
 from objectives.schedule import Schedule
 
 INDICES = ("ens_kwh", "flexibility_kw", "afdgpp_kw", "afsspp_kwh")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cases.schema import Case
-from cases.sources import Source
-from objectives.parts import parts_of
+from cases.parts.source import Source
+from cases.schema.case import Case
+from objectives.inventory import parts_of
 from objectives.schedule import Schedule
 
 LOAD_CURVE_INDICES = ("load_factor", "peak_to_valley", "peak_compensation", "renewable_penetration")

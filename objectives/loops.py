@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cases.schema import Case
+from cases.schema.case import Case
 from objectives.schedule import Key
 
 

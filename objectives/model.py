@@ -7,26 +7,26 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
+from cases.derived.scenarios import stages
 from cases.errors import InputError
-from cases.generators import Chp, Generator
-from cases.network import Network
-from cases.scenarios import stages
-from cases.schema import Case, Grid, Link, Microgrid
-from cases.sources import Pv, Renewable, Wind
-from cases.trucks import Truck
-from objectives.blocks.battery import build_battery
-from objectives.blocks.frame import Frame, Relation, Reported, Term
-from objectives.blocks.generator import build_generator
-from objectives.blocks.grid import build_grid
-from objectives.blocks.link import build_link
-from objectives.blocks.load import build_load
-from objectives.blocks.network import build_network
-from objectives.blocks.renewable import build_renewable
-from objectives.blocks.thermal import build_thermal
-from objectives.blocks.truck import build_dock, build_truck
-from objectives.parts import Dock, Part, parts_of
+from cases.parts.battery import Battery
+from cases.parts.generator import Chp, Generator
+from cases.parts.network import Network
+from cases.parts.source import Pv, Renewable, Wind
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.parts.truck import Truck
+from cases.schema.case import Case, Grid, Link, Microgrid
+from objectives.inventory import Dock, Part, parts_of
+from objectives.parts.battery import build_battery
+from objectives.parts.frame import Frame, Relation, Reported, Term
+from objectives.parts.generator import build_generator
+from objectives.parts.grid import build_grid
+from objectives.parts.link import build_link
+from objectives.parts.load import build_load
+from objectives.parts.network import build_network
+from objectives.parts.source import build_renewable
+from objectives.parts.thermal import build_thermal
+from objectives.parts.truck import build_dock, build_truck
 from objectives.reach import Reach
 from objectives.schedule import Key
 

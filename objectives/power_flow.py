@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cases.generators import Generator
-from cases.network import Line
-from cases.schema import Case, Grid, Link
-from objectives.parts import parts_of
+from cases.parts.generator import Generator
+from cases.parts.network import Line
+from cases.schema.case import Case, Grid, Link
+from objectives.inventory import parts_of
 from objectives.schedule import Schedule
 
 _HERTZ = 50.0  # Lines give their susceptance, so the frequency cancels out.

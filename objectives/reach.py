@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Thermal
 from cases.errors import InputError
-from cases.generators import Generator
-from cases.network import Network
-from cases.schema import Case, Grid
-from cases.sources import Source
-from objectives.parts import Dock, Part, parts_of
+from cases.parts.battery import Battery
+from cases.parts.generator import Generator
+from cases.parts.network import Network
+from cases.parts.source import Source
+from cases.parts.thermal import Thermal
+from cases.schema.case import Case, Grid
+from objectives.inventory import Dock, Part, parts_of
 from objectives.risk import RiskCost
 
 MARGIN = 10.0

@@ -9,11 +9,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.errors import InputError, listed, quoted
-from cases.schema import Case
+from cases.schema.case import Case
 from objectives import indices
 from objectives.audit import cost_of
-from objectives.blocks.frame import Relation, Term
 from objectives.model import Model
+from objectives.parts.frame import Relation, Term
 from objectives.schedule import Schedule
 
 

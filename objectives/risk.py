@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cases.sources import Source
+from cases.parts.source import Source
 
 SEGMENTS = 16
 _erfc = np.vectorize(math.erfc, otypes=[float])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from objectives.parts import Part
+from objectives.inventory import Part
 
 Key = tuple[str, str, str]
 FIRST_STAGE = ("on", "station")

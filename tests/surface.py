@@ -11,7 +11,7 @@ from typer.main import get_command
 
 import gridpact as gp
 from gridpact.cli import app
-from hierarchy.options import Options
+from hierarchy.solving.options import Options
 
 OWN_PACKAGES = ("allocation", "cases", "gridpact", "hierarchy", "objectives")
 REQUIRED = "(required)"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from cases.schema import Case
+from cases.schema.case import Case
 from gridpact.cli import app
 
 ROOT = Path(__file__).parent.parent

@@ -5,7 +5,7 @@ from gridpact.commands.shared import Json, plain_errors
 
 def cases(as_json: Json = False) -> None:
     """List the bundled cases."""
-    from cases.loading import bundled_cases, load_case
+    from cases.files.loading import bundled_cases, load_case
     from gridpact.output.elements import Table
     from gridpact.output.files import to_json
     from gridpact.output.terminal import show

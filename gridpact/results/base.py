@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed
-from cases.schema import Case
+from cases.schema.case import Case
 from gridpact import __version__
 from gridpact.output.charts import label
 from gridpact.output.elements import Document, Element

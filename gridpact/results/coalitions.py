@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cases.coalition_table import spell_coalition
-from cases.schema import Case
+from cases.files.coalition_table import spell_coalition
+from cases.schema.case import Case
 from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
-from hierarchy.runs import Value
+from hierarchy.coalitions.runs import Value
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import pandas as pd
 from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
-from hierarchy import comparison
+from hierarchy.studies import comparison
 
 
 @dataclass(frozen=True, eq=False)

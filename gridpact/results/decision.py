@@ -22,8 +22,8 @@ from gridpact.results.power_flow import power_flow_content, power_flow_sentence
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
 from gridpact.results.trading import load_curve_table, split_table, trades_table, trading_section
 from hierarchy import decision
-from hierarchy.errors import InfeasibleError, SolverError
-from hierarchy.pareto import front_around
+from hierarchy.fronts.of_case import front_around
+from hierarchy.solving.errors import InfeasibleError, SolverError
 from objectives.audit import approximation_error, inspect
 from objectives.registry import OBJECTIVES, check_objectives
 

@@ -10,15 +10,15 @@ from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.decision import Decision
-from hierarchy import pareto
-from hierarchy.layers import SIGN
+from hierarchy.fronts import of_case
+from hierarchy.layers.lexicographic import SIGN
 from objectives.registry import OBJECTIVES
 
 _MOST_ROWS_SHOWN = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Front(pareto.Front, Result):
+class Front(of_case.Front, Result):
     """Audited schedules of which none beats another in every objective."""
 
     kind = "front"
@@ -82,7 +82,7 @@ class Front(pareto.Front, Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep(pareto.Sweep, Result):
+class Sweep(of_case.Sweep, Result):
     """The layered decision for each pair of ε and δ."""
 
     kind = "sweep"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cases.reading.units import Unit
-from cases.schema import Case
+from cases.schema.case import Case
 from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about

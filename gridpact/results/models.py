@@ -8,11 +8,12 @@ from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, percent, warnings
 from gridpact.results.base import Result
 from gridpact.results.front import front_charts
-from hierarchy import goals, model_front
+from hierarchy.fronts import of_model as fronts
+from hierarchy.layers import of_model as layers
 
 
 @dataclass(frozen=True, eq=False)
-class Priorities(goals.Priorities, Result):
+class Priorities(layers.Priorities, Result):
     """The goals' values in the final solution, and the best that each could reach in its turn."""
 
     kind = "priorities"
@@ -47,7 +48,7 @@ class Priorities(goals.Priorities, Result):
 
 
 @dataclass(frozen=True, eq=False)
-class ModelFront(model_front.ModelFront, Result):
+class ModelFront(fronts.ModelFront, Result):
     """Points that no solution beats in every goal."""
 
     kind = "model-front"

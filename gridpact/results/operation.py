@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cases.buffers import Supercapacitor
+from cases.parts.thermal import Supercapacitor
 from gridpact.output import charts
 from gridpact.output.elements import (
     Document,
@@ -23,7 +23,7 @@ from gridpact.results.base import Result, about
 from gridpact.results.dispatch import middles
 from gridpact.results.schedules import by_member
 from hierarchy.rolling import simulation
-from objectives.parts import parts_of
+from objectives.inventory import parts_of
 
 _TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC"}
 _MOST_NOTES = 8

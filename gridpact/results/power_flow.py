@@ -8,13 +8,13 @@ from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, Text, figure, percent, warnings
 from gridpact.results.base import Result, about
 from gridpact.results.dispatch import middles
-from hierarchy import ac
+from hierarchy.layers import ac_check
 
 _MOST_ROWS = 15
 
 
 @dataclass(frozen=True, eq=False)
-class PowerFlow(ac.PowerFlow, Result):
+class PowerFlow(ac_check.PowerFlow, Result):
     """Voltages, loadings and losses in every step of a schedule."""
 
     kind = "powerflow"
@@ -65,7 +65,7 @@ class PowerFlow(ac.PowerFlow, Result):
         }
 
 
-def power_flow_content(found: ac.PowerFlow) -> Document:
+def power_flow_content(found: ac_check.PowerFlow) -> Document:
     """The keys of an AC check."""
     least = found.voltages_pu.min()
     return {

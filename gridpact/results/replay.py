@@ -9,7 +9,7 @@ from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.schedules import by_member
-from hierarchy import replay
+from hierarchy.studies import replay
 
 _ROWS = {
     "cost": "Mean cost",

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from cases.schema import Case, Grid, Microgrid
-from cases.sources import Source
+from cases.parts.source import Source
+from cases.schema.case import Case, Grid, Microgrid
 from gridpact.output.elements import Document
 from objectives.indices import flexibility_by_step
-from objectives.parts import parts_of
+from objectives.inventory import parts_of
 from objectives.schedule import Schedule
 
 

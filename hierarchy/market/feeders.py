@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hierarchy.ac import Limits
+from hierarchy.layers.ac_check import Limits
 from hierarchy.market.model import MarketModel
 from hierarchy.market.rows import Extension
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from cases.sources import Source
+from cases.parts.source import Source
 from hierarchy.market.aims import Aim
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.trades import depths
+from objectives.inventory import parts_of
 from objectives.market.pricing import Dispatch, Rule
-from objectives.parts import parts_of
 
 _NO_TRADE, _LEAST_TRADE, _MOST_TRADE = 0.3, 0.45, 0.9
 _FLAT = 1e-9

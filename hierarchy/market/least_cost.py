@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from cases.scenarios import with_series
-from hierarchy.compiled import compile_case
-from hierarchy.diagnosis import explaining
-from hierarchy.errors import InfeasibleError
-from hierarchy.layers import Layer, solve_layers
+from cases.derived.scenarios import with_series
+from hierarchy.layers.lexicographic import Layer, solve_layers
+from hierarchy.layers.of_case import time_limit_note
 from hierarchy.market.aims import Weighted
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.polish import Polisher
 from hierarchy.market.profits import value_of_load
-from hierarchy.options import Options
-from hierarchy.priorities import time_limit_note
-from hierarchy.solver import Solver
+from hierarchy.solving.case_program import compile_case
+from hierarchy.solving.diagnosis import explaining
+from hierarchy.solving.errors import InfeasibleError
+from hierarchy.solving.options import Options
+from hierarchy.solving.solver import Solver
 from objectives.loops import cancel_loops
 
 

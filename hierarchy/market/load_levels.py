@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cases.scenarios import with_series
-from cases.schema import Case
-from cases.uncertainty import Uncertainty
+from cases.derived.scenarios import with_series
+from cases.schema.case import Case
+from cases.schema.uncertainty import Uncertainty
 from hierarchy.market.scenarios import run_market
-from hierarchy.options import Options
-from hierarchy.workers import run_tasks
+from hierarchy.solving.options import Options
+from hierarchy.solving.workers import run_tasks
 
 LEVELS = (0.8, 0.9, 1.0, 1.1, 1.2)
 

@@ -5,10 +5,10 @@ A mix is no schedule, but its duals say what each member's profit and stored ene
 
 import numpy as np
 
-from hierarchy.highs import Highs
 from hierarchy.market.aims import Aim
 from hierarchy.market.rows import EMPTY, Extension, maximising
 from hierarchy.market.steps import Steps
+from hierarchy.solving.highs import Highs
 
 
 class Mix:

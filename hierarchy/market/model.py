@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cases.generators import Generator
-from cases.network import Feedback
-from cases.scenarios import with_series
-from cases.schema import Case
-from hierarchy.compiled import compile_case
+from cases.derived.scenarios import with_series
+from cases.parts.generator import Generator
+from cases.parts.network import Feedback
+from cases.schema.case import Case
 from hierarchy.market.rows import Extension
-from hierarchy.program import Sparse
+from hierarchy.solving.case_program import compile_case
+from hierarchy.solving.program import Sparse
 from objectives.audit import inspect
 from objectives.market.pricing import Dispatch, Market, Rule
 from objectives.power_flow import AcGrid

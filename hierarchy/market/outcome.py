@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cases.schema import Case
-from hierarchy import ac
+from cases.schema.case import Case
+from hierarchy.layers import ac_check
 from objectives.audit.market import Books
 
 
@@ -22,7 +22,7 @@ class Outcome:
     least_cost: Books
     members: pd.DataFrame
     """Each one's profit alone, at best and under equal satisfaction, and its ratio."""
-    power_flow: ac.PowerFlow | None
+    power_flow: ac_check.PowerFlow | None
     algorithm: str
     notes: tuple[str, ...]
     load_levels: pd.DataFrame | None = None

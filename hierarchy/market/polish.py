@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.errors import InfeasibleError, SolverError
-from hierarchy.highs import Highs
 from hierarchy.market.aims import Aim
 from hierarchy.market.feeders import Feeders
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.profits import add_profits
 from hierarchy.market.rows import Extension, Terms, maximising
 from hierarchy.market.trades import keeps_rule, openings
-from hierarchy.options import Options
-from hierarchy.program import Exclusions, Program
-from hierarchy.solver import Solver
+from hierarchy.solving.errors import InfeasibleError, SolverError
+from hierarchy.solving.highs import Highs
+from hierarchy.solving.options import Options
+from hierarchy.solving.program import Exclusions, Program
+from hierarchy.solving.solver import Solver
 from objectives.market.pricing import Dispatch, Rule
 
 REACHES = (0.3, 0.15, 0.08, 0.04, 0.02, 8e-3, 2e-3, 4e-4, 5e-5, 5e-6)

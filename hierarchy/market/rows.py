@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hierarchy.program import NO_ROWS, Linear, Program, Sparse
+from hierarchy.solving.program import NO_ROWS, Linear, Program, Sparse
 
 Terms = tuple[np.ndarray, Any]
 """Columns and their coefficients: one for each row, or several along a last axis."""

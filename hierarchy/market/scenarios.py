@@ -7,15 +7,15 @@ import pandas as pd
 
 from allocation.satisfaction import satisfaction
 from cases.errors import listed
-from cases.schema import Case
-from hierarchy import ac
+from cases.schema.case import Case
+from hierarchy.layers import ac_check
 from hierarchy.market.aims import Aim, Fair, Weighted
 from hierarchy.market.least_cost import least_cost
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.outcome import Outcome
 from hierarchy.market.search import Found, Search, search
-from hierarchy.options import Options
-from hierarchy.workers import run_tasks
+from hierarchy.solving.options import Options
+from hierarchy.solving.workers import run_tasks
 from objectives.audit import AuditError
 from objectives.audit.market import Books, audit_market
 from objectives.market.islanding import islanded
@@ -53,7 +53,7 @@ def run_market(given: Case, algorithm: str, seed: int, options: Options) -> Outc
         fair=study.books(fair),
         least_cost=study.books(study.cheapest),
         members=members,
-        power_flow=ac.check(case, fair.schedule) if case.network else None,
+        power_flow=ac_check.check(case, fair.schedule) if case.network else None,
         algorithm=algorithm,
         notes=(*given.notes, *notes, *dict.fromkeys(study.notes)),
     )
@@ -120,7 +120,7 @@ class _Study:
     def books(self, point: Point, rule: Rule = "seller") -> Books:
         """The accounts of a point that passes the audit and the AC check."""
         case = self.model.case
-        if case.network and (violations := ac.check(case, point.schedule).violations):
+        if case.network and (violations := ac_check.check(case, point.schedule).violations):
             raise AuditError(f"A schedule of the market failed its AC check: {violations[0]}.")
         return audit_market(case, point.schedule, rule, self.model.profits(point, rule))
 

@@ -15,8 +15,8 @@ from hierarchy.market.mixing import Mix
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.polish import Polisher
 from hierarchy.market.steps import Steps, climb
-from hierarchy.selection import ranks
-from hierarchy.wild_goats import WildGoats
+from hierarchy.swarms.selection import ranks
+from hierarchy.swarms.wild_goats import WildGoats
 from objectives.market.pricing import Dispatch, Rule
 
 ALGORITHMS: dict[str, Callable[[np.ndarray], Any]] = {

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.assets import Battery
+from cases.parts.battery import Battery
 from hierarchy.market.genome import MarketProblem, stretch
 from hierarchy.market.model import MarketModel
+from objectives.inventory import parts_of
 from objectives.market.pricing import Dispatch
-from objectives.parts import parts_of
 from objectives.reach import battery_limits_kw
 
 _FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 16, 256, 9000

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from cases.buffers import Supercapacitor
+from cases.derived.survey import all_series, series_name
 from cases.errors import InputError, listed, quoted, suggestion
-from cases.operation import Operation
-from cases.schema import Case
-from cases.sources import Source
-from cases.survey import all_series, series_name
-from hierarchy.compiled import compile_case
-from hierarchy.diagnosis import explaining
-from hierarchy.errors import InfeasibleError, SolverError
-from hierarchy.options import Options
+from cases.parts.source import Source
+from cases.parts.thermal import Supercapacitor
+from cases.schema.case import Case
+from cases.schema.operation import Operation
 from hierarchy.rolling.dispatch import Dispatcher
 from hierarchy.rolling.smoothing import ORDERS, revised_net_kw
 from hierarchy.rolling.window import State, day_starts, initial_state, window_case
-from hierarchy.solver import Solver, gap_of
-from objectives.parts import parts_of
+from hierarchy.solving.case_program import compile_case
+from hierarchy.solving.diagnosis import explaining
+from hierarchy.solving.errors import InfeasibleError, SolverError
+from hierarchy.solving.options import Options
+from hierarchy.solving.solver import Solver, gap_of
+from objectives.inventory import parts_of
 
 _INTERVAL_SDS = 1.96
 

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Generator
-from cases.schema import Case, Grid, Link, Microgrid
-from cases.sources import Source
+from cases.parts.battery import Battery
+from cases.parts.generator import Generator
+from cases.parts.source import Source
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.schema.case import Case, Grid, Link, Microgrid
 from hierarchy.rolling.smoothing import (
     ORDERS,
     Lever,
@@ -17,7 +17,7 @@ from hierarchy.rolling.smoothing import (
     store_terms,
     thermal_room_kw,
 )
-from objectives.parts import Part, parts_of
+from objectives.inventory import Part, parts_of
 
 
 class Dispatcher:

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cases.derived.scenarios import with_series
+from cases.derived.survey import all_series
 from cases.errors import InputError
-from cases.operation import Actual, Operation, finer
-from cases.scenarios import with_series
-from cases.schema import Case
-from cases.sources import Renewable, Source
-from cases.survey import all_series
-from hierarchy.options import Options
+from cases.parts.source import Renewable, Source
+from cases.schema.case import Case
+from cases.schema.operation import Actual, Operation, finer
 from hierarchy.rolling.controller import Controller, noise_kw, renewable_kw
-from hierarchy.workers import run_tasks
+from hierarchy.solving.options import Options
+from hierarchy.solving.workers import run_tasks
 from objectives.audit.real_time import audit_operation
-from objectives.parts import parts_of
+from objectives.inventory import parts_of
 from objectives.schedule import Schedule
 
 FORESIGHT = "foresight"

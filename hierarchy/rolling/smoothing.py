@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
-from cases.schema import Grid
-from objectives.parts import Part
+from cases.parts.battery import Battery
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.schema.case import Grid
+from objectives.inventory import Part
 
 ORDERS: dict[str, tuple[type, ...]] = {
     "day-ahead": (Grid,),

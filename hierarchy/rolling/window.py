@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Generator, Initial
+from cases.derived.scenarios import with_series
+from cases.derived.survey import all_series
 from cases.horizon import Horizon
-from cases.scenarios import with_series
-from cases.schema import Case, Grid, Microgrid
-from cases.survey import all_series
-from objectives.parts import Part, parts_of
+from cases.parts.battery import Battery
+from cases.parts.generator import Generator, Initial
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.schema.case import Case, Grid, Microgrid
+from objectives.inventory import Part, parts_of
 from objectives.reach import battery_limits_kw
 
 State = dict[str, float | None]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cases.scenarios import stages
-from cases.schema import Case
+from cases.derived.scenarios import stages
+from cases.schema.case import Case
 from objectives.audit.findings import Findings
 from objectives.audit.rules import RULES
-from objectives.parts import parts_of
+from objectives.inventory import parts_of
 from objectives.schedule import FIRST_STAGE, Schedule
 
 

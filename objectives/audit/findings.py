@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cases.schema import Case
+from cases.schema.case import Case
 from objectives.schedule import Schedule
 
 TOLERANCE = 1e-5

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cases.generators import Chp, Generator
+from cases.parts.generator import Chp, Generator
 from objectives.audit.findings import Findings
 from objectives.curves import chords
-from objectives.parts import Part
+from objectives.inventory import Part
 
 
 def check_generator(part: Part, found: Findings) -> None:

@@ -6,12 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pandas as pd
 
-from cases.generators import Chp, Generator
-from cases.schema import Case
+from cases.parts.generator import Chp, Generator
+from cases.schema.case import Case
 from objectives.audit import AuditError, audit
 from objectives.audit.findings import Findings
 from objectives.audit.rules import RULES
-from objectives.parts import Part, parts_of
+from objectives.inventory import Part, parts_of
 from objectives.schedule import Schedule
 
 _KINDS: dict[type, str] = {Generator: "generator_cost", Chp: "chp_cost"}

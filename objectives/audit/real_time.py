@@ -4,16 +4,16 @@ from collections import defaultdict
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Generator
-from cases.schema import Case, Grid, Link, Microgrid
-from cases.sources import Source
+from cases.parts.battery import Battery
+from cases.parts.generator import Generator
+from cases.parts.source import Source
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.schema.case import Case, Grid, Link, Microgrid
 from objectives.audit import AuditError
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.rules import grid_changes_kw2
-from objectives.parts import Part, parts_of
+from objectives.inventory import Part, parts_of
 from objectives.schedule import Schedule
 
 COSTS = ("pv", "wind", "battery", "supercapacitor", "diesel", "grid", "fluctuation", "renewable", "shedding")

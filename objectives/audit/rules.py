@@ -4,18 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Supercapacitor, Thermal
-from cases.generators import Chp, Generator
-from cases.network import Network
-from cases.schema import Grid, Link, Microgrid
-from cases.sources import Pv, Renewable, Wind
-from cases.trucks import Truck
+from cases.parts.battery import Battery
+from cases.parts.generator import Chp, Generator
+from cases.parts.network import Network
+from cases.parts.source import Pv, Renewable, Wind
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.parts.truck import Truck
+from cases.schema.case import Grid, Link, Microgrid
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
 from objectives.curves import square_error
-from objectives.parts import Dock, Part
+from objectives.inventory import Dock, Part
 from objectives.risk import RiskCost
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cases.assets import Battery
-from cases.buffers import Thermal
-from cases.trucks import Truck
+from cases.parts.battery import Battery
+from cases.parts.thermal import Thermal
+from cases.parts.truck import Truck
 from objectives.audit.findings import Findings
-from objectives.parts import Part
+from objectives.inventory import Part
 
 
 def _check_store(part: Part, found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from cases.errors import InputError, listed
-from cases.generators import Generator
-from cases.schema import Case, Link
-from objectives.parts import parts_of
+from cases.parts.generator import Generator
+from cases.schema.case import Case, Link
+from objectives.inventory import parts_of
 
 MOST_MEMBERS = 100
 MOST_TRADES = 150_000

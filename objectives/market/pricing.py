@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from cases.generators import Generator
-from cases.schema import Case
-from objectives.parts import Part, parts_of
+from cases.parts.generator import Generator
+from cases.schema.case import Case
+from objectives.inventory import Part, parts_of
 from objectives.reach import Reach
 from objectives.schedule import Schedule
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from pytest import approx
 
 import gridpact as gp
-from hierarchy.billing import bills, largest_epsilon
+from hierarchy.billing.premium import bills, largest_epsilon
 from tests.builders import battery, generator, group, one_site, producer_and_consumers, renewable, site, small_cases
 
 

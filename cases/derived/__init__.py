@@ -1,0 +1,1 @@
+"""What follows from a case: its scenarios, and a survey of its series."""

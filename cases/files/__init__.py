@@ -1,0 +1,1 @@
+"""Case files and the tables beside them: reading, checking and writing."""

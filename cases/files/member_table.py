@@ -1,0 +1,104 @@
+"""Members that differ only in a few values: a template, and a table with a row for each."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from cases.errors import InputError, quoted, suggestion
+from cases.files.document import Document, KeyPath
+from cases.files.problems import describe
+from cases.reading.grammar import NUMBER_CELL, fold
+from cases.reading.table import read_tables
+from cases.section import Section
+
+KEY = "microgrid_table"
+_PLACEHOLDER = re.compile(r"\$(?:\{([^}]*)\}|(\w+))")
+_MOST_VALUES = 2_000_000
+_EMPTY = object()
+
+
+class MemberTable(Section):
+    """In the template, `$column` stands for a row's value. An asset or key with an empty cell is left out."""
+
+    template: dict[str, Any]
+    file: str | None = None
+    rows: list[dict[str, Any]] = Field(default_factory=list)
+    name: str = "name"
+    """The column with the members' names."""
+
+
+def expand(document: Document) -> Document:
+    """The document with the table's members added to its microgrids."""
+    content = dict(document.content)
+    given = Document({KEY: content.pop(KEY)}, document.source, lines=document.lines)
+    try:
+        table = _Holder.model_validate(given.content).microgrid_table
+    except ValidationError as error:
+        raise InputError(*describe(error, given, _Holder)) from None
+    rows = [(document.place((KEY, "rows", index)), row) for index, row in enumerate(table.rows)]
+    rows += _file_rows(document, table) if table.file else []
+    template_lines = {path[2:]: line for path, line in document.lines.items() if path[:2] == (KEY, "template")}
+    if len(rows) * len(template_lines) > _MOST_VALUES:
+        raise InputError(
+            f"{document.place((KEY,))}: it expands to more than {_MOST_VALUES:,} values. Use series files."
+        )
+
+    members = dict(content["microgrids"]) if isinstance(content.get("microgrids"), Mapping) else {}
+    lines, problems = dict(document.lines), list(document.problems)
+    columns = {fold(column) for _, row in rows for column in row}
+    for place, row in rows:
+        cells = dict.fromkeys(columns) | {fold(column): value for column, value in row.items()}
+        name = cells.get(fold(table.name))
+        if name in (None, "") or str(name) in members:
+            cause = f"the name {quoted(name)} is taken" if name else f"the row has no {quoted(table.name)}"
+            problems.append(f"{place}: {cause}. Give each member a name of its own.")
+            continue
+        members[str(name)] = _filled(table.template, cells, (), document)
+        lines |= {("microgrids", str(name), *path): line for path, line in template_lines.items()}
+    content["microgrids"] = members
+    return Document(content, document.source, document.folder, lines, problems, document.notes)
+
+
+class _Holder(Section):
+    microgrid_table: MemberTable
+
+
+def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[str, Any]]]:
+    table = next(iter(read_tables(document.folder / str(spec.file), headings=[fold(spec.name)]).values()))
+    columns = {}
+    for column, heading in enumerate(table.header):
+        cells = table.text(column)
+        if fold(heading) != fold(spec.name) and all(NUMBER_CELL.fullmatch(cell) for cell in cells if cell):
+            numbers = table.numbers(column)
+            marked = np.array([bool(re.search("[.,]", cell)) for cell in cells]) & ~np.isnan(numbers)
+            cells = np.where(marked, numbers.astype(str), cells)  # Whole numbers may be labels, such as 007.
+        columns[heading] = cells
+    return [
+        (table.at(row), {name: cells[row] for name, cells in columns.items()}) for row in range(len(table.lines))
+    ]
+
+
+def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Document) -> Any:
+    if isinstance(template, Mapping):
+        filled = {key: _filled(value, cells, (*path, key), document) for key, value in template.items()}
+        if path not in ((), ("assets",)) and any(value is _EMPTY for value in filled.values()):
+            return _EMPTY
+        return {key: value for key, value in filled.items() if value is not _EMPTY}
+    if not isinstance(template, str):
+        return template
+
+    def cell(match: re.Match[str]) -> Any:
+        if (column := fold(match[1] or match[2] or "")) not in cells:
+            hint = suggestion(column, sorted(cells), "columns")
+            raise InputError(
+                f"{document.place((KEY, 'template', *path))}: the table has no column for {match[0]}. {hint}"
+            )
+        return cells[column]
+
+    if any(cell(match) is None or str(cell(match)) == "" for match in _PLACEHOLDER.finditer(template)):
+        return _EMPTY
+    whole = _PLACEHOLDER.fullmatch(template)
+    return cell(whole) if whole else _PLACEHOLDER.sub(lambda match: str(cell(match)), template)

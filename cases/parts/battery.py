@@ -1,0 +1,85 @@
+"""The assets that a microgrid may own."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+
+from cases.parts.generator import Chp, Generator
+from cases.parts.network import Placed
+from cases.parts.source import Pv, Renewable, Wind
+from cases.parts.thermal import Supercapacitor, Thermal
+from cases.section import Amount, Efficiency, Rating, Section, at_most
+
+
+class Wear(Section):
+    """The cost of each kWh in or out. `by_charge` weights it by the state of charge (Li et al., eq. 17)."""
+
+    cost_per_kwh: Amount
+    by_charge: bool = False
+
+
+class Battery(Placed):
+    """Storage with losses on the way in and on the way out."""
+
+    type: Literal["battery"]
+    capacity_kwh: Amount
+    max_kwh: Amount | None = None
+    min_kwh: Amount = 0.0
+    initial_kwh: Amount
+    final_kwh: Amount | None = None
+    charge_kw: Rating
+    discharge_kw: Rating
+    charge_efficiency: Efficiency = 1.0
+    discharge_efficiency: Efficiency = 1.0
+    wear: Wear | None = None
+
+    _expected_kwh: Any = PrivateAttr(None)
+
+    @field_validator("max_kwh", "min_kwh", "initial_kwh", "final_kwh")
+    @classmethod
+    def _within_band(cls, value: float | None, info: ValidationInfo) -> float | None:
+        if value is not None and value < (least := info.data.get("min_kwh", 0)):
+            raise ValueError(f"{value:g} is below min_kwh ({least:g}). Raise it, or lower min_kwh.")
+        return at_most(value, info, "capacity_kwh", "max_kwh")
+
+    def wear_price(self, energy_kwh: Any) -> Any:
+        """The wear per kWh of throughput in a step that ends with this energy."""
+        if self.wear is None or not self.wear.by_charge:
+            return self.wear.cost_per_kwh if self.wear else 0.0
+        return self.wear.cost_per_kwh * np.minimum(1.3, 2.05 - 1.5 * np.divide(energy_kwh, self.capacity_kwh or 1))
+
+    @property
+    def planned_wear_price(self) -> Any:
+        """Wear is bilinear, so the model prices it at the energy expected: the last plan's, else mid-band."""
+        return self.wear_price(
+            (self.min_kwh + self.top_kwh) / 2 if self._expected_kwh is None else self._expected_kwh
+        )
+
+    @property
+    def starts_outside(self) -> bool:
+        """Whether a measured charge lies outside the band, so that a plan must steer it back."""
+        return not self.min_kwh - 1e-6 <= self.initial_kwh <= self.top_kwh + 1e-6
+
+    @property
+    def top_kwh(self) -> float:
+        """The most it may hold."""
+        return self.capacity_kwh if self.max_kwh is None else self.max_kwh
+
+    @property
+    def end_kwh(self) -> float:
+        """What it must hold after the last step."""
+        return self.initial_kwh if self.final_kwh is None else self.final_kwh
+
+
+def _lower_case_type(asset: Any) -> Any:
+    if isinstance(asset, dict) and isinstance(asset.get("type"), str):
+        return asset | {"type": asset["type"].lower()}
+    return asset
+
+
+Asset = Annotated[
+    Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor,
+    Field(discriminator="type"),
+    BeforeValidator(_lower_case_type),
+]

@@ -1,0 +1,70 @@
+"""Heating or cooling as virtual storage, and supercapacitors. Li et al. (2022), eq. 3–5 and 19–26."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cases.parts.network import Placed
+from cases.section import Amount, Efficiency, Number, Positive, Section, Share
+from cases.series.values import Temperature
+
+
+class Thermal(Placed):
+    """A building that is heated or cooled. Plans keep to the inner band, and leave the rest for smoothing."""
+
+    type: Literal["thermal"]
+    mode: Literal["heating", "cooling"]
+    max_kw: Amount
+    resistance_c_per_kw: Positive
+    capacity_kwh_per_c: Positive
+    outdoor_c: Temperature
+    initial_c: Number
+    min_c: Number
+    max_c: Number
+    plan_min_c: Number | None = None
+    plan_max_c: Number | None = None
+
+    @model_validator(mode="after")
+    def _bands_nest(self) -> Self:
+        if not self.min_c <= self.plan_band_c[0] <= self.plan_band_c[1] <= self.max_c:
+            raise ValueError("min_c, plan_min_c, plan_max_c and max_c must rise in that order. Correct them.")
+        return self
+
+    @property
+    def plan_band_c(self) -> tuple[float, float]:
+        """The lowest and the highest temperature that a plan aims for."""
+        low, high = self.plan_min_c, self.plan_max_c
+        return self.min_c if low is None else low, self.max_c if high is None else high
+
+    @property
+    def starts_outside(self) -> bool:
+        """Whether a plan must first steer the temperature into its band."""
+        return not self.plan_band_c[0] - 1e-6 <= self.initial_c <= self.plan_band_c[1] + 1e-6
+
+    def after(self, indoor_c: Any, outdoor_c: Any, power_kw: Any, hours: float) -> Any:
+        """The indoor temperature after a time at constant power (eq. 3)."""
+        kept = math.exp(-hours / (self.resistance_c_per_kw * self.capacity_kwh_per_c))
+        push_c = self.resistance_c_per_kw * (1 if self.mode == "heating" else -1) * power_kw
+        return kept * indoor_c + (1 - kept) * (outdoor_c + push_c)
+
+
+class Supercapacitor(Section):
+    """A small, quick store. No plan uses it; it absorbs errors in real time."""
+
+    type: Literal["supercapacitor"]
+    capacity_kwh: Positive
+    power_kw: Amount
+    efficiency: Efficiency = 0.98
+    min_share: Share = 0.05
+    max_share: Share = 0.95
+    best_share: Share = 0.5
+    trigger_share: Share = 0.3
+    recovery: Annotated[Number, Field(ge=0, lt=0.5)] = 0.2
+    wear_cost_per_h: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _shares_rise(self) -> Self:
+        if not self.min_share <= self.best_share <= self.max_share:
+            raise ValueError("min_share, best_share and max_share must rise in that order. Correct them.")
+        return self

@@ -1,0 +1,1 @@
+"""The frozen `Case` and its sections. docs/case-format.md describes every key."""

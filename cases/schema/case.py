@@ -1,0 +1,266 @@
+"""The frozen `Case` and its sections. docs/case-format.md describes every key."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+
+from cases.errors import InputError, quoted, suggestion
+from cases.files.document import Document
+from cases.horizon import DailyPeriod, Horizon
+from cases.parts.battery import Asset
+from cases.parts.network import BusName, Network, Placed
+from cases.parts.truck import Member, Truck
+from cases.schema.market import MarketRules
+from cases.schema.operation import Operation
+from cases.schema.uncertainty import Scenario, Uncertainty
+from cases.section import Amount, Name, Number, Positive, Rating, Section, Share, two_ends
+from cases.series.values import Factor, Power, Price, Reactive
+
+FORMAT = 1
+MOST_MEMBERS = 2000
+
+
+def _split(value: Any) -> Any:
+    return [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
+
+
+EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)
+
+
+class Tariff(Section):
+    """Prices per kWh at every grid connection that has none of its own."""
+
+    buy: Price
+    sell: Price
+    emissions_kg_per_kwh: Factor | None = None
+
+
+class Grid(Placed):
+    """A microgrid's connection to the public grid."""
+
+    import_kw: Rating
+    export_kw: Rating = 0.0
+    buy: Price | None = Field(None, validate_default=True)
+    sell: Price | None = Field(None, validate_default=True)
+    emissions_kg_per_kwh: Factor | None = None
+    change_cost_per_kw2: Amount = 0.0
+    first_change_weight: Amount = 1.0
+    initial_kw: Number | None = None
+
+    @field_validator("buy", "sell")
+    @classmethod
+    def _is_priced(cls, price: Any, info: ValidationInfo) -> Any:
+        rating = info.data.get("import_kw" if info.field_name == "buy" else "export_kw")
+        if price is None and rating and not info.context.has_tariff:  # type: ignore[union-attr]
+            raise ValueError("no price is given. Set it here, or add tariff: {buy: …, sell: …} to the case.")
+        return price
+
+
+class Microgrid(Section):
+    """One member: a load, assets and perhaps a grid connection."""
+
+    load_kw: Power
+    shiftable_share: Share = 0.0
+    reserve_kw: Power | None = None
+    bus: BusName | None = Field(None, validate_default=True)
+    load_kvar: Reactive | None = None
+    load_by_bus: dict[BusName, Positive] = Field(default_factory=dict)
+    grid: Grid | None = None
+    assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
+
+    _moved_kwh: float = PrivateAttr(0.0)
+
+    @property
+    def moved_kwh(self) -> float:
+        """Load already moved to before the horizon, which its first day makes up. Only a rolling window has any."""
+        return self._moved_kwh
+
+    @property
+    def load_shares(self) -> dict[str, float]:
+        """On a network, the share of the load at each bus that has any."""
+        weights = self.load_by_bus or {str(self.bus): 1.0}
+        return {bus: weight / sum(weights.values()) for bus, weight in weights.items()}
+
+    @field_validator("bus")
+    @classmethod
+    def _is_placed(cls, bus: str | None, info: ValidationInfo) -> str | None:
+        if bus is None and info.context.buses:  # type: ignore[union-attr]
+            raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
+        return bus
+
+
+class Link(Section):
+    """A lossless tie line between two microgrids. Its price only moves money between them."""
+
+    between: Annotated[tuple[Member, Member], BeforeValidator(two_ends)]
+    limit_kw: Rating
+    price: Price | None = None
+
+
+class Layers(Section):
+    """How much each layer may give up for the next."""
+
+    epsilon: Annotated[Number, Field(ge=1)] = 1.05
+    sigma: Annotated[Number, Field(ge=1)] = 1.0
+    delta: Share = 0.95
+    order: Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_split)] = ("cost", "egfi", "dsfi")
+    relax: dict[str, Amount] = Field(default_factory=dict)
+
+    @field_validator("relax", mode="before")
+    @classmethod
+    def _by_name(cls, relax: Any, info: ValidationInfo) -> Any:
+        """Shares may be given by name, as in cost=0.05, or in the order of the layers."""
+        relax = _split(relax)
+        if not isinstance(relax, list | tuple):
+            return relax
+        if all("=" in str(entry) for entry in relax):
+            return dict(str(entry).split("=", 1) for entry in relax)
+        if len(relax) > len(order := info.data.get("order", relax)):
+            raise ValueError(f"there are {len(relax)} shares for {len(order)} layers. Give one for each at most.")
+        return dict(zip(order, relax, strict=False))
+
+
+class Case(Section):
+    """A study, checked in full, with every series as one value per step. Get one from `load_case`."""
+
+    format: int
+    name: Name = "case"
+    description: str = ""
+    currency: Annotated[str, Field(max_length=12)] = ""
+    time: Horizon
+    tariff: Tariff | None = None
+    shed_cost_per_kwh: Amount | None = None
+    layers: Annotated[Layers, EmptyIsNone] = Layers()
+    peak_period: DailyPeriod = Field(default_factory=lambda: DailyPeriod(start=17, end=21))
+    microgrids: dict[Name, Microgrid] = Field(min_length=1)
+    links: tuple[Link, ...] | None = None
+    network: Network | None = None
+    trucks: dict[Name, Truck] = Field(default_factory=dict, max_length=100)
+    uncertainty: Uncertainty | None = None
+    operation: Operation | None = None
+    market: Annotated[MarketRules, EmptyIsNone] = MarketRules()
+    variants: dict[Name, dict[str, Any] | None] = Field(default_factory=dict, max_length=200)
+
+    _notes: tuple[str, ...] = PrivateAttr(())
+    _forecast: Any = PrivateAttr(None)
+    _scenarios: tuple[Scenario, ...] = PrivateAttr(())
+    _document: Any = PrivateAttr(None)
+    _origins: dict[int, str] = PrivateAttr(default_factory=dict)
+
+    @field_validator("trucks")
+    @classmethod
+    def _have_names_of_their_own(cls, trucks: dict[str, Truck], info: ValidationInfo) -> dict[str, Truck]:
+        for member, microgrid in info.data.get("microgrids", {}).items():
+            if taken := trucks.keys() & microgrid.assets.keys():
+                raise ValueError(f"{quoted(min(taken))} names a truck and an asset of {member}. Rename one.")
+        return trucks
+
+    @field_validator("links")
+    @classmethod
+    def _join_two_buses(cls, links: tuple[Link, ...] | None, info: ValidationInfo) -> tuple[Link, ...] | None:
+        members = info.data.get("microgrids", {})
+        for first, second in (link.between for link in links or () if members):
+            if members[first].bus is not None and members[first].bus == members[second].bus:
+                raise ValueError(f"{first} and {second} are at the same bus. Remove their link, or move one.")
+        return links
+
+    @property
+    def forecast(self) -> "Case":
+        """The case as forecast. With uncertainty, the case itself holds the means of the scenarios."""
+        return self._forecast or self
+
+    @property
+    def scenarios(self) -> tuple[Scenario, ...]:
+        """The outcomes that the case plans for."""
+        return self._scenarios
+
+    @property
+    def is_two_stage(self) -> bool:
+        """Whether commitments are decided first, and dispatch for each scenario."""
+        return self.uncertainty is not None and self.uncertainty.method == "two-stage"
+
+    @property
+    def holds_reserve(self) -> bool:
+        """Whether any member asks for spinning reserve."""
+        return any(microgrid.reserve_kw is not None for microgrid in self.microgrids.values())
+
+    def reserve_area(self, bus: str) -> str:
+        """Reserve is pooled on a shared bus or over lines, but not over links."""
+        if self.network and self.links is not None:
+            return next(island[0] for island in self.network.islands() if bus in island)
+        return "" if self.network else bus
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader had to assume or fill in."""
+        return self._notes
+
+    @property
+    def document(self) -> Document:
+        """The case as it was written, from which it can be read for other days."""
+        if self._document is None:
+            raise InputError(
+                f"{self.name} was cut from another case, so it cannot be read for other days. Use its file."
+            )
+        return self._document
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """A worker needs the case, not the text and the series that it was read from."""
+        state = super().__getstate__()
+        return state | {"__pydantic_private__": state["__pydantic_private__"] | {"_document": None, "_origins": {}}}
+
+    def origin(self, series: Any) -> str:
+        """The file, column, unit and step that one of the case's series was read from; empty for others."""
+        return self._origins.get(id(series), "")
+
+    @property
+    def members(self) -> list[str]:
+        """The names of the microgrids, in the file's order."""
+        return list(self.microgrids)
+
+    @property
+    def buses(self) -> dict[str, list[str]]:
+        """The members at each bus: all on one, with links each on its own, or where the network has them."""
+        if self.network:
+            buses: dict[str, list[str]] = {bus: [] for bus in self.network.buses}
+            for member, microgrid in self.microgrids.items():
+                buses[str(microgrid.bus)].append(member)
+            return buses
+        return {"": self.members} if self.links is None else {member: [member] for member in self.members}
+
+    @property
+    def named_links(self) -> dict[str, Link]:
+        """The links by a name made of their ends; parallel ones are numbered."""
+        named: dict[str, Link] = {}
+        for link in self.links or ():
+            name = "-".join(link.between)
+            named[f"{name} ({len(named) + 1})" if name in named else name] = link
+        return named
+
+    def prices(self, grid: Grid) -> tuple[Any, Any]:
+        """The buying and the selling price at a connection, per step."""
+        buy, sell = (self.tariff.buy, self.tariff.sell) if self.tariff else ([0.0] * self.time.count,) * 2
+        return buy if grid.buy is None else grid.buy, sell if grid.sell is None else grid.sell
+
+    def emissions(self, grid: Grid) -> Any:
+        """What a kWh imported at a connection emits, per step or as one number."""
+        factors = (source.emissions_kg_per_kwh for source in (grid, self.tariff) if source)
+        return next((factor for factor in factors if factor is not None), 0.0)
+
+    def check_members(self, names: Iterable[str]) -> list[str]:
+        """These members in the case's order. An unknown name is an error."""
+        wanted = dict.fromkeys([names] if isinstance(names, str) else names)
+        if unknown := [name for name in wanted if name not in self.microgrids]:
+            hints = ((quoted(name), suggestion(str(name), self.members, "microgrids")) for name in unknown)
+            raise InputError(*(f"{self.name} has no microgrid {name}. {hint}" for name, hint in hints))
+        return [name for name in self.microgrids if name in wanted]
+
+    def only(self, members: Iterable[str]) -> Self:
+        """The case of a coalition: these members, their trucks, and the links with both ends among them."""
+        microgrids = {name: self.microgrids[name] for name in self.check_members(members)}
+        links = self.links and tuple(link for link in self.links if set(link.between) <= microgrids.keys())
+        trucks = {name: truck for name, truck in self.trucks.items() if truck.owner in microgrids}
+        part = self.model_copy(update={"microgrids": microgrids, "links": links, "trucks": trucks})
+        part._document = None
+        return part

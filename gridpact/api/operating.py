@@ -1,0 +1,65 @@
+"""The API for rolling operation."""
+
+import json
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Self, Unpack
+
+from cases.errors import InputError, quoted, suggestion
+from cases.files.loading import CaseLike, load_case
+from cases.text import read_bytes
+from gridpact.output.files import to_json, write_files
+from gridpact.results.base import FORMAT, plain
+from gridpact.results.operation import Operations
+from hierarchy.rolling import controller, simulation
+from hierarchy.rolling.smoothing import ORDERS
+from hierarchy.solving.options import Options, Settings
+
+
+def operate(
+    case: CaseLike, strategy: str = "priority", *, seed: int = 0, **settings: Unpack[Settings]
+) -> Operations:
+    """Simulate the horizon under "day-ahead", "basic" or "priority"; or under "all", beside perfect foresight."""
+    if strategy not in (known := [*ORDERS, "all"]):
+        raise InputError(f"unknown strategy {quoted(strategy)}. {suggestion(strategy, known, 'strategies')}")
+    strategies = [*ORDERS, simulation.FORESIGHT] if strategy == "all" else [strategy]
+    return Operations.of(simulation.operate(load_case(case), strategies, seed, Options(**settings)))
+
+
+class Controller(controller.Controller):
+    """For live use: call `plan` at the start of each step, and `smooth` in each real-time step within it."""
+
+    def __init__(self, case: CaseLike, strategy: str = "priority", **settings: Unpack[Settings]) -> None:
+        super().__init__(load_case(case), strategy, Options(**settings))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the state and the last plan, whole or not at all."""
+        document = {
+            "format": FORMAT,
+            "kind": "controller",
+            "strategy": self.strategy,
+            "memory": asdict(self.memory),
+        }
+        write_files({Path(path): to_json(plain(document)).encode()})
+
+    @classmethod
+    def load(cls, case: CaseLike, path: str | PathLike[str], **settings: Unpack[Settings]) -> Self:
+        """A controller that goes on where a saved one stopped."""
+        data = read_bytes(Path(path), 200)
+        try:
+            document = json.loads(data)
+            if (document["format"], document["kind"]) != (FORMAT, "controller"):
+                raise ValueError(f"it is a {document['kind']} in format {document['format']}")
+            strategy, memory = document["strategy"], controller.Memory(**document["memory"])
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(
+                f"{path}: this is not a saved controller ({error}). Name a file written by save."
+            ) from None
+        loaded = cls(case, strategy, **settings)
+        if set(memory.state) != set(loaded.memory.state):
+            raise InputError(
+                f"{path}: it was saved for a case with other parts than {loaded.case.name}. Use that case."
+            )
+        loaded.memory = memory
+        return loaded

@@ -1,0 +1,43 @@
+"""The API for scheduling by priority."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+from allocation.rules import Sampling
+from cases.files.loading import CaseLike, load_case, with_layers
+from gridpact.results.decision import Decision
+from gridpact.results.models import Priorities
+from hierarchy import decision
+from hierarchy.layers.of_model import Goal, solve_goals
+from hierarchy.solving.options import Options, Settings
+
+
+def decide(
+    case: CaseLike,
+    *,
+    epsilon: float | None = None,
+    sigma: float | None = None,
+    delta: float | None = None,
+    order: Sequence[str] | str | None = None,
+    relax: Mapping[str, float] | Sequence[float] | str | None = None,
+    ac: bool = False,
+    allocate: str | None = "auto",
+    budget: int | None = None,
+    precision: float | str | None = None,
+    seed: int = 0,
+    **settings: Unpack[Settings],
+) -> Decision:
+    """Schedule by cost, then generation flexibility, then demand flexibility, and bill the members.
+
+    ε, σ and δ default to the case's. `order` sets other priorities, and `relax` what each may give up.
+    `allocate` names the sharing rule; None gives no bills. With `ac`, the schedule is corrected by AC power flow.
+    `budget`, `precision` and `seed` apply when shares are sampled.
+    """
+    options = Options(**settings)
+    case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
+    return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed), ac=ac))
+
+
+def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:
+    """Optimise the goals of any linear Pyomo model in order, and leave the solution in its variables."""
+    return Priorities.of(solve_goals(model, goals, Options(**settings)))

@@ -1,0 +1,71 @@
+"""The API for settlement."""
+
+import json
+from contextlib import suppress
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Unpack
+
+from allocation.rules import Sampling
+from cases.errors import InputError
+from cases.files.calendar import Calendar
+from cases.files.loading import CaseLike
+from cases.horizon import parse_moment
+from gridpact.output.files import to_json, write_files
+from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
+from gridpact.results.settlement import Settlement
+from hierarchy import settlement
+from hierarchy.coalitions.rules import check_method
+from hierarchy.solving.options import Options, Settings
+
+
+class _Folder:
+    """A JSON file per settled day. Without a folder, nothing is kept."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self.folder = folder
+
+    def read(self, day: date, key: str) -> settlement.Day | None:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            kept = json.loads((self.folder / f"{day}.json").read_bytes()) if self.folder else {}
+            if (kept["format"], kept["key"]) == (FORMAT, key):
+                return {name: kept[name] for name in ("key", "members", "notes")}
+        return None
+
+    def write(self, day: date, settled: settlement.Day) -> None:
+        if self.folder:
+            write_files({self.folder / f"{day}.json": to_json({"format": FORMAT} | settled).encode()})
+
+
+def settle(
+    case: CaseLike,
+    first: date | str,
+    last: date | str,
+    out: str | PathLike[str] | None = None,
+    *,
+    allocate: str = "auto",
+    budget: int | None = None,
+    precision: float | str | None = None,
+    seed: int = 0,
+    **settings: Unpack[Settings],
+) -> Settlement:
+    """Decide and bill every day from `first` to `last`, both included.
+
+    With `out`, each day is kept there as it is settled, a later call resumes, and the statements are saved.
+    """
+    try:
+        days = [parse_moment(day).date() for day in (first, last)]
+    except ValueError as error:
+        raise InputError(f"the dates to settle: {error}") from None
+    folder = None
+    if out is not None:
+        check_target(out := Path(out))
+        folder = out.with_name(f"{out.stem}-days") if out.suffix.lower() in FILE_ENDINGS else out / "days"
+    method, sampling, options = check_method(allocate), Sampling(budget, precision, seed), Options(**settings)
+    result = Settlement.of(
+        settlement.settle(Calendar(case), days[0], days[1], _Folder(folder), method, sampling, options)
+    )
+    if out is not None:
+        result.save(out)
+    return result

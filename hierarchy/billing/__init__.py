@@ -1,0 +1,1 @@
+"""From shares and schedules to what each member pays."""

@@ -1,0 +1,71 @@
+"""The program of any coalition, cut from the program of the whole group.
+
+Every row and column belongs to a part, and the rows that join parts have a right-hand side of zero.
+So a member leaves when the bounds of its rows and columns are set to zero.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from hierarchy.solving.case_program import OBJECTIVE, CompiledCase
+from hierarchy.solving.program import Exclusions, Program
+
+
+@dataclass(frozen=True)
+class Membership:
+    """A program, and which members each of its rows and columns needs."""
+
+    program: Program
+    needs: np.ndarray
+    """A row per group of owners and a column per member."""
+    group_of_row: np.ndarray
+    group_of_column: np.ndarray
+    seldom_binding: np.ndarray
+    origin: np.ndarray
+    """The column of the compiled case that each column stands for."""
+
+    @classmethod
+    def of(cls, compiled: CompiledCase) -> Self:
+        """The least-cost program of a compiled case, without what only other objectives need."""
+        owners = [*(part.owners for part in compiled.parts), ()]
+        groups = {group: index for index, group in enumerate(dict.fromkeys(owners))}
+        group_of_part = np.array([groups[group] for group in owners])
+        members = compiled.case.members
+        whole = cls(
+            replace(compiled.program, forms={"cost": compiled.program.forms["cost"]}),
+            np.array([[member in group for member in members] for group in groups]),
+            group_of_part[compiled.part_of_row],
+            group_of_part[compiled.part_of_column],
+            compiled.seldom_binding,
+            np.arange(compiled.program.width),
+        )
+        return whole.select(compiled.part_of_row != OBJECTIVE, compiled.part_of_column != OBJECTIVE)
+
+    def select(self, rows: np.ndarray, columns: np.ndarray) -> Self:
+        """Only these rows and columns."""
+        return type(self)(
+            self.program.select(rows, columns),
+            self.needs,
+            self.group_of_row[rows],
+            self.group_of_column[columns],
+            self.seldom_binding[rows],
+            self.origin[columns],
+        )
+
+    def present(self, coalition: int) -> tuple[np.ndarray, np.ndarray]:
+        """Masks of the rows and the columns that a coalition has. Bit i of a coalition stands for member i."""
+        size = self.needs.shape[1]
+        octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)
+        groups = self.needs @ (np.unpackbits(octets, count=size, bitorder="little") == 0) == 0
+        return groups[self.group_of_row], groups[self.group_of_column]
+
+    def only(self, coalition: int) -> Self:
+        """The smaller program that still serves every part of this coalition."""
+        return self.select(*self.present(coalition))
+
+    def relaxed(self) -> Self:
+        """Without integers and exclusions."""
+        continuous = np.zeros(self.program.width, dtype=bool)
+        return replace(self, program=replace(self.program, integer=continuous, exclusions=Exclusions()))

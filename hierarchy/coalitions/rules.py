@@ -1,0 +1,64 @@
+"""Chooses a rule of `allocation` and applies it to a case or to any other oracle."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from allocation.game import GameError, Oracle
+from allocation.result import Allocation
+from allocation.rules import RULES, Sampling, apply_rule
+from cases.errors import InputError, quoted, suggestion
+from hierarchy.coalitions.dual_shares import aumann_shapley_of_case
+from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
+
+METHODS = ("auto", *RULES, "aumann-shapley")
+
+
+def check_method(method: str | None, *others: str) -> str:
+    """The name of a rule, or one of the other words allowed in its place."""
+    name, known = str(method).strip().lower().replace("_", "-"), (*METHODS, *others)
+    if name not in known:
+        raise InputError(f"unknown method {quoted(method)}. {suggestion(name, known, 'methods')}")
+    return name
+
+
+def share(
+    players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
+) -> Allocation:
+    """Split the total by a named rule. `auto` is the Shapley value: exact if the group is small, else sampled."""
+    if method == "auto":
+        asked_to_sample = sampling.budget is not None or sampling.precision is not None
+        method = "sampled" if asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
+    if isinstance(cost, CoalitionCosts) and sampling.seed >= 0:
+        # Each day draws its own coalitions, so that the errors of a settlement's days are independent.
+        sampling = replace(sampling, seed=1_000_000 * sampling.seed + cost.case.time.first.toordinal())
+    if method != "aumann-shapley":
+        return apply_rule(method, players, cost, sampling, profit)
+    if not isinstance(cost, CoalitionCosts):
+        raise GameError(
+            "Aumann–Shapley shares need costs between the coalitions. Give a case, or use gp.aumann_shapley."
+        )
+    return aumann_shapley_of_case(cost)
+
+
+def share_by_all(
+    players: Sequence[Hashable], cost: Oracle, sampling: Sampling, profit: bool = False
+) -> tuple[dict[str, Allocation], list[str]]:
+    """Every rule that suits the oracle and the group's size, and for those that fail, why."""
+    is_case = isinstance(cost, CoalitionCosts)
+    enumerable = len(players) <= MOST_MEMBERS_UNASKED or not callable(cost)
+    methods = ["shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
+    methods += ["sampled"] if enumerable and (sampling.budget or sampling.precision) else []
+    methods += ["least-core"] if is_case and not enumerable else []
+    methods += ["equal-satisfaction", *["aumann-shapley"] * is_case]
+    found = {methods[0]: share(players, cost, methods[0], sampling, profit)}
+    notes = (
+        []
+        if enumerable
+        else [f"Rules that need all 2^{len(players)} coalitions are left out; ask for them by name."]
+    )
+    for method in methods[1:]:
+        try:
+            found[method] = share(players, cost, method, sampling, profit)
+        except GameError as error:
+            notes.append(str(error))
+    return found, notes

@@ -1,0 +1,1 @@
+"""Pareto fronts, of a case or of any linear Pyomo model."""

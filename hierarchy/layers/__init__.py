@@ -1,0 +1,1 @@
+"""Scheduling by priority, for a case or for any linear Pyomo model."""

@@ -1,0 +1,80 @@
+"""The layers of a case: cost, generation flexibility and demand flexibility, or any other order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cases.errors import InputError, listed
+from cases.schema.case import Case
+from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
+from hierarchy.solving.case_program import CompiledCase
+from hierarchy.solving.diagnosis import explaining
+from hierarchy.solving.options import Options
+from hierarchy.solving.solver import Solver
+from objectives.registry import OBJECTIVES, check_objectives
+
+
+@dataclass(frozen=True)
+class Course:
+    """How a schedule was reached: the least cost, each layer with its solution, and the final solution."""
+
+    least: LayerResult
+    cheapest: np.ndarray
+    layers: list[LayerResult]
+    points: dict[str, np.ndarray]
+    x: np.ndarray
+    clean_up: LayerResult | None
+
+    @property
+    def notes(self) -> list[str]:
+        """Which solves the time limit cut short."""
+        steps = {"the search for the least cost": self.least}
+        steps |= {f"the layer {layer.name}": layer for layer in self.layers if layer is not self.least}
+        steps |= {"the clean-up": self.clean_up} if self.clean_up else {}
+        return [note for what, result in steps.items() for note in time_limit_note(what, result)]
+
+
+def time_limit_note(what: str, result: LayerResult) -> list[str]:
+    """A note if the time limit cut this solve short."""
+    gap = f"{result.gap:.3%}" if math.isfinite(result.gap) else "∞"
+    return [f"The time limit cut {what} short, at a gap of {gap}."] * result.cut_short
+
+
+def objectives_of(case: Case) -> list[str]:
+    """The objectives that the layers of a case need compiled."""
+    return ["ens", *(layer.name for layer in layers_of(case))]
+
+
+def layers_of(case: Case) -> list[Layer]:
+    """The case's order. ε, σ and δ relax cost, unserved energy and EGFI, unless `relax` says otherwise."""
+    settings, order = case.layers, check_objectives(case.layers.order)
+    given = dict(zip(check_objectives(settings.relax), settings.relax.values(), strict=True))
+    if strangers := given.keys() - set(order):
+        raise InputError(
+            f"relax names {listed(sorted(strangers))}, but the order is {listed(order)}. Make them agree."
+        )
+    relax = {"cost": settings.epsilon - 1, "ens": settings.sigma - 1, "egfi": 1 - settings.delta} | given
+    guards = {"ens": settings.sigma - 1} if order[0] == "cost" and "ens" not in order else {}
+    return [
+        Layer(name, OBJECTIVES[name].sense, relax.get(name, 0.0), guards if name == "cost" else {})
+        for name in order
+    ]
+
+
+def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
+    """Solve the layers that `case` sets on its compiled model, or explain why it has no schedule."""
+    layers, solver = layers_of(case), Solver(compiled.program, options)
+    names = [layer.name for layer in layers]
+    with explaining(case, options):
+        least = None if names[0] == "cost" else solve_layers(solver, [Layer("cost", "min")])
+        if least:
+            solver.limit("cost")
+            if "ens" not in names:  # Otherwise shedding all load would be the way to least emissions.
+                hold(solver, "ens", "min", compiled.program.forms["ens"](least.x), case.layers.sigma - 1)
+        layering = solve_layers(solver, layers, start=least.x if least else None, search_all=False)
+        tidied = layering if "cost" in names else solve_layers(solver, [Layer("cost", "min")], start=layering.x)
+    first = least or layering
+    clean_up = layering.clean_up if "cost" in names else tidied.layers[0]
+    points = dict(zip(names, layering.points, strict=True))
+    return Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)

@@ -1,0 +1,171 @@
+"""A short branch and bound on the warm LP.
+
+The relaxation of a schedule is nearly whole, so a handful of warm solves usually settles it in less
+time than HiGHS needs to set up its own search. Exclusions are branched on directly, with no binary.
+"""
+
+import heapq
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hierarchy.solving.errors import InfeasibleError
+from hierarchy.solving.highs import ABSOLUTE_GAP, Highs, Solution
+from hierarchy.solving.program import Linear, Program
+
+WHOLE = 1e-9
+OVERLAP = 1e-7
+_DIVE_SHARE = 0.2
+
+
+def gap_scale(cost: Linear, x: np.ndarray) -> float:
+    """What a relative gap is relative to: the objective's value, unless a large constant inflates that."""
+    return min(abs(cost(x)), float(np.abs(cost.coefficients * x).sum()))
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    lower: np.ndarray = field(compare=False)
+    upper: np.ndarray = field(compare=False)
+
+
+class Search:
+    """One minimisation. It tightens the LP's bounds as it goes; `restore` puts them back."""
+
+    def __init__(self, lp: Highs, program: Program, cost: Linear, gap: float, deadline: float) -> None:
+        self.lp, self.program, self.cost, self.gap, self.deadline = lp, program, cost, gap, deadline
+        self.integers = np.flatnonzero(program.integer)
+        self.lower, self.upper = program.lower, program.upper
+        self.best: np.ndarray | None = None
+        self.value = np.inf
+        self.cutoff = np.inf
+        self.bound = -np.inf
+        self.solves = 0
+
+    @property
+    def is_done(self) -> bool:
+        """Whether the best solution is within the gap of the bound."""
+        return self.bound >= self.cutoff
+
+    def offer(self, x: np.ndarray) -> None:
+        """Keep a feasible point if it is the best so far."""
+        if (value := self.cost(x)) < self.value:
+            self.best, self.value = x, value
+            self.cutoff = value - max(ABSOLUTE_GAP, self.gap * gap_scale(self.cost, x))
+
+    def relax(self, lower: np.ndarray, upper: np.ndarray) -> Solution:
+        """Solve the LP within these bounds."""
+        self._apply(lower, upper)
+        self.solves += 1
+        return self.lp.run(self.deadline)
+
+    def restore(self) -> None:
+        """Give the LP its own bounds again."""
+        self._apply(self.program.lower, self.program.upper)
+
+    def fractional(self, x: np.ndarray) -> np.ndarray:
+        """The integer columns that are not whole."""
+        values = x[self.integers]
+        return self.integers[np.abs(values - values.round()) > WHOLE]
+
+    def clashes(self, x: np.ndarray) -> np.ndarray:
+        """A mask of the exclusions that are broken."""
+        return self.program.exclusions.overlap(x) > OVERLAP
+
+    def settle(self, x: np.ndarray, pairs: np.ndarray | None = None) -> None:
+        """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that."""
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+        lower[self.integers] = upper[self.integers] = x[self.integers].round()
+        pairs = self.clashes(x) if pairs is None else pairs
+        with suppress(InfeasibleError):
+            while True:
+                upper = upper.copy()
+                upper[self.program.exclusions.lesser_columns(x, pairs)] = 0
+                x = self.relax(lower, upper).x
+                if not (pairs := self.clashes(x)).any():
+                    return self.offer(x)
+
+    def dive(self, x: np.ndarray, readiness: np.ndarray | None = None) -> None:
+        """Find a good solution by rounding many columns between solves, those nearest their ceiling first.
+
+        They go up if that takes less than their `readiness`, and else down. Without it, both ways are tried.
+        """
+        lower, upper = self.program.lower, self.program.upper
+        share = _DIVE_SHARE if readiness is None else 2 * _DIVE_SHARE
+        while len(columns := self.fractional(x)):
+            columns = columns[np.argsort(np.ceil(x[columns]) - x[columns])[: int(share * len(columns)) + 1]]
+            up = np.ceil(x[columns]) - x[columns] < (0.5 if readiness is None else readiness[columns])
+            sides = []
+            for rising in (up, np.full(len(up), not up.all())):
+                bounds = lower.copy(), upper.copy()
+                bounds[0][columns[rising]] = np.ceil(x[columns[rising]])
+                bounds[1][columns[~rising]] = np.floor(x[columns[~rising]])
+                with suppress(InfeasibleError):
+                    sides.append((self.relax(*bounds), bounds))
+                if sides and (up.all() or readiness is not None):
+                    break
+            if sides:
+                relaxed, (lower, upper) = min(sides, key=lambda side: side[0].value)
+                x = relaxed.x
+            elif len(columns) > 1:
+                share /= 4
+            else:
+                return
+        self.settle(x)
+
+    def branch(self, root: Solution, most_solves: int) -> None:
+        """Plunge from the node with the best bound, until the gap is closed or the solves are spent."""
+        waiting: list[_Node] = []
+        closed_bound = np.inf
+        node = _Node(root.value, self.program.lower, self.program.upper)
+        relaxed: Solution | None = root
+        most_solves += self.solves
+        while self.solves <= most_solves:
+            children = self._children(node, relaxed) if relaxed and relaxed.value < self.cutoff else []
+            if children:
+                node = children[0]
+                heapq.heappush(waiting, children[1])
+            else:
+                closed_bound = min(closed_bound, relaxed.value if relaxed else np.inf)
+                self.bound = max(self.bound, min(closed_bound, waiting[0].bound if waiting else np.inf))
+                if not waiting or self.is_done:
+                    return
+                node = heapq.heappop(waiting)
+            try:
+                relaxed = self.relax(node.lower, node.upper)
+            except InfeasibleError:
+                relaxed = None
+
+    def _children(self, node: _Node, relaxed: Solution) -> list[_Node]:
+        """The two halves of a node, the more promising first; none if the node is settled."""
+        x = relaxed.x
+        if len(columns := self.fractional(x)):
+            column = columns[np.argmax(np.abs(x[columns] - x[columns].round()))]
+            lower, upper = node.lower.copy(), node.upper.copy()
+            lower[column], upper[column] = np.ceil(x[column]), np.floor(x[column])
+            halves = [_Node(relaxed.value, lower, node.upper), _Node(relaxed.value, node.lower, upper)]
+            return halves if x[column] % 1 > 0.5 else halves[::-1]
+        if not self.clashes(x).any():
+            self.offer(x)
+            return []
+        self.settle(x)
+        if relaxed.value >= self.cutoff:
+            return []
+        exclusions = self.program.exclusions
+        pair = np.argmax(exclusions.overlap(x))
+        halves = []
+        for closed in sorted(
+            (side.column[side.row == pair] for side in exclusions.sides), key=lambda c: x[c].sum()
+        ):
+            upper = node.upper.copy()
+            upper[closed] = 0
+            halves.append(_Node(relaxed.value, node.lower, upper))
+        return halves
+
+    def _apply(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        if lower is not self.lower or upper is not self.upper:
+            changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+            self.lp.set_columns(changed, lower[changed], upper[changed])
+            self.lower, self.upper = lower, upper

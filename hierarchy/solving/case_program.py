@@ -1,0 +1,111 @@
+"""A case compiled once: its program, who owns each row and column, and the way back to a schedule."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cases.schema.case import Case
+from hierarchy.solving.compiler import Compiler, modelling
+from hierarchy.solving.program import Exclusions, Program, Sparse
+from objectives.audit import audit
+from objectives.inventory import Part, parts_of
+from objectives.loops import cancel_loops
+from objectives.model import Model, build_model
+from objectives.parts.frame import Exclusion
+from objectives.registry import OBJECTIVES
+from objectives.schedule import Key, Schedule
+
+BALANCE = -1
+"""In place of a part: the rows that join the parts."""
+OBJECTIVE = -2
+"""In place of a part: rows and columns that only serve to state an objective."""
+
+
+@dataclass(frozen=True)
+class CompiledCase:
+    """Everything that solving a case needs, without Pyomo."""
+
+    case: Case
+    program: Program
+    parts: list[Part]
+    part_of_row: np.ndarray
+    part_of_column: np.ndarray
+    seldom_binding: np.ndarray
+    balance_rows: np.ndarray
+    """By scenario, bus and step."""
+    chances: np.ndarray
+    keys: list[Key]
+    readout: Sparse
+    """Maps a solution to the schedule's columns, one after the other."""
+
+    def schedule(self, x: np.ndarray, members: Sequence[str] | None = None, *, is_least: bool = False) -> Schedule:
+        """The audited schedule of a solution, for the whole group or for the coalition that was solved."""
+        case = self.case if members is None else self.case.only(members)
+        present = {(part.member, part.name) for part in parts_of(case)}
+        kept = [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
+        values = (self.readout @ x).reshape(len(self.chances), len(self.keys), -1)
+
+        def of(table: np.ndarray, scenarios: Sequence[Schedule] = ()) -> Schedule:
+            table = table.round(8) + 0.0
+            columns = {self.keys[row]: table[row] for row in kept}
+            cancel_loops(case, columns)
+            return Schedule(case.time.times, columns, scenarios)
+
+        schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
+        return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
+
+
+def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
+    """Build and compile the model, with a form for the cost and for each of these objectives."""
+    with modelling():
+        model = build_model(case)
+        stages, steps = model.stages, range(case.time.count)
+        forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
+        compiler = Compiler()
+        program = compile_model(model, forms, compiler)
+        terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)
+        readout, _ = compiler.rows(terms, "quantity")
+        owner = {id(block): index for stage in stages for index, block in stage.root.parts.items()}
+        owner |= {id(block): BALANCE for block in (model.pyomo, *(stage.root for stage in stages))}
+        part_of_row, part_of_column = (
+            np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items])
+            for items in (compiler.constraints, compiler.variables)
+        )
+        seldom = {id(row) for stage in stages for rows in stage.frame.seldom_binding for row in rows.values()}
+        row_of = {id(row): index for index, row in enumerate(compiler.constraints)}
+        balances = [
+            [[row_of[id(s.root.power_balance[bus, t])] for t in steps] for bus in case.buses] for s in stages
+        ]
+    return CompiledCase(
+        case=case,
+        program=program,
+        parts=stages[0].parts,
+        part_of_row=part_of_row,
+        part_of_column=part_of_column,
+        seldom_binding=np.array([id(row) in seldom for row in compiler.constraints]),
+        balance_rows=np.array(balances),
+        chances=np.array([stage.chance for stage in stages]),
+        keys=list(stages[0].reported),
+        readout=readout,
+    )
+
+
+def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:
+    """The program of a case's model, with its exclusions."""
+    program = compiler.program(model.pyomo, forms)
+    declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
+    return replace(program, exclusions=_exclusions(declared, compiler))
+
+
+def _exclusions(declared: list[Exclusion], compiler: Compiler) -> Exclusions:
+    def matrix(sides: list[list[Any]]) -> Sparse:
+        columns = [compiler.column(variable) for side in sides for variable in side]
+        return Sparse.of_rows([len(side) for side in sides], columns, [1.0] * len(columns))
+
+    return Exclusions(
+        matrix([pair.first for pair in declared]),
+        matrix([pair.second for pair in declared]),
+        np.array([(pair.first_kw, pair.second_kw) for pair in declared]).reshape(-1, 2),
+    )

@@ -1,0 +1,1 @@
+"""Schedules set side by side: variants, outages and replays."""

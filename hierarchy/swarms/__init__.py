@@ -1,0 +1,1 @@
+"""Population methods, and a case as a problem for them."""

@@ -1,0 +1,72 @@
+"""A case as a flat list of parts. The model, the audit and the indices all walk this list."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from cases.parts.truck import Truck
+from cases.schema.case import Case
+
+LINKS = "links"
+
+
+@dataclass(frozen=True)
+class Dock:
+    """The connection of one truck at one station."""
+
+    truck: Truck
+
+    @property
+    def cost_per_kwh(self) -> float:
+        """Service and wear."""
+        return self.truck.service_cost_per_kwh + self.truck.planned_wear_price
+
+
+@dataclass(frozen=True)
+class Part:
+    """A load, a connection, an asset or a line."""
+
+    member: str
+    """Whose columns of the schedule it has: a member's, or those of a shared group such as `links`."""
+    name: str
+    spec: Any
+    """Its section of the case. The type selects its block and its audit rule."""
+    buses: tuple[str, ...]
+    owners: tuple[str, ...]
+    """A coalition has the part only if it has all of these members."""
+
+    @property
+    def bus(self) -> str:
+        """The bus of a part that has only one."""
+        return self.buses[0]
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The share of a load at each of its buses."""
+        return self.spec.load_shares if len(self.buses) > 1 else {self.bus: 1.0}
+
+    def __str__(self) -> str:
+        return f"{self.member}.{self.name}"
+
+
+def parts_of(case: Case) -> list[Part]:
+    """Every part of the case, member by member, then the shared ones."""
+    bus_of = {member: bus for bus, members in case.buses.items() for member in members}
+    parts = []
+    for member, microgrid in case.microgrids.items():
+        parts.append(Part(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,)))
+        specs = [("grid", microgrid.grid), *microgrid.assets.items()]
+        parts += [
+            Part(member, name, spec, (getattr(spec, "bus", None) or bus_of[member],), (member,))
+            for name, spec in specs
+            if spec is not None
+        ]
+    for name, truck in case.trucks.items():
+        served = [station for station in truck.stations if station in bus_of]
+        parts += [Part(s, name, Dock(truck), (bus_of[s],), tuple(dict.fromkeys((truck.owner, s)))) for s in served]
+        parts.append(Part("trucks", name, truck, (), (truck.owner,)))
+    if case.network:
+        parts.append(Part("network", "lines", case.network, tuple(case.network.buses), ()))
+    return parts + [
+        Part(LINKS, name, link, tuple(bus_of[end] for end in link.between), link.between)
+        for name, link in case.named_links.items()
+    ]

@@ -1,0 +1,111 @@
+"""What a block is given, and what it may declare besides its equations.
+
+A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whichever of `cost`,
+`flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its builder returns what the schedule shows.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from cases.schema.case import Case
+from objectives.inventory import Part
+from objectives.reach import Reach
+
+_STEERING = 50.0
+Relation = Any
+Term = Any
+Reported = Mapping[Any, Any]
+"""By quantity; or by (name, quantity) for a part that has several things to show, as a network has lines."""
+
+
+@dataclass
+class Exclusion:
+    """Two sets of flows of which only one may run, with the most that each can carry.
+
+    The solver adds the binary for an exclusion only once a solution breaks it.
+    """
+
+    first: list[Any]
+    second: list[Any]
+    first_kw: float
+    second_kw: float
+
+
+@dataclass
+class Slack:
+    """A way to break a rule, used only to explain why a case is infeasible."""
+
+    amounts: Any
+    weight: float
+    part: Part
+    explain: Callable[[int, float], str] | None = None
+    """Puts a step and an amount into words. Without it, the amount is power missing at the part's bus."""
+
+
+@dataclass
+class Frame:
+    """The surroundings of the blocks of one model."""
+
+    case: Case
+    reach: Reach
+    elastic: bool = False
+    exclusions: dict[Any, Exclusion] = field(default_factory=dict)
+    blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
+    """The blocks built so far, by member, name and type."""
+    slacks: list[Slack] = field(default_factory=list)
+    seldom_binding: list[Any] = field(default_factory=list)
+    """Constraints that runs over many coalitions leave out until a solution breaks one."""
+
+    @property
+    def steps(self) -> range:
+        """The steps of the horizon."""
+        return range(self.case.time.count)
+
+    @property
+    def step_h(self) -> float:
+        """Δt."""
+        return self.case.time.step_h
+
+    def exclude(self, key: Any, first: Any, second: Any, limits_kw: tuple[float, float]) -> None:
+        """Forbid two flows to run at once. Flows declared under the same key are taken together."""
+        exclusion = self.exclusions.setdefault(key, Exclusion([], [], 0.0, 0.0))
+        exclusion.first.append(first)
+        exclusion.second.append(second)
+        exclusion.first_kw = max(exclusion.first_kw, limits_kw[0])
+        exclusion.second_kw = max(exclusion.second_kw, limits_kw[1])
+
+    def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:
+        """Σ Δt · price · power over the horizon."""
+        weights = np.broadcast_to(self.step_h * np.asarray(price), len(self.steps)).tolist()
+        return pyo.quicksum(weight * power_kw[t] for t, weight in enumerate(weights) if weight)
+
+
+def bounded(steps: range, lower: Any, upper: Any) -> pyo.Var:
+    """A variable per step between two numbers or series."""
+    bounds = list(zip(*(np.broadcast_to(side, len(steps)).tolist() for side in (lower, upper)), strict=True))
+    return pyo.Var(steps, bounds=lambda _, t: bounds[t])
+
+
+def fixed_cost(block: pyo.Block, amount: float) -> Term:
+    """A cost that no decision changes. It rides on a variable held at 1, so that it leaves with its owner."""
+    if not amount:
+        return 0.0
+    block.is_present = pyo.Var(bounds=(1, 1))
+    return amount * block.is_present
+
+
+def keep_in_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: float, upper: float) -> Term:
+    """A price on each step outside a band, high enough to steer a state back as fast as it can go."""
+    block.outside = bounded(frame.steps, 0, np.inf)
+
+    @block.Constraint(frame.steps, (1, -1))
+    def steers_into_band(b: pyo.Block, t: int, side: int) -> Relation:
+        return b.outside[t] >= side * (values[t] - (upper if side > 0 else lower))
+
+    grids = (microgrid.grid for microgrid in frame.case.microgrids.values() if microgrid.grid)
+    dearest = max((float(np.max(frame.case.prices(grid)[0])) for grid in grids), default=1.0)
+    return _STEERING * max(dearest, 0.1) * pyo.quicksum(block.outside.values())

@@ -1,0 +1,90 @@
+"""Controllable units. Karimi and Jadid (2023), eq. 14–30 and 39–41."""
+
+import numpy as np
+import pyomo.core as pyo
+
+from cases.parts.generator import Chp, Generator
+from objectives.curves import chords
+from objectives.indices import rated_kw
+from objectives.inventory import Part
+from objectives.parts.commitment import commit
+from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+
+
+def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
+    """A unit that is free between zero and its rating, or one that is committed on or off."""
+    unit: Generator = part.spec
+    top_kw = frame.reach.generator_kw(part)
+    state_cost = commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
+
+    @block.Expression(part.buses, frame.steps)
+    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+        return b.output_kw[t]
+
+    if frame.case.holds_reserve:
+        block.reserve_kw = bounded(frame.steps, 0, top_kw)
+
+        @block.Constraint(frame.steps)
+        def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
+            return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
+
+    output_kwh = frame.energy(block.output_kw)
+    running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
+    heat_cost = _make_heat(block, unit, frame) if isinstance(unit, Chp) else 0
+    block.cost = pyo.Expression(expr=running_cost + state_cost + heat_cost)
+    block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
+    block.flexibility = pyo.Expression(
+        expr=rated_kw(part, frame.case) * frame.step_h * len(frame.steps) - output_kwh
+    )
+    return {"output_kw": block.output_kw} | ({"on": block.on} if unit.committed else {})
+
+
+def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
+    rise_kw, fall_kw = (min(top_kw, rate * frame.step_h) for rate in unit.ramps_kw_per_h)
+    before_kw = unit.state.kw
+    block.output_kw = bounded(frame.steps, 0, top_kw)
+
+    @block.Constraint(frame.steps[before_kw is None :] if min(rise_kw, fall_kw) < top_kw else [])
+    def ramp(b: pyo.Block, t: int) -> Relation:
+        return -fall_kw, b.output_kw[t] - (b.output_kw[t - 1] if t else before_kw), rise_kw
+
+    return 0.0
+
+
+def _make_heat(block: pyo.Block, unit: Chp, frame: Frame) -> Term:
+    """The heat is given, so its cost is linear in the power. Jafari et al. (2020), eq. 6."""
+    for t in np.flatnonzero(unit.heat_kw).tolist() if unit.committed else ():
+        block.on[t].setlb(1)
+    joint_cost = frame.energy(block.output_kw, unit.joint_cost_per_kw2h * unit.heat_kw)
+    return joint_cost + fixed_cost(block, frame.step_h * float(unit.heat_cost(0.0).sum()))
+
+
+def _follow_curve(block: pyo.Block, unit: Generator, frame: Frame) -> Term:
+    """Segments fill in order of price by themselves. Each fall in price begins a piece with a binary of its own."""
+    curve, steps = chords(unit), frame.steps
+    widths, slopes = curve.widths_kw.tolist(), curve.slopes.tolist()
+    piece_of = np.append(0, np.cumsum(np.diff(slopes) < -1e-12)).tolist()
+    segments = range(len(widths))
+    block.segment_kw = pyo.Var(segments, steps, bounds=lambda _, k, t: (0, widths[k]))
+    block.reached = pyo.Var(range(1, piece_of[-1] + 1), steps, domain=pyo.Binary)
+
+    def is_open(piece: int, t: int) -> Term:
+        return block.reached[piece, t] if piece else block.on[t]
+
+    @block.Constraint(steps)
+    def segments_make_output(b: pyo.Block, t: int) -> Relation:
+        return (
+            pyo.quicksum(b.segment_kw[k, t] for k in segments)
+            == (b.above_min_kw if unit.committed else b.output_kw)[t]
+        )
+
+    @block.Constraint([k for k in segments if piece_of[k] or unit.committed], steps)
+    def segment_is_open(b: pyo.Block, k: int, t: int) -> Relation:
+        return b.segment_kw[k, t] <= widths[k] * is_open(piece_of[k], t)
+
+    @block.Constraint([k for k in segments if piece_of[k] < piece_of[-1]], steps)
+    def segment_is_filled_first(b: pyo.Block, k: int, t: int) -> Relation:
+        return b.segment_kw[k, t] >= widths[k] * b.reached[piece_of[k] + 1, t]
+
+    above = pyo.quicksum(frame.step_h * slopes[k] * block.segment_kw[k, t] for k in segments for t in steps)
+    return above + (frame.energy(block.on, float(unit.running_cost(unit.min_kw))) if unit.committed else 0)

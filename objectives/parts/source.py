@@ -1,0 +1,45 @@
+"""A source that can only be curtailed. Karimi and Jadid (2023), eq. 37 and 38; Qu et al. (2021), eq. 8d and 8e."""
+
+import numpy as np
+import pyomo.core as pyo
+
+from objectives.inventory import Part
+from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.risk import SEGMENTS, RiskCost
+
+
+def build_renewable(block: pyo.Block, part: Part, frame: Frame) -> Reported:
+    """Any output up to what is available; with a forecast risk, any within its confidence interval."""
+    source, steps = part.spec, frame.steps
+    risk = RiskCost.of(source) if source.risk else None
+    block.output_kw = bounded(steps, *((risk.least_kw, risk.most_kw) if risk else (0, source.power_kw)))
+
+    @block.Expression(part.buses, steps)
+    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+        return b.output_kw[t]
+
+    least_cost = source.wear_cost_per_h * len(steps) + (float(risk(risk.least_kw).sum()) if risk else 0)
+    above = _risk_above_least(block, risk, frame) if risk else 0
+    block.cost = pyo.Expression(
+        expr=frame.energy(block.output_kw, source.cost_per_kwh)
+        + above
+        + fixed_cost(block, frame.step_h * least_cost)
+    )
+    return {"output_kw": block.output_kw}
+
+
+def _risk_above_least(block: pyo.Block, risk: RiskCost, frame: Frame) -> Term:
+    """The cost is convex, so its chords act as cuts. They are written as segments, which solve faster."""
+    knots_kw = risk.knots_kw()
+    width_kw = (knots_kw[1] - knots_kw[0]).tolist()
+    risky = [t for t in frame.steps if width_kw[t] > 1e-9]
+    rises = np.diff(risk(knots_kw), axis=0).tolist()
+    block.stretch_kw = pyo.Var(range(SEGMENTS), risky, bounds=lambda _, k, t: (0, width_kw[t]))
+
+    @block.Constraint(risky)
+    def stretches_make_output(b: pyo.Block, t: int) -> Relation:
+        return b.output_kw[t] - pyo.quicksum(b.stretch_kw[k, t] for k in range(SEGMENTS)) == float(knots_kw[0, t])
+
+    return pyo.quicksum(
+        frame.step_h * rises[k][t] / width_kw[t] * stretch for (k, t), stretch in block.stretch_kw.items()
+    )

@@ -93,3 +93,6 @@ Rating = Annotated[
     float, Field(ge=0), BeforeValidator(_rating, json_schema_input_type=float | Literal["unlimited"])
 ]
 Name = Annotated[str, AfterValidator(_name)]
+
+
+EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator
-from cases.schema.case import Case, Grid
+from cases.parts.grid import Grid
+from cases.schema.case import Case
 from objectives.inventory import Part, parts_of
 from objectives.schedule import Schedule
 

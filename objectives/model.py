@@ -11,11 +11,15 @@ from cases.derived.scenarios import stages
 from cases.errors import InputError
 from cases.parts.battery import Battery
 from cases.parts.generator import Chp, Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
 from cases.parts.source import Pv, Renewable, Wind
-from cases.parts.thermal import Supercapacitor, Thermal
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
-from cases.schema.case import Case, Grid, Link, Microgrid
+from cases.schema.case import Case
 from objectives.inventory import Dock, Part, parts_of
 from objectives.parts.battery import build_battery
 from objectives.parts.frame import Frame, Relation, Reported, Term

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from cases.parts.generator import Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
 from cases.parts.network import Line
-from cases.schema.case import Case, Grid, Link
+from cases.schema.case import Case
 from objectives.inventory import parts_of
 from objectives.schedule import Schedule
 

@@ -12,10 +12,11 @@ import numpy as np
 from cases.errors import InputError
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator
+from cases.parts.grid import Grid
 from cases.parts.network import Network
 from cases.parts.source import Source
 from cases.parts.thermal import Thermal
-from cases.schema.case import Case, Grid
+from cases.schema.case import Case
 from objectives.inventory import Dock, Part, parts_of
 from objectives.risk import RiskCost
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cases.parts.generator import Generator
-from cases.schema.case import Case, Microgrid
+from cases.parts.microgrid import Microgrid
+from cases.schema.case import Case
 from cases.section import Section
 
 _DEAR_PER_KWH, _CHEAP_PER_KWH = 5.0, 0.002

@@ -1,14 +1,11 @@
-"""The assets that a microgrid may own."""
+"""Storage. Karimi and Jadid (2023), eq. 5–10."""
 
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import PrivateAttr, ValidationInfo, field_validator
 
-from cases.parts.generator import Chp, Generator
-from cases.parts.network import Placed
-from cases.parts.source import Pv, Renewable, Wind
-from cases.parts.thermal import Supercapacitor, Thermal
+from cases.parts.places import Placed
 from cases.section import Amount, Efficiency, Rating, Section, at_most
 
 
@@ -70,16 +67,3 @@ class Battery(Placed):
     def end_kwh(self) -> float:
         """What it must hold after the last step."""
         return self.initial_kwh if self.final_kwh is None else self.final_kwh
-
-
-def _lower_case_type(asset: Any) -> Any:
-    if isinstance(asset, dict) and isinstance(asset.get("type"), str):
-        return asset | {"type": asset["type"].lower()}
-    return asset
-
-
-Asset = Annotated[
-    Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor,
-    Field(discriminator="type"),
-    BeforeValidator(_lower_case_type),
-]

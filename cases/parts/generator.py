@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from cases.parts.network import Placed
+from cases.parts.places import Placed
 from cases.section import Amount, Number, Positive, Rating, Section, at_most
 from cases.series.values import Power
 

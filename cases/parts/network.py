@@ -6,27 +6,11 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
-from cases.errors import quoted, suggestion
+from cases.errors import quoted
+from cases.parts.places import BusName
 from cases.section import Amount, Name, Number, Positive, Rating, Section, two_ends
-
-
-def _known_bus(name: str, info: ValidationInfo) -> str:
-    buses = info.context.buses  # type: ignore[union-attr]
-    if name not in buses:
-        hint = suggestion(name, buses, "buses") if buses else "Add a network with that bus, or leave the key out."
-        raise ValueError(f"unknown bus {quoted(name)}. {hint}")
-    return name
-
-
-BusName = Annotated[str, AfterValidator(_known_bus)]
-
-
-class Placed(Section):
-    """Something of a microgrid that may stand at another bus than the microgrid's own."""
-
-    bus: BusName | None = None
 
 
 class Bus(Section):

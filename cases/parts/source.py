@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from cases.parts.network import Placed
+from cases.parts.places import Placed
 from cases.section import Amount, Efficiency, Number, Positive, Section
 from cases.series.values import Irradiance, Power, Price, Speed, Temperature
 

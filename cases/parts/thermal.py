@@ -1,12 +1,12 @@
-"""Heating or cooling as virtual storage, and supercapacitors. Li et al. (2022), eq. 3–5 and 19–26."""
+"""Heating or cooling as virtual storage. Li et al. (2022), eq. 3–5."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from cases.parts.network import Placed
-from cases.section import Amount, Efficiency, Number, Positive, Section, Share
+from cases.parts.places import Placed
+from cases.section import Amount, Number, Positive
 from cases.series.values import Temperature
 
 
@@ -47,24 +47,3 @@ class Thermal(Placed):
         kept = math.exp(-hours / (self.resistance_c_per_kw * self.capacity_kwh_per_c))
         push_c = self.resistance_c_per_kw * (1 if self.mode == "heating" else -1) * power_kw
         return kept * indoor_c + (1 - kept) * (outdoor_c + push_c)
-
-
-class Supercapacitor(Section):
-    """A small, quick store. No plan uses it; it absorbs errors in real time."""
-
-    type: Literal["supercapacitor"]
-    capacity_kwh: Positive
-    power_kw: Amount
-    efficiency: Efficiency = 0.98
-    min_share: Share = 0.05
-    max_share: Share = 0.95
-    best_share: Share = 0.5
-    trigger_share: Share = 0.3
-    recovery: Annotated[Number, Field(ge=0, lt=0.5)] = 0.2
-    wear_cost_per_h: Amount = 0.0
-
-    @model_validator(mode="after")
-    def _shares_rise(self) -> Self:
-        if not self.min_share <= self.best_share <= self.max_share:
-            raise ValueError("min_share, best_share and max_share must rise in that order. Correct them.")
-        return self

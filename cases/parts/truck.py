@@ -1,25 +1,15 @@
 """Battery trucks and the roads between their stations. Qu et al. (2021), section 2."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from cases.errors import quoted, suggestion
 from cases.parts.battery import Battery
+from cases.parts.places import Member
 from cases.section import Amount, Positive
 from cases.series.values import Hours
-
-
-def _member(name: str, info: ValidationInfo) -> str:
-    members = info.context.members  # type: ignore[union-attr]
-    if name not in members:
-        raise ValueError(f"unknown microgrid {quoted(name)}. {suggestion(name, members, 'microgrids')}")
-    return name
-
-
-Member = Annotated[str, AfterValidator(_member)]
 
 
 class Truck(Battery):

@@ -1,4 +1,4 @@
-"""The frozen `Case` and its sections. docs/case-format.md describes every key."""
+"""The frozen `Case`: a study, checked in full."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
@@ -6,16 +6,16 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.errors import InputError, quoted, suggestion
-from cases.files.document import Document
 from cases.horizon import DailyPeriod, Horizon
-from cases.parts.battery import Asset
-from cases.parts.network import BusName, Network, Placed
-from cases.parts.truck import Member, Truck
+from cases.parts.grid import Grid, Tariff
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
+from cases.parts.network import Network
+from cases.parts.truck import Truck
 from cases.schema.market import MarketRules
 from cases.schema.operation import Operation
 from cases.schema.uncertainty import Scenario, Uncertainty
-from cases.section import Amount, Name, Number, Positive, Rating, Section, Share, two_ends
-from cases.series.values import Factor, Power, Price, Reactive
+from cases.section import Amount, EmptyIsNone, Name, Number, Section, Share
 
 FORMAT = 1
 MOST_MEMBERS = 2000
@@ -23,79 +23,6 @@ MOST_MEMBERS = 2000
 
 def _split(value: Any) -> Any:
     return [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
-
-
-EmptyIsNone = BeforeValidator(lambda value: {} if value is None else value)
-
-
-class Tariff(Section):
-    """Prices per kWh at every grid connection that has none of its own."""
-
-    buy: Price
-    sell: Price
-    emissions_kg_per_kwh: Factor | None = None
-
-
-class Grid(Placed):
-    """A microgrid's connection to the public grid."""
-
-    import_kw: Rating
-    export_kw: Rating = 0.0
-    buy: Price | None = Field(None, validate_default=True)
-    sell: Price | None = Field(None, validate_default=True)
-    emissions_kg_per_kwh: Factor | None = None
-    change_cost_per_kw2: Amount = 0.0
-    first_change_weight: Amount = 1.0
-    initial_kw: Number | None = None
-
-    @field_validator("buy", "sell")
-    @classmethod
-    def _is_priced(cls, price: Any, info: ValidationInfo) -> Any:
-        rating = info.data.get("import_kw" if info.field_name == "buy" else "export_kw")
-        if price is None and rating and not info.context.has_tariff:  # type: ignore[union-attr]
-            raise ValueError("no price is given. Set it here, or add tariff: {buy: …, sell: …} to the case.")
-        return price
-
-
-class Microgrid(Section):
-    """One member: a load, assets and perhaps a grid connection."""
-
-    load_kw: Power
-    shiftable_share: Share = 0.0
-    reserve_kw: Power | None = None
-    bus: BusName | None = Field(None, validate_default=True)
-    load_kvar: Reactive | None = None
-    load_by_bus: dict[BusName, Positive] = Field(default_factory=dict)
-    grid: Grid | None = None
-    assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
-
-    _moved_kwh: float = PrivateAttr(0.0)
-
-    @property
-    def moved_kwh(self) -> float:
-        """Load already moved to before the horizon, which its first day makes up. Only a rolling window has any."""
-        return self._moved_kwh
-
-    @property
-    def load_shares(self) -> dict[str, float]:
-        """On a network, the share of the load at each bus that has any."""
-        weights = self.load_by_bus or {str(self.bus): 1.0}
-        return {bus: weight / sum(weights.values()) for bus, weight in weights.items()}
-
-    @field_validator("bus")
-    @classmethod
-    def _is_placed(cls, bus: str | None, info: ValidationInfo) -> str | None:
-        if bus is None and info.context.buses:  # type: ignore[union-attr]
-            raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
-        return bus
-
-
-class Link(Section):
-    """A lossless tie line between two microgrids. Its price only moves money between them."""
-
-    between: Annotated[tuple[Member, Member], BeforeValidator(two_ends)]
-    limit_kw: Rating
-    price: Price | None = None
 
 
 class Layers(Section):
@@ -197,8 +124,8 @@ class Case(Section):
         return self._notes
 
     @property
-    def document(self) -> Document:
-        """The case as it was written, from which it can be read for other days."""
+    def document(self) -> Any:
+        """The `Document` that the case was written as, from which it can be read for other days."""
         if self._document is None:
             raise InputError(
                 f"{self.name} was cut from another case, so it cannot be read for other days. Use its file."

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationInfo, field_validator
 
 from cases.horizon import Duration, Horizon
-from cases.parts.truck import Member
+from cases.parts.places import Member
 from cases.section import Amount, Section, Share
 from cases.series.values import NetPower, Power
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cases.parts.thermal import Supercapacitor
+from cases.parts.supercapacitor import Supercapacitor
 from gridpact.output import charts
 from gridpact.output.elements import (
     Document,

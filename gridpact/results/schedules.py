@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from cases.parts.grid import Grid
+from cases.parts.microgrid import Microgrid
 from cases.parts.source import Source
-from cases.schema.case import Case, Grid, Microgrid
+from cases.schema.case import Case
 from gridpact.output.elements import Document
 from objectives.indices import flexibility_by_step
 from objectives.inventory import parts_of

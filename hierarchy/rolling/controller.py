@@ -10,7 +10,7 @@ import numpy as np
 from cases.derived.survey import all_series, series_name
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.parts.source import Source
-from cases.parts.thermal import Supercapacitor
+from cases.parts.supercapacitor import Supercapacitor
 from cases.schema.case import Case
 from cases.schema.operation import Operation
 from hierarchy.rolling.dispatch import Dispatcher

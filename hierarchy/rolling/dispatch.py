@@ -5,9 +5,13 @@ from typing import Any
 
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
 from cases.parts.source import Source
-from cases.parts.thermal import Supercapacitor, Thermal
-from cases.schema.case import Case, Grid, Link, Microgrid
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
+from cases.schema.case import Case
 from hierarchy.rolling.smoothing import (
     ORDERS,
     Lever,

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cases.parts.battery import Battery
-from cases.parts.thermal import Supercapacitor, Thermal
-from cases.schema.case import Grid
+from cases.parts.grid import Grid
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
 from objectives.inventory import Part
 
 ORDERS: dict[str, tuple[type, ...]] = {

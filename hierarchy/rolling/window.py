@@ -11,8 +11,11 @@ from cases.derived.survey import all_series
 from cases.horizon import Horizon
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator, Initial
-from cases.parts.thermal import Supercapacitor, Thermal
-from cases.schema.case import Case, Grid, Microgrid
+from cases.parts.grid import Grid
+from cases.parts.microgrid import Microgrid
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
+from cases.schema.case import Case
 from objectives.inventory import Part, parts_of
 from objectives.reach import battery_limits_kw
 

@@ -12,9 +12,12 @@ from pymoo.core.problem import Problem
 from cases.errors import InputError
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
 from cases.parts.source import Source
 from cases.parts.truck import Truck
-from cases.schema.case import Case, Grid, Link, Microgrid
+from cases.schema.case import Case
 from hierarchy.solving.errors import SolverError
 from objectives.audit import audit
 from objectives.inventory import Dock, Part, parts_of

@@ -6,9 +6,13 @@ import numpy as np
 
 from cases.parts.battery import Battery
 from cases.parts.generator import Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
 from cases.parts.source import Source
-from cases.parts.thermal import Supercapacitor, Thermal
-from cases.schema.case import Case, Grid, Link, Microgrid
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
+from cases.schema.case import Case
 from objectives.audit import AuditError
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator

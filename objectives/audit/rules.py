@@ -6,11 +6,14 @@ import numpy as np
 
 from cases.parts.battery import Battery
 from cases.parts.generator import Chp, Generator
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
 from cases.parts.source import Pv, Renewable, Wind
-from cases.parts.thermal import Supercapacitor, Thermal
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
-from cases.schema.case import Grid, Link, Microgrid
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck

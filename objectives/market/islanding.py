@@ -6,7 +6,8 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from cases.parts.generator import Generator
-from cases.schema.case import Case, Link
+from cases.parts.link import Link
+from cases.schema.case import Case
 from objectives.inventory import parts_of
 
 MOST_MEMBERS = 100

@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.core as pyo
 
-from cases.schema.case import Grid
+from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
 from objectives.inventory import Part
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pyomo.core as pyo
 
+from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
-from cases.schema.case import Microgrid
 from objectives.inventory import Part
 from objectives.parts.frame import Frame, Relation, Reported, Term
 

@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import cached_property
+from itertools import pairwise
 from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -152,6 +153,17 @@ class Horizon(Section):
     def label(self, step: int) -> str:
         """The start of a step, for a message."""
         return f"{self.times[step]:%Y-%m-%d %H:%M}"
+
+
+class Window(Horizon):
+    """Steps cut from a longer horizon, whose days they keep."""
+
+    day_starts: tuple[int, ...]
+
+    @cached_property
+    def days(self) -> list[range]:
+        """The steps of each day. The first may have begun before the window."""
+        return [range(start, end) for start, end in pairwise(sorted({0, *self.day_starts, self.count}))]
 
 
 class DailyPeriod(Section):

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -26,6 +26,12 @@ class Section(BaseModel):
     def __iter__(self) -> Any:
         """The keys with their values, without cached properties."""
         return ((key, getattr(self, key)) for key in type(self).model_fields)
+
+    @classmethod
+    def extending(cls, section: "Section", **changes: Any) -> Self:
+        """A section of this class with the keys of one that is checked already, and with these changes."""
+        keys: dict[str, Any] = dict(section) | changes
+        return cls.model_construct(**keys)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(_same(a, b) for (_, a), (_, b) in zip(self, other, strict=True))

@@ -1,55 +1,49 @@
 """Flexibility indices of a finished schedule. Karimi and Jadid (2023), eq. 44, 50 and 51."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
-from cases.parts.battery import Battery
-from cases.parts.generator import Generator
-from cases.parts.grid import Grid
 from cases.schema.case import Case
-from objectives.inventory import Part, parts_of
+from objectives.parts import modelled_parts
+from objectives.parts.base import Contribution
 from objectives.schedule import Schedule
 
 INDICES = ("ens_kwh", "flexibility_kw", "afdgpp_kw", "afsspp_kwh")
 
 
-def rated_kw(part: Part, case: Case) -> float:
-    """The rating that a generator's headroom is counted from. An unlimited unit counts the group's peak load."""
-    if math.isfinite(part.spec.max_kw):
-        return part.spec.max_kw
-    return float(np.sum([microgrid.load_kw for microgrid in case.microgrids.values()], axis=0).max())
+def contributions(case: Case, schedule: Schedule) -> dict[str, dict[str, np.ndarray]]:
+    """For each field of `Contribution`, its sum over each member's parts. A truck's charge counts for its owner."""
+    zeros = np.zeros((len(Contribution._fields), len(case.members), case.time.count))
+    sums = {
+        name: dict(zip(case.members, rows, strict=True))
+        for name, rows in zip(Contribution._fields, zeros, strict=True)
+    }
+    for part in (part for part in modelled_parts(case) if part.owners):
+        member = part.member if part.member in part.owners else part.owners[0]
+        for name, values in part.contribution(schedule)._asdict().items():
+            sums[name][member] += values
+    return sums
 
 
 def egfi(case: Case, schedule: Schedule) -> float:
     """The electrical generation flexibility index: stored energy and unused capacity, summed over time."""
-    units = [part for part in parts_of(case) if isinstance(part.spec, Generator)]
-    headroom_kw = sum(rated_kw(unit, case) - schedule.of(unit, "output_kw") for unit in units)
-    return case.time.step_h * float(np.sum(schedule.total("energy_kwh") + headroom_kw))
+    return _over_time(case, schedule, "stored_kwh", "headroom_kw")
 
 
 def emissions_kg(case: Case, schedule: Schedule) -> float:
-    """What the generators and the imported energy emit. Exports earn no credit."""
-    rate = 0.0
-    for part in parts_of(case):
-        if isinstance(part.spec, Generator):
-            rate += np.sum(part.spec.emissions_kg_per_kwh * schedule.of(part, "output_kw"))
-        elif isinstance(part.spec, Grid):
-            rate += np.sum(case.emissions(part.spec) * schedule.of(part, "import_kw"))
-    return case.time.step_h * float(rate)
+    """What the generators and the imported energy emit."""
+    return _over_time(case, schedule, "emissions_kg_per_h")
+
+
+def _over_time(case: Case, schedule: Schedule, *names: str) -> float:
+    sums = contributions(case, schedule)
+    return case.time.step_h * float(np.sum([list(sums[name].values()) for name in names]))
 
 
 def flexibility_by_step(case: Case, schedule: Schedule) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Per member, the power its generators could add within one step, and the energy in its batteries."""
-    reserve_kw, stored_kwh = ({member: np.zeros(case.time.count) for member in case.members} for _ in range(2))
-    for part in parts_of(case):
-        if isinstance(part.spec, Generator):
-            headroom_kw = rated_kw(part, case) - schedule.of(part, "output_kw")
-            reserve_kw[part.member] += np.clip(headroom_kw, 0, part.spec.ramp_kw_per_h * case.time.step_h)
-        elif isinstance(part.spec, Battery):
-            stored_kwh[part.owners[0]] += schedule.of(part, "energy_kwh")
-    return pd.DataFrame(reserve_kw, index=schedule.times), pd.DataFrame(stored_kwh, index=schedule.times)
+    sums = contributions(case, schedule)
+    return pd.DataFrame(sums["reserve_kw"], schedule.times), pd.DataFrame(sums["stored_kwh"], schedule.times)
 
 
 def member_indices(case: Case, schedule: Schedule) -> pd.DataFrame:

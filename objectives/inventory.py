@@ -1,8 +1,14 @@
 """A case as a flat list of parts. The model, the audit and the indices all walk this list."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, TypeVar, cast
 
+from cases.parts.assets import AnyAsset
+from cases.parts.grid import Grid
+from cases.parts.link import Link
+from cases.parts.microgrid import Microgrid
+from cases.parts.network import Network
+from cases.parts.source import Source
 from cases.parts.truck import Truck
 from cases.schema.case import Case
 
@@ -21,15 +27,19 @@ class Dock:
         return self.truck.service_cost_per_kwh + self.truck.planned_wear_price
 
 
+AnySpec = Microgrid | Grid | AnyAsset | Source | Truck | Dock | Link | Network
+Spec = TypeVar("Spec", bound=AnySpec, covariant=True)
+
+
 @dataclass(frozen=True)
-class Part:
+class Part(Generic[Spec]):
     """A load, a connection, an asset or a line."""
 
     member: str
     """Whose columns of the schedule it has: a member's, or those of a shared group such as `links`."""
     name: str
-    spec: Any
-    """Its section of the case. The type selects its block and its audit rule."""
+    spec: Spec
+    """Its section of the case. The type selects its module in `parts` and its audit rule."""
     buses: tuple[str, ...]
     owners: tuple[str, ...]
     """A coalition has the part only if it has all of these members."""
@@ -39,19 +49,24 @@ class Part:
         """The bus of a part that has only one."""
         return self.buses[0]
 
-    @property
-    def weights(self) -> dict[str, float]:
-        """The share of a load at each of its buses."""
-        return self.spec.load_shares if len(self.buses) > 1 else {self.bus: 1.0}
-
     def __str__(self) -> str:
         return f"{self.member}.{self.name}"
 
 
-def parts_of(case: Case) -> list[Part]:
+def load_weights(load: Part[Microgrid]) -> dict[str, float]:
+    """The share of a load at each of its buses."""
+    return load.spec.load_shares if len(load.buses) > 1 else {load.bus: 1.0}
+
+
+def parts_of_kind(case: Case, kind: type[Spec]) -> list[Part[Spec]]:
+    """The parts whose section is of this class."""
+    return [cast(Part[Spec], part) for part in parts_of(case) if isinstance(part.spec, kind)]
+
+
+def parts_of(case: Case) -> list[Part[AnySpec]]:
     """Every part of the case, member by member, then the shared ones."""
     bus_of = {member: bus for bus, members in case.buses.items() for member in members}
-    parts = []
+    parts: list[Part[AnySpec]] = []
     for member, microgrid in case.microgrids.items():
         parts.append(Part(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,)))
         specs = [("grid", microgrid.grid), *microgrid.assets.items()]

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cases.parts.source import Source
 from cases.schema.case import Case
-from objectives.inventory import parts_of
+from objectives.indices import contributions
 from objectives.schedule import Schedule
 
 LOAD_CURVE_INDICES = ("load_factor", "peak_to_valley", "peak_compensation", "renewable_penetration")
@@ -13,15 +12,8 @@ LOAD_CURVE_INDICES = ("load_factor", "peak_to_valley", "peak_compensation", "ren
 
 def load_curve_indices(case: Case, schedule: Schedule) -> pd.DataFrame:
     """Shares, for the load less renewables and with storage. They are NaN where there is no positive peak."""
-    demand, green, stored = ({member: np.zeros(case.time.count) for member in case.members} for _ in range(3))
-    for (member, _, quantity), values in schedule.columns.items():
-        if quantity == "demand_kw":
-            demand[member] += values
-        elif quantity in ("charge_kw", "discharge_kw"):
-            stored[member] += values if quantity == "charge_kw" else -values
-    for part in parts_of(case):
-        if isinstance(part.spec, Source):
-            green[part.member] += schedule.of(part, "output_kw")
+    sums = contributions(case, schedule)
+    demand, green, stored = sums["demand_kw"], sums["renewable_kw"], sums["charging_kw"]
 
     def share(part: float, whole: float) -> float:
         return part / whole if whole > 1e-9 else np.nan

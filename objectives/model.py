@@ -1,7 +1,6 @@
 """A case as one Pyomo model: a block per part and scenario, joined by the balance of each bus."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,46 +8,15 @@ import pyomo.core as pyo
 
 from cases.derived.scenarios import stages
 from cases.errors import InputError
-from cases.parts.battery import Battery
-from cases.parts.generator import Chp, Generator
-from cases.parts.grid import Grid
-from cases.parts.link import Link
-from cases.parts.microgrid import Microgrid
-from cases.parts.network import Network
-from cases.parts.source import Pv, Renewable, Wind
-from cases.parts.supercapacitor import Supercapacitor
-from cases.parts.thermal import Thermal
-from cases.parts.truck import Truck
 from cases.schema.case import Case
-from objectives.inventory import Dock, Part, parts_of
-from objectives.parts.battery import build_battery
-from objectives.parts.frame import Frame, Relation, Reported, Term
-from objectives.parts.generator import build_generator
-from objectives.parts.grid import build_grid
-from objectives.parts.link import build_link
-from objectives.parts.load import build_load
-from objectives.parts.network import build_network
-from objectives.parts.source import build_renewable
-from objectives.parts.thermal import build_thermal
-from objectives.parts.truck import build_dock, build_truck
+from objectives.inventory import parts_of
+from objectives.parts import modelled_parts
+from objectives.parts.base import ModelledPart
+from objectives.parts.frame import Frame, Relation, Term
 from objectives.reach import Reach
 from objectives.schedule import Key
 
 MOST_PART_STEPS = 1_000_000
-
-BUILDERS: dict[type, Callable[[pyo.Block, Part, Frame], Reported]] = {
-    Microgrid: build_load,
-    Grid: build_grid,
-    **dict.fromkeys((Renewable, Pv, Wind), build_renewable),
-    **dict.fromkeys((Generator, Chp), build_generator),
-    Battery: build_battery,
-    Thermal: build_thermal,
-    Supercapacitor: lambda *_: {},  # It rests in every plan.
-    Dock: build_dock,
-    Truck: build_truck,
-    Link: build_link,
-    Network: build_network,
-}
 
 
 @dataclass
@@ -58,7 +26,7 @@ class Stage:
     chance: float
     frame: Frame
     root: pyo.Block
-    parts: list[Part]
+    parts: list[ModelledPart]
     reported: dict[Key, Any] = field(default_factory=dict)
 
     def terms(self, name: str) -> list[Any]:
@@ -95,12 +63,11 @@ def build_model(case: Case, *, elastic: bool = False) -> Model:
         )
     model = pyo.ConcreteModel()
     model.stages = pyo.Block(range(len(outcomes)))
-    built = [
-        Stage(chance, Frame(outcome, Reach(outcome), elastic), root, parts_of(outcome))
-        for root, (chance, outcome) in zip(model.stages.values(), outcomes, strict=True)
-    ]
-    for stage in built:
-        _build_stage(stage)
+    built = []
+    for root, (chance, outcome) in zip(model.stages.values(), outcomes, strict=True):
+        parts = modelled_parts(outcome)
+        built.append(Stage(chance, Frame(outcome, Reach(outcome, parts), elastic), root, parts))
+        _build_stage(built[-1])
     for stage in built[1:]:
         _commit_alike(stage, built[0])
     return Model(case, model, built)
@@ -111,8 +78,8 @@ def _build_stage(stage: Stage) -> None:
     root.parts = pyo.Block(range(len(stage.parts)))
     at_bus, in_area = defaultdict(list), defaultdict(list)
     for block, part in zip(root.parts.values(), stage.parts, strict=True):
-        frame.blocks[part.member, part.name, type(part.spec)] = block
-        for key, terms in BUILDERS[type(part.spec)](block, part, frame).items():
+        frame.blocks[part.member, part.name, type(part)] = block
+        for key, terms in part.build(block, frame).items():
             name, quantity = (part.name, key) if isinstance(key, str) else key
             stage.reported[part.member, name, quantity] = terms
         for bus in part.buses if block.component("injection_kw") is not None else ():

@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cases.parts.generator import Generator
-from cases.parts.grid import Grid
-from cases.parts.link import Link
 from cases.parts.network import Line
 from cases.schema.case import Case
-from objectives.inventory import parts_of
+from objectives.parts import modelled_parts
 from objectives.schedule import Schedule
 
 _HERTZ = 50.0  # Lines give their susceptance, so the frequency cancels out.
@@ -112,11 +109,9 @@ class AcGrid:
     def _slacks(self) -> dict[str, set[str]]:
         """The network's own slack, else a connection or link, else the largest generator, else a member's bus."""
         rank: dict[str, tuple[bool, float]] = {}
-        for part in parts_of(self.case):
-            size = part.spec.max_kw if isinstance(part.spec, Generator) else 0
-            size = math.inf if isinstance(part.spec, Grid | Link) else size
+        for part in modelled_parts(self.case):
             for bus in part.buses if part.owners else ():
-                rank[bus] = max(rank.get(bus, (False, 0.0)), (False, size))
+                rank[bus] = max(rank.get(bus, (False, 0.0)), (False, part.firm_kw))
         rank |= {self.network.slack: (True, 0.0)} if self.network.slack else {}
         islands = (([bus for bus in island if bus in rank], set(island)) for island in self.network.islands())
         return {max(candidates, key=rank.__getitem__): island for candidates, island in islands if candidates}

@@ -5,78 +5,54 @@ power leak through a binary as a big-M, so both come from here instead.
 """
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
 from cases.errors import InputError
-from cases.parts.battery import Battery
 from cases.parts.generator import Generator
 from cases.parts.grid import Grid
-from cases.parts.network import Network
-from cases.parts.source import Source
-from cases.parts.thermal import Thermal
 from cases.schema.case import Case
-from objectives.inventory import Dock, Part, parts_of
-from objectives.risk import RiskCost
+from objectives.inventory import Part, parts_of_kind
 
 MARGIN = 10.0
 """A bound that stands in for a rating is this far above any real flow, so that it never binds."""
 
 
-def battery_limits_kw(battery: Battery, step_h: float) -> tuple[float, float]:
-    """The most a battery can charge and discharge in one step."""
-    band_kw = (battery.top_kwh - battery.min_kwh) / step_h
-    return (
-        min(battery.charge_kw, band_kw / battery.charge_efficiency),
-        min(battery.discharge_kw, band_kw * battery.discharge_efficiency),
-    )
+ByBus = Mapping[str, Any]
+"""Power at each bus that a part touches: one number, or a value per step."""
+
+
+class Bounded(Protocol):
+    """A part that knows its limits."""
+
+    def most_draw_kw(self) -> ByBus: ...
+    def most_supply_kw(self, reach: "Reach") -> ByBus: ...
+    def most_carried_kw(self) -> ByBus: ...
 
 
 class Reach:
     """Upper bounds on what the parts of a case can draw and supply."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, parts: Sequence[Bounded]) -> None:
         self.case = case
-        parts = parts_of(case)
-        self.grids = [part for part in parts if isinstance(part.spec, Grid)]
-        self.sink_kw = {bus: np.zeros(case.time.count) for bus in case.buses}
-        self.source_kw = {bus: np.zeros(case.time.count) for bus in case.buses}
-        self.lines_kw = dict.fromkeys(case.buses, 0.0)
-        for part in parts:
-            self._add(part)
+        self.grids = parts_of_kind(case, Grid)
+        self.lines_kw = self._summed(part.most_carried_kw() for part in parts)
+        self.sink_kw = self._summed(part.most_draw_kw() for part in parts)
         self.all_sinks_kw = np.sum(list(self.sink_kw.values()), axis=0)
-        for part in parts:
-            if isinstance(part.spec, Generator):
-                self.source_kw[part.bus] += self.generator_kw(part)
+        self.source_kw = self._summed(part.most_supply_kw(self) for part in parts)
         self.all_sources_kw = np.sum(list(self.source_kw.values()), axis=0)
 
-    def _add(self, part: Part) -> None:
-        spec = part.spec
-        if hasattr(spec, "load_kw"):
-            for bus, weight in part.weights.items():
-                self.sink_kw[bus] += weight * (1 + spec.shiftable_share) * spec.load_kw
-        elif isinstance(spec, Source):
-            self.source_kw[part.bus] += RiskCost.of(spec).most_kw if spec.risk else spec.power_kw
-        elif isinstance(spec, Battery | Dock) and part.buses:
-            charge_kw, discharge_kw = battery_limits_kw(
-                spec.truck if isinstance(spec, Dock) else spec, self.case.time.step_h
-            )
-            self.sink_kw[part.bus] += charge_kw
-            self.source_kw[part.bus] += discharge_kw
-        elif isinstance(spec, Thermal):
-            self.sink_kw[part.bus] += spec.max_kw
-        elif isinstance(spec, Network):
-            for branch in spec.branches.values():
-                for bus in branch.between:
-                    self.lines_kw[bus] += branch.limit_kw
-            for bus, losses_kw in spec.feedback.losses_kw.items():
-                self.sink_kw[bus] += np.maximum(losses_kw, 0)
-        elif hasattr(spec, "limit_kw"):
-            for bus in part.buses:
-                self.lines_kw[bus] += spec.limit_kw
+    def _summed(self, powers: Iterable[ByBus]) -> dict[str, np.ndarray]:
+        sums = {bus: np.zeros(self.case.time.count) for bus in self.case.buses}
+        for by_bus in powers:
+            for bus, power_kw in by_bus.items():
+                sums[bus] += power_kw
+        return sums
 
-    def generator_kw(self, part: Part) -> float:
+    def generator_kw(self, part: Part[Generator]) -> float:
         """A generator's rating, or a finite stand-in if nothing could take that much from it."""
         unit = part.spec
         useful_kw = float(self.all_sinks_kw.max()) + unit.min_kw
@@ -94,7 +70,7 @@ class Reach:
             )
         return limit_kw
 
-    def grid_kw(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
+    def grid_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
         """The most that is worth importing and exporting at a connection's bus, in each step."""
         resale_kw, supply_kw = self._transit_kw(part)
         lines_kw = self.lines_kw[part.bus]
@@ -113,7 +89,7 @@ class Reach:
         exports_kw = sum(np.minimum(grid.spec.export_kw, self.grid_kw(grid)[1]) for grid in self.grids)
         return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
 
-    def _transit_kw(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
+    def _transit_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
         """What other buses could sell on, and supply, at a profit."""
         resale_kw, supply_kw = np.zeros((2, self.case.time.count))
         buy, sell = self.case.prices(part.spec)

@@ -17,8 +17,5 @@ def _lower_case_type(asset: Any) -> Any:
     return asset
 
 
-Asset = Annotated[
-    Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor,
-    Field(discriminator="type"),
-    BeforeValidator(_lower_case_type),
-]
+AnyAsset = Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor
+Asset = Annotated[AnyAsset, Field(discriminator="type"), BeforeValidator(_lower_case_type)]

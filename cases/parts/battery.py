@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import PrivateAttr, ValidationInfo, field_validator
+from pydantic import ValidationInfo, field_validator
 
 from cases.parts.places import Placed
 from cases.section import Amount, Efficiency, Rating, Section, at_most
@@ -31,8 +31,6 @@ class Battery(Placed):
     discharge_efficiency: Efficiency = 1.0
     wear: Wear | None = None
 
-    _expected_kwh: Any = PrivateAttr(None)
-
     @field_validator("max_kwh", "min_kwh", "initial_kwh", "final_kwh")
     @classmethod
     def _within_band(cls, value: float | None, info: ValidationInfo) -> float | None:
@@ -48,9 +46,15 @@ class Battery(Placed):
 
     @property
     def planned_wear_price(self) -> Any:
-        """Wear is bilinear, so the model prices it at the energy expected: the last plan's, else mid-band."""
-        return self.wear_price(
-            (self.min_kwh + self.top_kwh) / 2 if self._expected_kwh is None else self._expected_kwh
+        """Wear is bilinear, so the model prices it at the energy that it expects: mid-band."""
+        return self.wear_price((self.min_kwh + self.top_kwh) / 2)
+
+    def limits_kw(self, step_h: float) -> tuple[float, float]:
+        """The most that it can charge and discharge in one step."""
+        band_kw = (self.top_kwh - self.min_kwh) / step_h
+        return (
+            min(self.charge_kw, band_kw / self.charge_efficiency),
+            min(self.discharge_kw, band_kw * self.discharge_efficiency),
         )
 
     @property
@@ -67,3 +71,14 @@ class Battery(Placed):
     def end_kwh(self) -> float:
         """What it must hold after the last step."""
         return self.initial_kwh if self.final_kwh is None else self.final_kwh
+
+
+class RunningBattery(Battery):
+    """A battery for which an earlier plan exists. No case file has one."""
+
+    expected_kwh: tuple[float, ...]
+
+    @property
+    def planned_wear_price(self) -> Any:
+        """Wear at the energies of that plan."""
+        return self.wear_price(np.array(self.expected_kwh))

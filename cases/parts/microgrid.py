@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from cases.parts.assets import Asset
 from cases.parts.grid import Grid
 from cases.parts.places import BusName
+from cases.parts.source import Source
 from cases.section import EmptyIsNone, Name, Positive, Section, Share
 from cases.series.values import Power, Reactive
 
@@ -23,12 +24,15 @@ class Microgrid(Section):
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
 
-    _moved_kwh: float = PrivateAttr(0.0)
-
     @property
     def moved_kwh(self) -> float:
-        """Load already moved to before the horizon, which its first day makes up. Only a rolling window has any."""
-        return self._moved_kwh
+        """Load already moved to before the horizon, which its first day makes up."""
+        return 0.0
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """Its renewables, by name."""
+        return {name: asset for name, asset in self.assets.items() if isinstance(asset, Source)}
 
     @property
     def load_shares(self) -> dict[str, float]:
@@ -42,3 +46,14 @@ class Microgrid(Section):
         if bus is None and info.context.buses:  # type: ignore[union-attr]
             raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
         return bus
+
+
+class RunningMicrogrid(Microgrid):
+    """A member part-way through a day. No case file has one."""
+
+    moved_so_far_kwh: float
+
+    @property
+    def moved_kwh(self) -> float:
+        """What the rest of the day makes up."""
+        return self.moved_so_far_kwh

@@ -8,23 +8,18 @@ import pandas as pd
 
 from gridpact.output import charts
 from gridpact.output.elements import Chart, Document, Element, Fold, Heading, Table
+from objectives.parts import chart_flow
+from objectives.parts.base import Flow
 
 _MOST_UNFOLDED = 4
 _FLOWS = {
-    "Renewables": charts.GREEN,
-    "Generators": charts.ORANGE,
-    "Storage": charts.PURPLE,
-    "Grid": charts.BLUE,
+    Flow.RENEWABLES: charts.GREEN,
+    Flow.GENERATORS: charts.ORANGE,
+    Flow.STORAGE: charts.PURPLE,
+    Flow.GRID: charts.BLUE,
     "Neighbours": charts.SKY,
     "Losses": charts.GREY,
-    "Not supplied": charts.RED,
-}
-_SIGNED = {
-    "discharge_kw": ("Storage", 1),
-    "charge_kw": ("Storage", -1),
-    "import_kw": ("Grid", 1),
-    "export_kw": ("Grid", -1),
-    "shed_kw": ("Not supplied", 1),
+    Flow.NOT_SUPPLIED: charts.RED,
 }
 
 
@@ -54,16 +49,12 @@ def total(document: Document, key: str, quantity: str, members: Iterable[str]) -
 
 def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
     """Where power comes from and goes, above the stored energy and the prices."""
-    x, demand = (
-        middles(document),
-        total(document, "schedule", "demand_kw", members) + total(document, "schedule", "power_kw", members),
-    )
+    x = middles(document)
     flows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(x)))
     for member, part, quantity, values in columns(document, "schedule", members):
-        if quantity == "output_kw":
-            flows["Renewables" if "available_kw" in document["inputs"][member][part] else "Generators"] += values
-        elif quantity in _SIGNED:
-            flows[_SIGNED[quantity][0]] += _SIGNED[quantity][1] * values
+        if drawn := chart_flow(document["inputs"][member].get(part, {}).get("type"), quantity):
+            flows[drawn[0]] += drawn[1] * values
+    demand = flows.pop(Flow.LOAD)
     flows["Losses" if members == list(document["members"]) else "Neighbours"] = demand - sum(flows.values())
     power = [
         charts.bars(name, x, flows[name], colour)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cases.parts.supercapacitor import Supercapacitor
 from gridpact.output import charts
 from gridpact.output.elements import (
     Document,
@@ -23,7 +22,8 @@ from gridpact.results.base import Result, about
 from gridpact.results.dispatch import middles
 from gridpact.results.schedules import by_member
 from hierarchy.rolling import simulation
-from objectives.inventory import parts_of
+from objectives.parts import modelled_parts
+from objectives.parts.real_time import Role
 
 _TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC"}
 _MOST_NOTES = 8
@@ -42,7 +42,7 @@ class Operations(simulation.Operations, Result):
 
     def _content(self) -> Document:
         times = self.runs[self.strategy].done.times
-        quick = {str(part) for part in parts_of(self.case) if isinstance(part.spec, Supercapacitor)}
+        quick = {str(part) for part in modelled_parts(self.case) if part.role is Role.BUFFER}
         runs: Document = {
             name: {
                 "doc": run.doc,

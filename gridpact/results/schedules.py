@@ -2,13 +2,10 @@
 
 import pandas as pd
 
-from cases.parts.grid import Grid
-from cases.parts.microgrid import Microgrid
-from cases.parts.source import Source
 from cases.schema.case import Case
 from gridpact.output.elements import Document
 from objectives.indices import flexibility_by_step
-from objectives.inventory import parts_of
+from objectives.parts import modelled_parts
 from objectives.schedule import Schedule
 
 
@@ -18,16 +15,9 @@ def schedule_content(case: Case, schedule: Schedule) -> Document:
     for (member, part_name, quantity), values in schedule.columns.items():
         nested.setdefault(member, {}).setdefault(part_name, {})[quantity] = values
     inputs: Document = {}
-    for part in parts_of(case):
-        spec, series = part.spec, {}
-        if isinstance(spec, Microgrid):
-            series = {"load_kw": spec.load_kw}
-        elif isinstance(spec, Grid):
-            series = dict(zip(("buy", "sell"), case.prices(spec), strict=True))
-        elif isinstance(spec, Source):
-            series = {"available_kw": spec.power_kw}
-        settings = {key: value for key, value in vars(spec).items() if isinstance(value, str | float | int)}
-        inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | series)
+    for part in modelled_parts(case):
+        settings = {key: value for key, value in vars(part.spec).items() if isinstance(value, str | float | int)}
+        inputs.setdefault(part.member, {}).setdefault(part.name, {}).update(settings | part.inputs())
     return {"audit": "passed", "times": schedule.times, "schedule": nested, "inputs": inputs}
 
 

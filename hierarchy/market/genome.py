@@ -9,7 +9,7 @@ from cases.parts.source import Source
 from hierarchy.market.aims import Aim
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.trades import depths
-from objectives.inventory import parts_of
+from objectives.inventory import parts_of_kind
 from objectives.market.pricing import Dispatch, Rule
 
 _NO_TRADE, _LEAST_TRADE, _MOST_TRADE = 0.3, 0.45, 0.9
@@ -41,10 +41,10 @@ class MarketProblem(Problem):
             self._lower_kw[:, i, k] = 0 if is_free else part.spec.min_kw * on
             self._upper_kw[:, i, k] = market.rating_kw[i, k] * (1 if is_free else on)
         made_kw = dispatch.output_kw.sum(axis=-1)
-        for part in parts_of(model.case):
-            if isinstance(part.spec, Source) and not part.spec.risk:  # These take the place of the last unit.
-                self._upper_kw[:, members.index(part.member), -1] += part.spec.power_kw
-                made_kw[:, members.index(part.member)] += base.schedule.of(part, "output_kw")
+        for source in parts_of_kind(model.case, Source):
+            if not source.spec.risk:  # These take the place of the last unit.
+                self._upper_kw[:, members.index(source.member), -1] += source.spec.power_kw
+                made_kw[:, members.index(source.member)] += base.schedule.of(source, "output_kw")
         self._need_kw = made_kw + dispatch.shed_kw - dispatch.flow_kw @ market.incidence
         self._least_kw, self._most_kw = self._lower_kw.sum(axis=-1), self._upper_kw.sum(axis=-1)
         self._is_unit = np.arange(self._lower_kw.shape[-1]) < market.unit_counts[:, None]

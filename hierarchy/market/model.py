@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from cases.derived.scenarios import with_series
-from cases.parts.generator import Generator
 from cases.parts.network import Feedback
 from cases.schema.case import Case
 from hierarchy.market.rows import Extension
@@ -99,7 +98,7 @@ class MarketModel:
             free = {"cost_per_kwh": 0.0, "quadratic_cost_per_kw2h": 0.0, "fuel": None, "fuel_curve": None}
             free |= {"no_load_cost_per_h": unit.idle_cost_per_h}
             heat = ("heat_cost_per_kwh", "heat_quadratic_cost_per_kw2h", "joint_cost_per_kw2h")
-            free |= {} if type(unit) is Generator else dict.fromkeys(heat, 0.0)
+            free |= {key: 0.0 for key in heat if key in type(unit).model_fields}
             changes["microgrids", part.member, "assets", part.name] = unit.model_copy(update=free)
         if network := self.case.network:
             losses = dict.fromkeys(self.slacks, np.full(self.case.time.count, self.market.scale_kw))

@@ -7,9 +7,8 @@ import numpy as np
 from cases.parts.battery import Battery
 from hierarchy.market.genome import MarketProblem, stretch
 from hierarchy.market.model import MarketModel
-from objectives.inventory import parts_of
+from objectives.inventory import parts_of_kind
 from objectives.market.pricing import Dispatch
-from objectives.reach import battery_limits_kw
 
 _FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 16, 256, 9000
 _STAGES = ((30, 0.3), (20, 0.08), (12, 0.0))
@@ -25,9 +24,9 @@ class Steps:
         self._rates_kw, self._rates_kwh = np.zeros((2, 2, size))
         self._base_kw, self.room_kwh = np.zeros((case.time.count, size)), np.zeros((2, case.time.count, size))
         """How far each member's stored energy may fall and rise from that of the base point."""
-        for part in (part for part in parts_of(case) if isinstance(part.spec, Battery)):
+        for part in parts_of_kind(case, Battery):
             battery, i = part.spec, case.members.index(part.member)
-            rates_kw = np.array(battery_limits_kw(battery, case.time.step_h))
+            rates_kw = np.array(battery.limits_kw(case.time.step_h))
             self._rates_kw[:, i] += rates_kw
             self._rates_kwh[:, i] += (
                 case.time.step_h * rates_kw * [battery.charge_efficiency, 1 / battery.discharge_efficiency]

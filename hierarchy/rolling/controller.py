@@ -9,19 +9,20 @@ import numpy as np
 
 from cases.derived.survey import all_series, series_name
 from cases.errors import InputError, listed, quoted, suggestion
-from cases.parts.source import Source
-from cases.parts.supercapacitor import Supercapacitor
 from cases.schema.case import Case
 from cases.schema.operation import Operation
 from hierarchy.rolling.dispatch import Dispatcher
-from hierarchy.rolling.smoothing import ORDERS, revised_net_kw
-from hierarchy.rolling.window import State, day_starts, initial_state, window_case
+from hierarchy.rolling.smoothing import ORDERS
+from hierarchy.rolling.state import Readings, States, as_readings, initial_states, started_from, with_readings
+from hierarchy.rolling.window import day_starts, window_case
 from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver, gap_of
-from objectives.inventory import parts_of
+from objectives.parts import modelled_parts, refusals
+from objectives.parts.base import Feature
+from objectives.parts.real_time import Role
 
 _INTERVAL_SDS = 1.96
 
@@ -30,7 +31,7 @@ _INTERVAL_SDS = 1.96
 class Memory:
     """All that a controller knows, in plain values."""
 
-    state: State
+    state: Readings
     step: int = -1
     """The step that was last planned."""
     plan: dict[str, list[float]] = field(default_factory=dict)
@@ -50,8 +51,7 @@ class SetPoints:
 
 def renewable_kw(case: Case, member: str) -> np.ndarray:
     """What a member's sources can make together."""
-    sources = (asset.power_kw for asset in case.microgrids[member].assets.values() if isinstance(asset, Source))
-    return sum(sources, np.zeros(case.time.count))
+    return sum((source.power_kw for source in case.microgrids[member].sources.values()), np.zeros(case.time.count))
 
 
 def noise_kw(case: Case, member: str) -> float:
@@ -66,13 +66,12 @@ class Controller:
     def __init__(self, case: Case, strategy: str, options: Options) -> None:
         if strategy not in ORDERS:
             raise InputError(f"unknown strategy {quoted(strategy)}. {suggestion(strategy, ORDERS, 'strategies')}")
-        if case.network or case.trucks:
-            raise InputError(
-                f"{case.name}: rolling operation takes a shared bus or links, but no network or trucks."
-            )
+        if problems := refusals(case, Feature.OPERATION):
+            raise InputError(*problems)
         self.case, self.strategy, self.options = case, strategy, options
         self.settings = case.operation or Operation()
-        self.memory = Memory(initial_state(case))
+        self._initial_states = initial_states(case)
+        self.memory = Memory(as_readings(self._initial_states))
         self._dispatcher = Dispatcher(case, self.settings.substeps)
 
     def plan(
@@ -93,7 +92,10 @@ class Controller:
         memory.state |= readings
         memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
         if memory.step % self.case.time.count in day_starts(self.case):
-            memory.state |= {name: 0.0 for name in memory.state if name.endswith(".moved_kwh")}
+            parts = self._dispatcher.parts
+            memory.state |= as_readings(
+                {name: parts[name].state_on_a_new_day(s) for name, s in self._states.items()}
+            )
         has_more = len(next(iter(memory.plan.values()), ())) > 1
         memory.plan = {name: values[1:] or values for name, values in memory.plan.items()}
         note, is_fallback = "", False
@@ -123,11 +125,17 @@ class Controller:
                 )
         planned = {name: values[0] for name, values in memory.plan.items()}
         memory.substep += 1
-        return self._dispatcher.dispatch(
-            planned, memory.state, measured[0], measured[1], self.strategy, memory.triggered
+        done, states = self._dispatcher.dispatch(
+            planned, self._states, measured[0], measured[1], self.strategy, memory.triggered
         )
+        memory.state |= as_readings(states)
+        return done
 
-    def _readings(self, measured: Mapping[str, float]) -> State:
+    @property
+    def _states(self) -> States:
+        return with_readings(self._initial_states, self.memory.state)
+
+    def _readings(self, measured: Mapping[str, float]) -> Readings:
         for name, value in measured.items():
             if name not in self.memory.state:
                 raise InputError(
@@ -158,10 +166,11 @@ class Controller:
         memory, time = self.memory, self.case.time
         length = min(max(1, self.settings.window // time.step), time.count - memory.step % time.count)
         length = len(next(iter(series.values()))) if series else length
-        window = window_case(self.case, memory.step, length, memory.state, series, memory.plan)
+        window = window_case(self.case, memory.step, length, series)
         forecasts = {f"{m}.load.forecast_kw": window.microgrids[m].load_kw.tolist() for m in window.members}
         if revised := self._trigger(window, intervals):
-            window = window_case(self.case, memory.step, length, memory.state, series | revised, memory.plan)
+            window = window_case(self.case, memory.step, length, series | revised)
+        window = started_from(window, self._states, memory.plan)
         compiled = compile_case(window)
         cost = compiled.program.forms["cost"]
         with explaining(window, self.options):
@@ -169,28 +178,25 @@ class Controller:
         plan = {
             ".".join(key): values.tolist() for key, values in compiled.schedule(solution.x).columns.items()
         } | forecasts
-        for part in parts_of(window):
-            for name, key in (("load_kw", "assumed_kw"), ("power_kw", "available_kw"), ("outdoor_c", "outdoor_c")):
-                if isinstance(values := getattr(part.spec, name, None), np.ndarray):
-                    plan[f"{part}.{key}"] = values.tolist()
+        for part in modelled_parts(window):
+            plan |= {f"{part}.{name}": values.tolist() for name, values in part.forecasts().items()}
         return (
             plan,
             f"The time limit cut the plan short, at a gap of {gap_of(solution, cost):.3%}." * solution.cut_short,
         )
 
     def _trigger(self, window: Case, intervals: Mapping[str, Any]) -> dict[tuple[str, ...], np.ndarray]:
-        """The loads of members whose supercapacitor is far from its best charge, revised in the first step."""
+        """The loads of members with a part that asks for another forecast, revised in the first step."""
         revised: dict[tuple[str, ...], np.ndarray] = {}
-        for part in parts_of(window) if self.strategy != "day-ahead" else ():
-            if isinstance(part.spec, Supercapacitor):
-                load_kw = window.microgrids[part.member].load_kw.copy()
-                net_kw = load_kw[0] - renewable_kw(window, part.member)[0]
-                interval = intervals.get(part.member) or self._interval(part.member, net_kw)
-                target_kw = revised_net_kw(part.spec, self.memory.state[f"{part}.energy_kwh"] or 0.0, interval)
-                if target_kw is not None:
-                    load_kw[0] = max(0.0, load_kw[0] + target_kw - net_kw)
-                    revised["microgrids", part.member, "load_kw"] = load_kw
-                    self.memory.triggered.append(part.member)
+        states, parts = self._states, modelled_parts(window) if self.strategy != "day-ahead" else []
+        for part in (part for part in parts if part.role is Role.BUFFER):
+            load_kw = window.microgrids[part.member].load_kw.copy()
+            net_kw = load_kw[0] - renewable_kw(window, part.member)[0]
+            interval = intervals.get(part.member) or self._interval(part.member, net_kw)
+            if (target_kw := part.revised_net_kw(states[str(part)], interval)) is not None:
+                load_kw[0] = max(0.0, load_kw[0] + target_kw - net_kw)
+                revised["microgrids", part.member, "load_kw"] = load_kw
+                self.memory.triggered.append(part.member)
         return revised
 
     def _interval(self, member: str, net_kw: float) -> tuple[float, float]:

@@ -10,7 +10,7 @@ import pandas as pd
 from cases.derived.scenarios import with_series
 from cases.derived.survey import all_series
 from cases.errors import InputError
-from cases.parts.source import Renewable, Source
+from cases.parts.source import Renewable
 from cases.schema.case import Case
 from cases.schema.operation import Actual, Operation, finer
 from hierarchy.rolling.controller import Controller, noise_kw, renewable_kw
@@ -86,7 +86,7 @@ def _with_foresight(real: Case, available: dict[str, np.ndarray]) -> Case:
     """One window over every real-time step, in which the forecast is the truth."""
     changes: dict[tuple[str, ...], object] = {}
     for member, microgrid in real.microgrids.items():
-        sources = {name: asset for name, asset in microgrid.assets.items() if isinstance(asset, Source)}
+        sources = microgrid.sources
         total = renewable_kw(real, member)
         for name, source in sources.items():
             share = np.divide(source.power_kw, total, out=np.full(len(total), 1 / len(sources)), where=total > 0)

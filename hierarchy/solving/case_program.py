@@ -10,7 +10,7 @@ from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
 from hierarchy.solving.program import Exclusions, Program, Sparse
 from objectives.audit import audit
-from objectives.inventory import Part, parts_of
+from objectives.inventory import AnySpec, Part, parts_of
 from objectives.loops import cancel_loops
 from objectives.model import Model, build_model
 from objectives.parts.frame import Exclusion
@@ -29,7 +29,7 @@ class CompiledCase:
 
     case: Case
     program: Program
-    parts: list[Part]
+    parts: list[Part[AnySpec]]
     part_of_row: np.ndarray
     part_of_column: np.ndarray
     seldom_binding: np.ndarray
@@ -81,7 +81,7 @@ def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
     return CompiledCase(
         case=case,
         program=program,
-        parts=stages[0].parts,
+        parts=parts_of(case),
         part_of_row=part_of_row,
         part_of_column=part_of_column,
         seldom_binding=np.array([id(row) in seldom for row in compiler.constraints]),

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cases.derived.scenarios import draw, realised
 from cases.errors import InputError
-from cases.parts.source import Source
 from cases.schema.case import Case
 from cases.schema.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
 from hierarchy.solving.case_program import CompiledCase, compile_case
@@ -117,9 +116,7 @@ def _redispatch(
         raise InputError(
             f"The schedule has {len(plan.times)} steps, and the case {case.time.count}. Use its own case."
         )
-    sources = {
-        (m, name) for m, grid in case.microgrids.items() for name, a in grid.assets.items() if isinstance(a, Source)
-    }
+    sources = {(member, name) for member, microgrid in case.microgrids.items() for name in microgrid.sources}
     targets = {key: plan.columns[key] for key in compiled.keys}
     for member, microgrid in case.microgrids.items():
         shift_kw = plan.columns[member, "load", "demand_kw"] - planned.microgrids[member].load_kw

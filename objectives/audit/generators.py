@@ -8,9 +8,9 @@ from objectives.curves import chords
 from objectives.inventory import Part
 
 
-def check_generator(part: Part, found: Findings) -> None:
+def check_generator(part: Part[Generator], found: Findings) -> None:
     """Range, ramps, running times and the true cost."""
-    unit: Generator = part.spec
+    unit = part.spec
     output, before = found.schedule.of(part, "output_kw"), unit.state
     state = found.schedule.of(part, "on") if unit.committed else np.ones(len(output))
     on = state > 0.5

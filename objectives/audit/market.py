@@ -11,7 +11,7 @@ from cases.schema.case import Case
 from objectives.audit import AuditError, audit
 from objectives.audit.findings import Findings
 from objectives.audit.rules import RULES
-from objectives.inventory import Part, parts_of
+from objectives.inventory import Part, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 
 _KINDS: dict[type, str] = {Generator: "generator_cost", Chp: "chp_cost"}
@@ -47,8 +47,8 @@ def audit_market(case: Case, schedule: Schedule, rule: str, profits: np.ndarray 
         RULES[type(part.spec)](part, found := Findings(case, schedule))
         kind = _KINDS.get(type(part.spec), "other_cost")
         accounts[part.member][kind] += found.cost
-        if isinstance(part.spec, Generator):
-            own[part.member] = np.maximum(own[part.member], _marginal_cost(part, schedule))
+    for unit in parts_of_kind(case, Generator):
+        own[unit.member] = np.maximum(own[unit.member], _marginal_cost(unit, schedule))
 
     prices = {member: values.copy() for member, values in own.items()}
     rows = []
@@ -78,7 +78,7 @@ def audit_market(case: Case, schedule: Schedule, rule: str, profits: np.ndarray 
     return books
 
 
-def _marginal_cost(part: Part, schedule: Schedule) -> np.ndarray:
+def _marginal_cost(part: Part[Generator], schedule: Schedule) -> np.ndarray:
     """A central difference, which is exact for a quadratic."""
     unit, output = part.spec, schedule.of(part, "output_kw")
     above, below = (unit.running_cost(output + kw) + unit.heat_cost(output + kw) for kw in (1, -1))

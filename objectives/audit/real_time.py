@@ -1,15 +1,18 @@
 """Re-checks every real-time step, and adds up its cost. Li et al. (2022), eq. 27–32, 44, 45."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from cases.parts.battery import Battery
-from cases.parts.generator import Generator
+from cases.parts.generator import Chp, Generator
 from cases.parts.grid import Grid
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid
-from cases.parts.source import Source
+from cases.parts.source import Pv, Renewable, Source, Wind
 from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.schema.case import Case
@@ -21,83 +24,107 @@ from objectives.inventory import Part, parts_of
 from objectives.schedule import Schedule
 
 COSTS = ("pv", "wind", "battery", "supercapacitor", "diesel", "grid", "fluctuation", "renewable", "shedding")
+_AT_REST_KW = 1e-9
+
+
+class Operated(Findings):
+    """The findings at the real-time step, with what only operation adds up."""
+
+    def __init__(self, planned: Case, real: Case, done: Schedule) -> None:
+        super().__init__(real, done)
+        self.stride = real.time.count // planned.time.count
+        at_plan_steps = {key: values[:: self.stride] for key, values in done.columns.items()}
+        self.coarse = Findings(planned, Schedule(planned.time.times, at_plan_steps))
+        """The findings at the step of the plans, for parts that hold their set-point."""
+        self.spent = dict.fromkeys(COSTS, 0.0)
+        self.changes_kw2 = 0.0
+        self.renewable_kw: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(real.time.count))
 
 
 def audit_operation(
     case: Case, real: Case, done: Schedule, available_kw: dict[str, np.ndarray]
 ) -> tuple[dict[str, float], float]:
     """The costs by kind and the average power fluctuation. `real` has the actual loads, at the real step."""
-    found, costs = Findings(real, done), dict.fromkeys(COSTS, 0.0)
-    stride, changes_kw2 = real.time.count // case.time.count, 0.0
-    coarse = Findings(
-        case, Schedule(case.time.times, {key: values[::stride] for key, values in done.columns.items()})
-    )
-    green: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(real.time.count))
-    for part, planned in zip(parts_of(real), parts_of(case), strict=True):
-        spec, step_h = part.spec, real.time.step_h
-        if isinstance(spec, Microgrid):
-            demand, shed = done.of(part, "demand_kw"), done.of(part, "shed_kw")
-            shiftable = spec.shiftable_share * np.repeat(planned.spec.load_kw, stride)
-            found.within(part, "the shiftable share", demand - spec.load_kw, -shiftable, shiftable)
-            found.within(part, "the limit on shedding", shed, 0, np.inf)
-            found.injections_kw[part.bus] += [shed, -demand, -done.of(part, "spilled_kw")]
-            costs["shedding"] += step_h * (real.shed_cost_per_kwh or 0) * shed.sum()
-        elif isinstance(spec, Source):
-            output = done.of(part, "output_kw")
-            green[part.member] += output
-            found.injections_kw[part.bus].append(output)
-            label = f"{case.forecast.microgrids[part.member].assets[part.name].type} {part.name.lower()}"
-            kind = next((word for word in ("pv", "wind") if word in label), "renewable")
-            costs[kind] += step_h * (spec.wear_cost_per_h * len(output) + spec.cost_per_kwh * output.sum())
-        elif isinstance(spec, Generator):
-            check_generator(planned, coarse)
-            found.equal(
-                part,
-                "holding its set-point",
-                done.of(part, "output_kw"),
-                np.repeat(coarse.schedule.of(part, "output_kw"), stride),
-            )
-            found.injections_kw[part.bus].append(done.of(part, "output_kw"))
-        elif isinstance(spec, Battery):
-            band, rates = (spec.min_kwh, spec.top_kwh), (spec.charge_kw, spec.discharge_kw)
-            flow = _store(
-                part, found, spec.initial_kwh, band, rates, (spec.charge_efficiency, spec.discharge_efficiency)
-            )
-            costs["battery"] += step_h * np.sum(spec.wear_price(done.of(part, "energy_kwh")) * flow)
-        elif isinstance(spec, Supercapacitor):
-            start, *edges = (
-                spec.capacity_kwh * share for share in (spec.best_share, spec.min_share, spec.max_share)
-            )
-            flow = _store(part, found, start, (edges[0], edges[1]), (spec.power_kw,) * 2, (spec.efficiency,) * 2)
-            costs["supercapacitor"] += step_h * spec.wear_cost_per_h * np.count_nonzero(flow > 1e-9)
-        elif isinstance(spec, Thermal):
-            _room(part, found)
-        elif isinstance(spec, Link):
-            flow = done.of(part, "flow_kw")
-            found.within(part, "the flow limit", flow, -spec.limit_kw, spec.limit_kw)
-            found.injections_kw[part.buses[0]].append(-flow)
-            found.injections_kw[part.buses[1]].append(flow)
-        elif isinstance(spec, Grid):
-            bought, sold = done.of(part, "import_kw"), done.of(part, "export_kw")
-            found.within(part, "the grid's limits", bought - sold, -spec.export_kw, spec.import_kw)
-            found.injections_kw[part.bus] += [bought, -sold]
-            costs["grid"] += step_h * (real.prices(spec)[0] @ bought - real.prices(spec)[1] @ sold)
-            changes = grid_changes_kw2(spec, bought, sold).sum()
-            costs["fluctuation"] += spec.change_cost_per_kw2 * changes
-            changes_kw2 += changes
-    for member, output in green.items():
+    found = Operated(case, real, done)
+    for part in parts_of(real):
+        REAL_TIME_RULES[type(part.spec)](part, found)
+    for member, output in found.renewable_kw.items():
         found.within(member, "the available power", output, 0, available_kw[member])
     for bus, flows in found.injections_kw.items():
         found.within(f"bus {bus}", "the power balance", np.sum(flows, axis=0), 0, 0, np.abs(flows).sum(axis=0))
-    if broken := found.broken + coarse.broken:
+    if broken := found.broken + found.coarse.broken:
         raise AuditError("\n".join(["The operation failed its audit:", *broken[:10]]))
-    return {kind: float(cost) for kind, cost in (costs | {"diesel": coarse.cost}).items()}, float(
-        np.sqrt(changes_kw2 / real.time.count)
+    costs = {kind: float(cost) for kind, cost in (found.spent | {"diesel": found.coarse.cost}).items()}
+    return costs, float(np.sqrt(found.changes_kw2 / real.time.count))
+
+
+def _load(part: Part[Microgrid], found: Operated) -> None:
+    demand, shed, spilled = (found.schedule.of(part, name) for name in ("demand_kw", "shed_kw", "spilled_kw"))
+    forecast_kw = found.coarse.case.microgrids[part.member].load_kw
+    shiftable = part.spec.shiftable_share * np.repeat(forecast_kw, found.stride)
+    found.within(part, "the shiftable share", demand - part.spec.load_kw, -shiftable, shiftable)
+    found.within(part, "the limit on shedding", shed, 0, np.inf)
+    found.injections_kw[part.bus] += [shed, -demand, -spilled]
+    found.spent["shedding"] += found.step_h * (found.case.shed_cost_per_kwh or 0) * shed.sum()
+
+
+def _source(part: Part[Source], found: Operated) -> None:
+    source, output = part.spec, found.schedule.of(part, "output_kw")
+    found.renewable_kw[part.member] += output
+    found.injections_kw[part.bus].append(output)
+    label = f"{found.coarse.case.forecast.microgrids[part.member].assets[part.name].type} {part.name.lower()}"
+    kind = next((word for word in ("pv", "wind") if word in label), "renewable")
+    found.spent[kind] += found.step_h * (source.wear_cost_per_h * len(output) + source.cost_per_kwh * output.sum())
+
+
+def _generator(part: Part[Generator], found: Operated) -> None:
+    planned: Any = found.coarse.case.microgrids[part.member].assets[part.name]
+    check_generator(replace(part, spec=planned), found.coarse)
+    output, held = found.schedule.of(part, "output_kw"), found.coarse.schedule.of(part, "output_kw")
+    found.equal(part, "holding its set-point", output, np.repeat(held, found.stride))
+    found.injections_kw[part.bus].append(output)
+
+
+def _battery(part: Part[Battery], found: Operated) -> None:
+    battery = part.spec
+    band, rates = (battery.min_kwh, battery.top_kwh), (battery.charge_kw, battery.discharge_kw)
+    flow = _store(
+        part, found, battery.initial_kwh, band, rates, (battery.charge_efficiency, battery.discharge_efficiency)
+    )
+    found.spent["battery"] += found.step_h * np.sum(
+        battery.wear_price(found.schedule.of(part, "energy_kwh")) * flow
     )
 
 
+def _supercapacitor(part: Part[Supercapacitor], found: Operated) -> None:
+    store = part.spec
+    start, low, high = (
+        store.capacity_kwh * share for share in (store.best_share, store.min_share, store.max_share)
+    )
+    flow = _store(part, found, start, (low, high), (store.power_kw,) * 2, (store.efficiency,) * 2)
+    found.spent["supercapacitor"] += found.step_h * store.wear_cost_per_h * np.count_nonzero(flow > _AT_REST_KW)
+
+
+def _link(part: Part[Link], found: Operated) -> None:
+    flow = found.schedule.of(part, "flow_kw")
+    found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
+    found.injections_kw[part.buses[0]].append(-flow)
+    found.injections_kw[part.buses[1]].append(flow)
+
+
+def _grid(part: Part[Grid], found: Operated) -> None:
+    grid, (buy, sell) = part.spec, found.case.prices(part.spec)
+    bought, sold = found.schedule.of(part, "import_kw"), found.schedule.of(part, "export_kw")
+    found.within(part, "the grid's limits", bought - sold, -grid.export_kw, grid.import_kw)
+    found.injections_kw[part.bus] += [bought, -sold]
+    changes_kw2 = grid_changes_kw2(grid, bought, sold).sum()
+    found.spent["grid"] += found.step_h * (buy @ bought - sell @ sold)
+    found.spent["fluctuation"] += grid.change_cost_per_kw2 * changes_kw2
+    found.changes_kw2 += changes_kw2
+
+
 def _store(
-    part: Part,
+    part: Part[Battery | Supercapacitor],
     found: Findings,
     start_kwh: float,
     band: tuple[float, float],
@@ -117,8 +144,8 @@ def _store(
     return charge + discharge
 
 
-def _room(part: Part, found: Findings) -> None:
-    room: Thermal = part.spec
+def _room(part: Part[Thermal], found: Operated) -> None:
+    room = part.spec
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
     found.within(part, "the power limit", power, 0, room.max_kw)
     found.equal(
@@ -132,3 +159,15 @@ def _room(part: Part, found: Findings) -> None:
     )[1:]
     found.within(part, "the temperature band", np.where(has_entered, indoor, room.min_c), room.min_c, room.max_c)
     found.injections_kw[part.bus].append(-power)
+
+
+REAL_TIME_RULES: dict[type, Callable[[Part, Operated], None]] = {
+    Microgrid: _load,
+    Grid: _grid,
+    **dict.fromkeys((Renewable, Pv, Wind), _source),
+    **dict.fromkeys((Generator, Chp), _generator),
+    Battery: _battery,
+    Supercapacitor: _supercapacitor,
+    Thermal: _room,
+    Link: _link,
+}

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cases.parts.battery import Battery
+from cases.parts.battery import Battery, RunningBattery
 from cases.parts.generator import Chp, Generator
 from cases.parts.grid import Grid
 from cases.parts.link import Link
-from cases.parts.microgrid import Microgrid
+from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from cases.parts.network import Network
-from cases.parts.source import Pv, Renewable, Wind
+from cases.parts.source import Pv, Renewable, Source, Wind
 from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
@@ -18,11 +18,11 @@ from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
 from objectives.curves import square_error
-from objectives.inventory import Dock, Part
+from objectives.inventory import Dock, Part, load_weights
 from objectives.risk import RiskCost
 
 
-def _load(part: Part, found: Findings) -> None:
+def _load(part: Part[Microgrid], found: Findings) -> None:
     load, share, shed_cost = part.spec.load_kw, part.spec.shiftable_share, found.case.shed_cost_per_kwh
     demand, shed = (found.schedule.of(part, name) for name in ("demand_kw", "shed_kw"))
     found.within(part, "the shiftable share", demand, (1 - share) * load, (1 + share) * load)
@@ -32,14 +32,14 @@ def _load(part: Part, found: Findings) -> None:
     moved[found.case.time.days[0][-1]] += part.spec.moved_kwh / found.step_h
     found.within(part, "the day's sum of shifts", moved, 0, 0, size)
     found.within(part, "the limit on shedding", shed, 0, 0 if shed_cost is None else demand)
-    for bus, weight in part.weights.items():
+    for bus, weight in load_weights(part).items():
         found.injections_kw[bus] += [weight * shed, -weight * demand]
     found.pay(part.member, "shedding", shed_cost or 0, shed)
     if part.spec.reserve_kw is not None:
         found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
 
 
-def _grid(part: Part, found: Findings) -> None:
+def _grid(part: Part[Grid], found: Findings) -> None:
     bought, sold = (found.schedule.of(part, name) for name in ("import_kw", "export_kw"))
     found.within(part, "the import limit", bought, 0, part.spec.import_kw)
     found.within(part, "the export limit", sold, 0, part.spec.export_kw)
@@ -68,7 +68,7 @@ def grid_changes_kw2(grid: Grid, bought: np.ndarray, sold: np.ndarray) -> np.nda
     return np.diff(bought, prepend=before[0]) ** 2 + np.diff(sold, prepend=before[1]) ** 2
 
 
-def _renewable(part: Part, found: Findings) -> None:
+def _renewable(part: Part[Source], found: Findings) -> None:
     source, output = part.spec, found.schedule.of(part, "output_kw")
     if source.risk:
         risk = RiskCost.of(source)
@@ -82,8 +82,8 @@ def _renewable(part: Part, found: Findings) -> None:
     found.pay(part.member, "fixed", source.wear_cost_per_h, len(output))
 
 
-def _network(part: Part, found: Findings) -> None:
-    network: Network = part.spec
+def _network(part: Part[Network], found: Findings) -> None:
+    network = part.spec
     branches, index = network.branches, {bus: number for number, bus in enumerate(part.buses)}
     flows = np.array([found.schedule.columns[part.member, name, "flow_kw"] for name in branches])
     by_angle = np.zeros((len(branches), len(index)))
@@ -102,7 +102,7 @@ def _network(part: Part, found: Findings) -> None:
             found.injections_kw[bus].append(-values)
 
 
-def _link(part: Part, found: Findings) -> None:
+def _link(part: Part[Link], found: Findings) -> None:
     flow = found.schedule.of(part, "flow_kw")
     found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
     found.injections_kw[part.buses[0]].append(-flow)
@@ -112,12 +112,12 @@ def _link(part: Part, found: Findings) -> None:
 
 
 RULES: dict[type, Callable[[Part, Findings], None]] = {
-    Microgrid: _load,
+    **dict.fromkeys((Microgrid, RunningMicrogrid), _load),
     Grid: _grid,
     **dict.fromkeys((Renewable, Pv, Wind), _renewable),
     **dict.fromkeys((Generator, Chp), check_generator),
     Network: _network,
-    Battery: check_battery,
+    **dict.fromkeys((Battery, RunningBattery), check_battery),
     Thermal: check_thermal,
     Supercapacitor: lambda *_: None,  # It rests in every plan.
     Dock: check_dock,

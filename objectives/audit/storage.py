@@ -6,11 +6,11 @@ from cases.parts.battery import Battery
 from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
 from objectives.audit.findings import Findings
-from objectives.inventory import Part
+from objectives.inventory import Dock, Part
 
 
-def _check_store(part: Part, found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:
-    battery: Battery = part.spec
+def _check_store(part: Part[Battery], found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:
+    battery = part.spec
     energy = found.schedule.of(part, "energy_kwh")
     found.within(part, "the charging limit", charge, 0, battery.charge_kw)
     found.within(part, "the discharging limit", discharge, 0, battery.discharge_kw)
@@ -27,9 +27,9 @@ def _check_store(part: Part, found: Findings, charge: np.ndarray, discharge: np.
     found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
 
 
-def check_battery(part: Part, found: Findings) -> None:
+def check_battery(part: Part[Battery], found: Findings) -> None:
     """Limits, energy, and the true cost of wear."""
-    battery: Battery = part.spec
+    battery = part.spec
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
     _check_store(part, found, charge, discharge)
     found.injections_kw[part.bus] += [discharge, -charge]
@@ -44,10 +44,10 @@ def check_battery(part: Part, found: Findings) -> None:
             )
 
 
-def check_dock(part: Part, found: Findings) -> None:
+def check_dock(part: Part[Dock], found: Findings) -> None:
     """A truck works only where it is parked, and that station pays for the service."""
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
-    truck: Truck = part.spec.truck
+    truck = part.spec.truck
     is_here = found.schedule.columns["trucks", part.name, "station"].round() == 1 + truck.stations.index(
         part.member
     )
@@ -57,9 +57,9 @@ def check_dock(part: Part, found: Findings) -> None:
     found.pay(part.member, "storage", part.spec.cost_per_kwh, charge + discharge)
 
 
-def check_truck(part: Part, found: Findings) -> None:
+def check_truck(part: Part[Truck], found: Findings) -> None:
     """Every move takes its travel time, from the first station to the last."""
-    truck: Truck = part.spec
+    truck = part.spec
     numbers, stations, count = found.schedule.of(part, "station"), truck.stations, found.case.time.count
     found.within(part, "being at one station or on the road", numbers, 0, len(stations))
     found.equal(part, "being at one station or on the road", numbers, numbers.round())
@@ -83,9 +83,9 @@ def check_truck(part: Part, found: Findings) -> None:
     found.pay(truck.owner, "fixed", truck.labour_cost / found.step_h, 1)
 
 
-def check_thermal(part: Part, found: Findings) -> None:
+def check_thermal(part: Part[Thermal], found: Findings) -> None:
     """The temperature follows from the power, and keeps its band unless it starts outside."""
-    room: Thermal = part.spec
+    room = part.spec
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
     found.within(part, "the power limit", power, 0, room.max_kw)
     kept = np.exp(-found.step_h / (room.resistance_c_per_kw * room.capacity_kwh_per_c))

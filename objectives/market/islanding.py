@@ -8,7 +8,9 @@ from cases.errors import InputError, listed
 from cases.parts.generator import Generator
 from cases.parts.link import Link
 from cases.schema.case import Case
-from objectives.inventory import parts_of
+from objectives.inventory import parts_of, parts_of_kind
+from objectives.parts import refusals
+from objectives.parts.base import Feature
 
 MOST_MEMBERS = 100
 MOST_TRADES = 150_000
@@ -52,13 +54,12 @@ def _obstacles(case: Case) -> list[str]:
     problems = []
     if len(case.members) > MOST_MEMBERS:
         problems.append(f"{case.name}: the limit for a market is {MOST_MEMBERS} members. Split the group.")
-    if case.trucks:
-        problems.append(f"{case.name}: a truck moves energy without a trade, so it has no price. Remove trucks.")
+    problems += refusals(case, Feature.MARKET)
     if case.is_two_stage:
         problems.append(f"{case.name}: a market has one schedule. Set uncertainty.method to expected.")
-    for part in parts_of(case):
+    for part in parts_of_kind(case, Generator):
         unit = part.spec
-        if isinstance(unit, Generator) and (unit.segments or (unit.fuel and len(unit.fuel.efficiency) > 1)):
+        if unit.segments or (unit.fuel and len(unit.fuel.efficiency) > 1):
             problems.append(
                 f"{part}: a market price needs a marginal cost that is a straight line. "
                 "Give the cost as cost_per_kwh and quadratic_cost_per_kw2h."

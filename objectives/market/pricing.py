@@ -8,7 +8,8 @@ import numpy as np
 
 from cases.parts.generator import Generator
 from cases.schema.case import Case
-from objectives.inventory import Part, parts_of
+from objectives.inventory import Part, parts_of_kind
+from objectives.parts import modelled_parts
 from objectives.reach import Reach
 from objectives.schedule import Schedule
 
@@ -50,9 +51,9 @@ class Market:
 
     def __init__(self, case: Case) -> None:
         self.case, self.rules, self.step_h = case, case.market, case.time.step_h
-        parts, place = parts_of(case), {member: index for index, member in enumerate(case.members)}
-        owned = [[p for p in parts if p.member == member and isinstance(p.spec, Generator)] for member in place]
-        self.units: dict[tuple[int, int], Part] = {
+        parts, place = parts_of_kind(case, Generator), {member: index for index, member in enumerate(case.members)}
+        owned = [[p for p in parts if p.member == member] for member in place]
+        self.units: dict[tuple[int, int], Part[Generator]] = {
             (i, k): part for i, own in enumerate(owned) for k, part in enumerate(own)
         }
         self.unit_counts = np.array([len(own) for own in owned])
@@ -64,7 +65,7 @@ class Market:
             first_kw = unit.running_cost(1.0) + unit.heat_cost(1.0) - unit.heat_cost(0.0)
             self.linear[:, i, k] = first_kw - unit.quadratic_cost_per_kw2h
 
-        self.most_kw = float(Reach(case).all_sinks_kw.max())
+        self.most_kw = float(Reach(case, modelled_parts(case)).all_sinks_kw.max())
         self.rating_kw = np.zeros(shape[1:])
         for index, part in self.units.items():
             self.rating_kw[index] = min(part.spec.max_kw, self.most_kw + part.spec.min_kw)

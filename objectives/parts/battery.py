@@ -1,46 +1,97 @@
 """Storage. Karimi and Jadid (2023), eq. 5–10."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from cases.parts.battery import Battery
+from cases.parts.battery import Battery, RunningBattery
 from objectives.inventory import Part
+from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, keep_in_band
-from objectives.reach import battery_limits_kw
+from objectives.parts.real_time import Role
+from objectives.parts.store import Charge, StorePart, StoreTerms
+from objectives.reach import ByBus, Reach
+from objectives.schedule import Schedule
 
 # When infeasibility is explained, a battery is blamed only if no shortfall of load accounts for it.
 _BLAME = 1e5
 
 
-def build_battery(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """A store at its owner's bus."""
-    battery: Battery = part.spec
-    steps, limits_kw = frame.steps, battery_limits_kw(battery, frame.step_h)
-    block.charge_kw = bounded(steps, 0, limits_kw[0])
-    block.discharge_kw = bounded(steps, 0, limits_kw[1])
+class BatteryPart(StorePart[Battery]):
+    """A battery."""
 
-    @block.Expression(part.buses, steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.discharge_kw[t] - b.charge_kw[t]
+    noun = "battery"
+    features = (Feature.OPERATION, Feature.MARKET)
+    role = Role.STORE
 
-    for t in steps:
-        frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
-    wear = battery.planned_wear_price
-    energy_kwh = store_energy(block, part, frame, block.charge_kw, block.discharge_kw)
-    steering = (
-        keep_in_band(block, frame, energy_kwh, battery.min_kwh, battery.top_kwh) if battery.starts_outside else 0
-    )
-    block.cost = pyo.Expression(
-        expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear) + steering
-    )
-    return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """A store at its owner's bus."""
+        battery = self.spec
+        steps, limits_kw = frame.steps, battery.limits_kw(frame.step_h)
+        block.charge_kw = bounded(steps, 0, limits_kw[0])
+        block.discharge_kw = bounded(steps, 0, limits_kw[1])
+
+        @block.Expression(self.buses, steps)
+        def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+            return b.discharge_kw[t] - b.charge_kw[t]
+
+        for t in steps:
+            frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
+        wear = battery.planned_wear_price
+        energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
+        steering = (
+            keep_in_band(block, frame, energy_kwh, battery.min_kwh, battery.top_kwh)
+            if battery.starts_outside
+            else 0
+        )
+        block.cost = pyo.Expression(
+            expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear) + steering
+        )
+        return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
+
+    def most_draw_kw(self) -> ByBus:
+        return {self.bus: self.spec.limits_kw(self.case.time.step_h)[0]}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {self.bus: self.spec.limits_kw(self.case.time.step_h)[1]}
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        charging_kw = schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw")
+        return Contribution(charging_kw=charging_kw, stored_kwh=schedule.of(self, "energy_kwh"))
+
+    def initial_state(self) -> Charge:
+        return Charge(self.spec.initial_kwh)
+
+    def starting_from(self, state: Charge, expected: Mapping[str, Sequence[float]]) -> Battery:
+        """It ends as near to its final charge as its ratings allow."""
+        battery, time, now_kwh = self.spec, self.case.time, state.energy_kwh
+        most_in, most_out = (time.count * time.step_h * kw for kw in battery.limits_kw(time.step_h))
+        within_reach = (
+            now_kwh - most_out / battery.discharge_efficiency,
+            now_kwh + most_in * battery.charge_efficiency,
+        )
+        ends = {"initial_kwh": now_kwh, "final_kwh": float(np.clip(battery.end_kwh, *within_reach))}
+        if not (energies := tuple(expected.get("energy_kwh", ()))):
+            return battery.model_copy(update=ends)
+        return RunningBattery.extending(
+            battery, **ends, expected_kwh=(energies + energies[-1:] * time.count)[: time.count]
+        )
+
+    @property
+    def terms(self) -> StoreTerms:
+        battery = self.spec
+        rates_kw = battery.charge_kw, battery.discharge_kw
+        efficiencies = battery.charge_efficiency, battery.discharge_efficiency
+        return StoreTerms(battery.min_kwh, battery.top_kwh, *rates_kw, *efficiencies)
 
 
-def store_energy(block: pyo.Block, part: Part, frame: Frame, charge_kw: Any, discharge_kw: Any) -> list[Term]:
+def store_energy(
+    block: pyo.Block, part: Part[Battery], frame: Frame, charge_kw: Any, discharge_kw: Any
+) -> list[Term]:
     """Add the energy on the N+1 edges of the N steps, and give it at each step's end."""
-    battery: Battery = part.spec
+    battery = part.spec
     steps, last = frame.steps, len(frame.steps)
     lower = np.full(last + 1, min(battery.min_kwh, battery.initial_kwh))
     upper = np.full(last + 1, max(battery.top_kwh, battery.initial_kwh))
@@ -61,7 +112,7 @@ def store_energy(block: pyo.Block, part: Part, frame: Frame, charge_kw: Any, dis
     return energy_at_end
 
 
-def _allow_missing_the_end(block: pyo.Block, part: Part, frame: Frame) -> None:
+def _allow_missing_the_end(block: pyo.Block, part: Part[Battery], frame: Frame) -> None:
     time, end_kwh = frame.case.time, part.spec.end_kwh
     block.missed_kwh = bounded(range(2), 0, np.inf)
     block.ends_as_told = pyo.Constraint(

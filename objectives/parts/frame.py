@@ -1,7 +1,7 @@
 """What a block is given, and what it may declare besides its equations.
 
 A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whichever of `cost`,
-`flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its builder returns what the schedule shows.
+`flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its part's `build` returns what the schedule shows.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -55,7 +55,7 @@ class Frame:
     elastic: bool = False
     exclusions: dict[Any, Exclusion] = field(default_factory=dict)
     blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
-    """The blocks built so far, by member, name and type."""
+    """The blocks built so far, by member, name and kind."""
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""

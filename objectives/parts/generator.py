@@ -1,42 +1,114 @@
 """Controllable units. Karimi and Jadid (2023), eq. 14–30 and 39–41."""
 
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
 import numpy as np
 import pyomo.core as pyo
 
-from cases.parts.generator import Chp, Generator
+from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
-from objectives.indices import rated_kw
-from objectives.inventory import Part
+from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.commitment import commit
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.parts.real_time import Moment, Response
+from objectives.reach import ByBus, Reach
+from objectives.schedule import Schedule
 
 
-def build_generator(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """A unit that is free between zero and its rating, or one that is committed on or off."""
-    unit: Generator = part.spec
-    top_kw = frame.reach.generator_kw(part)
-    state_cost = commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
+@dataclass(frozen=True)
+class Running(State):
+    """A unit's output, if that is known, and how long it has been on or off; None is for ever."""
 
-    @block.Expression(part.buses, frame.steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.output_kw[t]
+    output_kw: float | None
+    on: bool
+    for_h: float | None
 
-    if frame.case.holds_reserve:
-        block.reserve_kw = bounded(frame.steps, 0, top_kw)
 
-        @block.Constraint(frame.steps)
-        def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
-            return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
+class GeneratorPart(ModelledPart[Generator, Running]):
+    """A generator or a CHP unit."""
 
-    output_kwh = frame.energy(block.output_kw)
-    running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
-    heat_cost = _make_heat(block, unit, frame) if isinstance(unit, Chp) else 0
-    block.cost = pyo.Expression(expr=running_cost + state_cost + heat_cost)
-    block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
-    block.flexibility = pyo.Expression(
-        expr=rated_kw(part, frame.case) * frame.step_h * len(frame.steps) - output_kwh
-    )
-    return {"output_kw": block.output_kw} | ({"on": block.on} if unit.committed else {})
+    noun = "generator"
+    features = (Feature.OPERATION, Feature.MARKET)
+    flows: ClassVar = {"output_kw": (Flow.GENERATORS, 1)}
+
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """A unit that is free between zero and its rating, or one that is committed on or off."""
+        unit = self.spec
+        top_kw = frame.reach.generator_kw(self)
+        state_cost = (
+            commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
+        )
+
+        @block.Expression(self.buses, frame.steps)
+        def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+            return b.output_kw[t]
+
+        if frame.case.holds_reserve:
+            block.reserve_kw = bounded(frame.steps, 0, top_kw)
+
+            @block.Constraint(frame.steps)
+            def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
+                return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
+
+        output_kwh = frame.energy(block.output_kw)
+        running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
+        heat_cost = _make_heat(block, unit, frame) if isinstance(unit, Chp) else 0
+        block.cost = pyo.Expression(expr=running_cost + state_cost + heat_cost)
+        block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
+        block.flexibility = pyo.Expression(expr=self.rated_kw * frame.step_h * len(frame.steps) - output_kwh)
+        return {"output_kw": block.output_kw} | ({"on": block.on} if unit.committed else {})
+
+    def most_draw_kw(self) -> ByBus:
+        return {}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {self.bus: reach.generator_kw(self)}
+
+    @property
+    def firm_kw(self) -> float:
+        return self.spec.max_kw
+
+    @property
+    def rated_kw(self) -> float:
+        """The rating that headroom is counted from. An unlimited unit counts the group's peak load."""
+        if math.isfinite(self.spec.max_kw):
+            return self.spec.max_kw
+        return float(np.sum([microgrid.load_kw for microgrid in self.case.microgrids.values()], axis=0).max())
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        output_kw = schedule.of(self, "output_kw")
+        headroom_kw = self.rated_kw - output_kw
+        return Contribution(
+            headroom_kw=headroom_kw,
+            reserve_kw=np.clip(headroom_kw, 0, self.spec.ramp_kw_per_h * self.case.time.step_h),
+            emissions_kg_per_h=self.spec.emissions_kg_per_kwh * output_kw,
+        )
+
+    def initial_state(self) -> Running:
+        before = self.spec.state
+        return Running(before.kw, before.on, before.for_h if math.isfinite(before.for_h) else None)
+
+    def starting_from(self, state: Running, expected: Mapping[str, Sequence[float]]) -> Generator:
+        unit = self.spec
+        if state.output_kw is None:
+            return unit
+        on = state.on or not unit.committed
+        output_kw = state.output_kw and float(np.clip(state.output_kw, unit.min_kw * on, unit.max_kw))
+        initial = Initial(on=on, for_h=math.inf if state.for_h is None else state.for_h, kw=output_kw)
+        return unit.model_copy(update={"initial": initial})
+
+    def state_after(self, state: Running, did: Mapping[str, float], hours: float) -> Running:
+        on = bool(round(did.get("on", 1.0)))
+        so_far_h = state.for_h if on == state.on else 0.0
+        return Running(did["output_kw"], on, None if so_far_h is None else so_far_h + hours)
+
+    def respond(self, state: Running, moment: Moment) -> Response:
+        """It holds its planned power."""
+        output_kw = moment.planned["output_kw"]
+        return Response({"output_kw": output_kw, "on": round(moment.planned.get("on", 1.0))}, {self.bus: output_kw})
 
 
 def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:

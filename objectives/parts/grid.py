@@ -1,35 +1,94 @@
 """A connection to the public grid. Karimi and Jadid (2023), eq. 32 and 43."""
 
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
 import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
-from objectives.inventory import Part
+from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
-from objectives.reach import MARGIN
+from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.reach import MARGIN, ByBus, Reach
+from objectives.schedule import Schedule
 
 
-def build_grid(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """Imports and exports exclude each other across all connections of a bus."""
-    buy, sell = frame.case.prices(part.spec)
-    imports_kw, exports_kw = frame.reach.grid_kw(part)
-    block.import_kw = bounded(frame.steps, 0, np.minimum(part.spec.import_kw, MARGIN * imports_kw + 1))
-    block.export_kw = bounded(frame.steps, 0, np.minimum(part.spec.export_kw, MARGIN * exports_kw + 1))
+@dataclass(frozen=True)
+class Exchange(State):
+    """What a connection imports less what it exports, if that is known."""
 
-    @block.Expression(part.buses, frame.steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.import_kw[t] - b.export_kw[t]
+    net_kw: float | None
 
-    for t in frame.steps:
-        frame.exclude((part.bus, t), block.import_kw[t], block.export_kw[t], (imports_kw[t], exports_kw[t]))
 
-    changes = _price_changes(block, part.spec, frame) if part.spec.change_cost_per_kw2 else 0
-    block.cost = pyo.Expression(
-        expr=frame.energy(block.import_kw, buy) - frame.energy(block.export_kw, sell) + changes
-    )
-    block.emissions_kg = pyo.Expression(expr=frame.energy(block.import_kw, frame.case.emissions(part.spec)))
-    return {"import_kw": block.import_kw, "export_kw": block.export_kw}
+class GridPart(ModelledPart[Grid, Exchange]):
+    """A member's connection."""
+
+    noun = "grid connection"
+    features = (Feature.OPERATION, Feature.MARKET)
+    flows: ClassVar = {"import_kw": (Flow.GRID, 1), "export_kw": (Flow.GRID, -1)}
+    role = Role.GRID
+
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """Imports and exports exclude each other across all connections of a bus."""
+        buy, sell = frame.case.prices(self.spec)
+        imports_kw, exports_kw = frame.reach.grid_kw(self)
+        block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
+        block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
+
+        @block.Expression(self.buses, frame.steps)
+        def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+            return b.import_kw[t] - b.export_kw[t]
+
+        for t in frame.steps:
+            frame.exclude((self.bus, t), block.import_kw[t], block.export_kw[t], (imports_kw[t], exports_kw[t]))
+
+        changes = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
+        block.cost = pyo.Expression(
+            expr=frame.energy(block.import_kw, buy) - frame.energy(block.export_kw, sell) + changes
+        )
+        block.emissions_kg = pyo.Expression(expr=frame.energy(block.import_kw, frame.case.emissions(self.spec)))
+        return {"import_kw": block.import_kw, "export_kw": block.export_kw}
+
+    def most_draw_kw(self) -> ByBus:
+        return {}  # Its own bounds follow from those of all other parts.
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {}
+
+    @property
+    def firm_kw(self) -> float:
+        return math.inf
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        """Exports earn no credit for emissions."""
+        return Contribution(emissions_kg_per_h=self.case.emissions(self.spec) * schedule.of(self, "import_kw"))
+
+    def inputs(self) -> dict[str, Any]:
+        return dict(zip(("buy", "sell"), self.case.prices(self.spec), strict=True))
+
+    @property
+    def location(self) -> tuple[str, ...]:
+        return "microgrids", self.member, "grid"
+
+    def initial_state(self) -> Exchange:
+        return Exchange(self.spec.initial_kw)
+
+    def starting_from(self, state: Exchange, expected: Mapping[str, Sequence[float]]) -> Grid:
+        return self.spec.model_copy(update={"initial_kw": state.net_kw})
+
+    def state_after(self, state: Exchange, did: Mapping[str, float], hours: float) -> Exchange:
+        return Exchange(did["import_kw"] - did["export_kw"])
+
+    def respond(self, state: Exchange, moment: Moment) -> Response:
+        planned_kw = moment.planned["export_kw"] - moment.planned["import_kw"]
+        return Response(lever=Lever(planned_kw, -self.spec.import_kw, self.spec.export_kw))
+
+    def carry_out(self, draw_kw: float, state: Exchange, moment: Moment) -> dict[str, float]:
+        return {"import_kw": max(-draw_kw, 0.0), "export_kw": max(draw_kw, 0.0)}
 
 
 def _price_changes(block: pyo.Block, grid: Grid, frame: Frame) -> Term:

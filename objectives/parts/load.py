@@ -1,61 +1,133 @@
 """Load that may be shifted and shed. Karimi and Jadid (2023), eq. 11–13, 31 and 42."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
+import numpy as np
 import pyomo.core as pyo
 
-from objectives.inventory import Part
+from cases.parts.microgrid import Microgrid, RunningMicrogrid
+from objectives.inventory import Part, load_weights
+from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.reach import ByBus, Reach
+from objectives.schedule import Schedule
 
 _LAST_RESORT = 1e7
 
 
-def build_load(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """`demand_kw` is the load after shifting; `shed_kw` is the part of it that is not served."""
-    load_kw, share = part.spec.load_kw, part.spec.shiftable_share
-    steps, days, shed_cost = frame.steps, frame.case.time.days, frame.case.shed_cost_per_kwh
-    may_shed = shed_cost is not None or frame.elastic
+@dataclass(frozen=True)
+class Shifted(State):
+    """The load served today beyond what was asked for so far."""
 
-    block.demand_kw = bounded(steps, (1 - share) * load_kw, (1 + share) * load_kw)
-    block.shed_kw = bounded(steps, 0, (1 + share) * load_kw if may_shed else 0)
+    moved_kwh: float = 0.0
 
-    if share:
 
-        @block.Constraint(range(len(days)))
-        def shifts_cancel(b: pyo.Block, day: int) -> Relation:
-            return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - (
-                0 if day else part.spec.moved_kwh / frame.step_h
+class LoadPart(ModelledPart[Microgrid, Shifted]):
+    """A member's own load."""
+
+    noun = "load"
+    features = (Feature.OPERATION, Feature.MARKET)
+    flows: ClassVar = {"demand_kw": (Flow.LOAD, 1), "shed_kw": (Flow.NOT_SUPPLIED, 1)}
+    role = Role.LOAD
+
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """`demand_kw` is the load after shifting; `shed_kw` is the part of it that is not served."""
+        load_kw, share = self.spec.load_kw, self.spec.shiftable_share
+        steps, days, shed_cost = frame.steps, frame.case.time.days, frame.case.shed_cost_per_kwh
+        may_shed = shed_cost is not None or frame.elastic
+
+        block.demand_kw = bounded(steps, (1 - share) * load_kw, (1 + share) * load_kw)
+        block.shed_kw = bounded(steps, 0, (1 + share) * load_kw if may_shed else 0)
+
+        if share:
+
+            @block.Constraint(range(len(days)))
+            def shifts_cancel(b: pyo.Block, day: int) -> Relation:
+                return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - (
+                    0 if day else self.spec.moved_kwh / frame.step_h
+                )
+
+        if share and may_shed:
+
+            @block.Constraint(steps)
+            def shed_within_demand(b: pyo.Block, t: int) -> Relation:
+                return b.shed_kw[t] <= b.demand_kw[t]
+
+            frame.seldom_binding.append(block.shed_within_demand)
+
+        surplus_kw = _allow_breaking_rules(block, self, frame) if frame.elastic else [0] * len(steps)
+        if self.spec.reserve_kw is not None:
+            block.required_kw = bounded(steps, self.spec.reserve_kw, self.spec.reserve_kw)
+            block.reserve_kw = pyo.Expression(
+                steps, rule=lambda b, t: (b.lacking_kw[t] if frame.elastic else 0) - b.required_kw[t]
             )
 
-    if share and may_shed:
+        weights = load_weights(self)
 
-        @block.Constraint(steps)
-        def shed_within_demand(b: pyo.Block, t: int) -> Relation:
-            return b.shed_kw[t] <= b.demand_kw[t]
+        @block.Expression(self.buses, steps)
+        def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
+            return weights[bus] * (b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t])
 
-        frame.seldom_binding.append(block.shed_within_demand)
+        block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
+        block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))
+        if shed_cost is None:
+            frame.slacks.append(Slack(block.shed_kw, frame.step_h, self))
+        return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}
 
-    surplus_kw = _allow_breaking_rules(block, part, frame) if frame.elastic else [0] * len(steps)
-    if part.spec.reserve_kw is not None:
-        block.required_kw = bounded(steps, part.spec.reserve_kw, part.spec.reserve_kw)
-        block.reserve_kw = pyo.Expression(
-            steps, rule=lambda b, t: (b.lacking_kw[t] if frame.elastic else 0) - b.required_kw[t]
-        )
+    def most_draw_kw(self) -> ByBus:
+        rise = 1 + self.spec.shiftable_share
+        return {bus: weight * rise * self.spec.load_kw for bus, weight in load_weights(self).items()}
 
-    weights = part.weights
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {}
 
-    @block.Expression(part.buses, steps)
-    def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
-        return weights[bus] * (b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t])
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return Contribution(demand_kw=schedule.of(self, "demand_kw"))
 
-    block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
-    block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))
-    if shed_cost is None:
-        frame.slacks.append(Slack(block.shed_kw, frame.step_h, part))
-    return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}
+    def inputs(self) -> dict[str, Any]:
+        return {"load_kw": self.spec.load_kw}
+
+    @property
+    def location(self) -> tuple[str, ...]:
+        return "microgrids", self.member
+
+    def initial_state(self) -> Shifted:
+        return Shifted()
+
+    def starting_from(self, state: Shifted, expected: Mapping[str, Sequence[float]]) -> Microgrid:
+        """The rest of the day makes up as much of the moved load as it can."""
+        time = self.case.time
+        room_kwh = time.step_h * self.spec.shiftable_share * self.spec.load_kw[time.days[0]].sum()
+        moved_kwh = float(np.clip(state.moved_kwh, -room_kwh, room_kwh))
+        return RunningMicrogrid.extending(self.spec, moved_so_far_kwh=moved_kwh)
+
+    def state_after(self, state: Shifted, did: Mapping[str, float], hours: float) -> Shifted:
+        return Shifted(state.moved_kwh + hours * (did["demand_kw"] - did["assumed_kw"]))
+
+    def state_on_a_new_day(self, state: Shifted) -> Shifted:
+        return Shifted()
+
+    def forecasts(self) -> dict[str, np.ndarray]:
+        return {"assumed_kw": self.spec.load_kw}
+
+    def respond(self, state: Shifted, moment: Moment) -> Response:
+        """The planned shift is added to the actual load. Its lever is the load that is shed."""
+        planned, actual_kw = moment.planned, moment.actual["assumed_kw"]
+        room_kw = self.spec.shiftable_share * planned["forecast_kw"]
+        shift_kw = min(max(planned["demand_kw"] - planned["assumed_kw"], -actual_kw, -room_kw), room_kw)
+        demand_kw = actual_kw + shift_kw
+        lever = Lever(-planned["shed_kw"], -planned["shed_kw"], 0.0, utmost_kw=-demand_kw)
+        return Response({"demand_kw": demand_kw, "spilled_kw": 0.0}, {self.bus: -demand_kw}, lever)
+
+    def carry_out(self, draw_kw: float, state: Shifted, moment: Moment) -> dict[str, float]:
+        return {"shed_kw": max(-draw_kw, 0.0)}
 
 
-def _allow_breaking_rules(block: pyo.Block, part: Part, frame: Frame) -> pyo.Var:
+def _allow_breaking_rules(block: pyo.Block, part: Part[Microgrid], frame: Frame) -> pyo.Var:
     """Reserve may lack, and power that must be made may be thrown away."""
     label = frame.case.time.label
     block.lacking_kw, block.surplus_kw = (bounded(frame.steps, 0, math.inf) for _ in range(2))

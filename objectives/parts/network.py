@@ -1,52 +1,82 @@
 """DC power flow. Karimi and Jadid (2023), eq. 33 and 34."""
 
 from collections import defaultdict
+from typing import ClassVar
 
 import numpy as np
 import pyomo.core as pyo
 
-from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
-from objectives.inventory import Part
+from objectives.parts.base import Contribution, Feature, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term
+from objectives.parts.load import LoadPart
+from objectives.reach import ByBus, Reach
+from objectives.schedule import Schedule
 
 
-def build_network(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """Angles are in units that make a typical line's coefficient 1. One bus of each island has angle zero."""
-    network: Network = part.spec
-    branches, steps, feedback = network.branches, frame.steps, network.feedback
-    susceptance = {name: network.susceptance(branch) for name, branch in branches.items()}
-    typical = float(np.median(list(susceptance.values()) or [1]))
-    references = {island[0] for island in network.islands()}
-    limit_kw = {name: min(branch.limit_kw, frame.reach.line_kw) for name, branch in branches.items()}
-    leaving = defaultdict(list)
-    for name, branch in branches.items():
-        for bus, sign in zip(branch.between, (1, -1), strict=True):
-            leaving[bus].append((name, sign))
+class NetworkPart(StatelessPart[Network]):
+    """All lines and transformers."""
 
-    block.flow_kw = pyo.Var(list(branches), steps, bounds=lambda _, name, t: (-limit_kw[name], limit_kw[name]))
-    block.angle = pyo.Var(part.buses, steps, bounds=lambda _, bus, t: (0, 0) if bus in references else (None, None))
-    losses = {bus: feedback.losses_kw.get(bus, np.zeros(len(steps))).tolist() for bus in part.buses}
-    block.loss_kw = pyo.Var(part.buses, steps, bounds=lambda _, bus, t: (losses[bus][t],) * 2)
+    noun = "network"
+    features = (Feature.MARKET,)
+    flows: ClassVar = {}
 
-    def fed_in_kw(bus: str, t: int) -> Term:
-        return pyo.quicksum(sign * block.flow_kw[name, t] for name, sign in leaving[bus])
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """Angles are in units that make a typical line's coefficient 1. One bus of each island has angle zero."""
+        network = self.spec
+        branches, steps, feedback = network.branches, frame.steps, network.feedback
+        susceptance = {name: network.susceptance(branch) for name, branch in branches.items()}
+        typical = float(np.median(list(susceptance.values()) or [1]))
+        references = {island[0] for island in network.islands()}
+        limit_kw = {name: min(branch.limit_kw, frame.reach.line_kw) for name, branch in branches.items()}
+        leaving = defaultdict(list)
+        for name, branch in branches.items():
+            for bus, sign in zip(branch.between, (1, -1), strict=True):
+                leaving[bus].append((name, sign))
 
-    @block.Constraint(list(branches), steps)
-    def flow_follows_angles(b: pyo.Block, name: str, t: int) -> Relation:
-        first, second = branches[name].between
-        return b.flow_kw[name, t] == susceptance[name] / typical * (b.angle[first, t] - b.angle[second, t])
+        block.flow_kw = pyo.Var(list(branches), steps, bounds=lambda _, name, t: (-limit_kw[name], limit_kw[name]))
+        block.angle = pyo.Var(
+            self.buses, steps, bounds=lambda _, bus, t: (0, 0) if bus in references else (None, None)
+        )
+        losses = {bus: feedback.losses_kw.get(bus, np.zeros(len(steps))).tolist() for bus in self.buses}
+        block.loss_kw = pyo.Var(self.buses, steps, bounds=lambda _, bus, t: (losses[bus][t],) * 2)
 
-    @block.Expression(part.buses, steps)
-    def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
-        return -fed_in_kw(bus, t) - b.loss_kw[bus, t]
+        def fed_in_kw(bus: str, t: int) -> Term:
+            return pyo.quicksum(sign * block.flow_kw[name, t] for name, sign in leaving[bus])
 
-    @block.Constraint(range(len(feedback.cuts)))
-    def ac_limit(_: pyo.Block, number: int) -> Relation:
-        cut, t = feedback.cuts[number], feedback.cuts[number].step
-        loads = ((weight, frame.blocks[member, "load", Microgrid]) for member, weight in cut.by_member.items())
-        served = pyo.quicksum(weight * (load.demand_kw[t] - load.shed_kw[t]) for weight, load in loads)
-        return served + pyo.quicksum(weight * fed_in_kw(bus, t) for bus, weight in cut.by_bus.items()) <= cut.most
+        @block.Constraint(list(branches), steps)
+        def flow_follows_angles(b: pyo.Block, name: str, t: int) -> Relation:
+            first, second = branches[name].between
+            return b.flow_kw[name, t] == susceptance[name] / typical * (b.angle[first, t] - b.angle[second, t])
 
-    flows = {(name, "flow_kw"): [block.flow_kw[name, t] for t in steps] for name in branches}
-    return flows | {(bus, "loss_kw"): [block.loss_kw[bus, t] for t in steps] for bus in feedback.losses_kw}
+        @block.Expression(self.buses, steps)
+        def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
+            return -fed_in_kw(bus, t) - b.loss_kw[bus, t]
+
+        @block.Constraint(range(len(feedback.cuts)))
+        def ac_limit(_: pyo.Block, number: int) -> Relation:
+            cut, t = feedback.cuts[number], feedback.cuts[number].step
+            loads = ((weight, frame.blocks[member, "load", LoadPart]) for member, weight in cut.by_member.items())
+            served = pyo.quicksum(weight * (load.demand_kw[t] - load.shed_kw[t]) for weight, load in loads)
+            return (
+                served + pyo.quicksum(weight * fed_in_kw(bus, t) for bus, weight in cut.by_bus.items()) <= cut.most
+            )
+
+        flows = {(name, "flow_kw"): [block.flow_kw[name, t] for t in steps] for name in branches}
+        return flows | {(bus, "loss_kw"): [block.loss_kw[bus, t] for t in steps] for bus in feedback.losses_kw}
+
+    def most_draw_kw(self) -> ByBus:
+        return {bus: np.maximum(losses_kw, 0) for bus, losses_kw in self.spec.feedback.losses_kw.items()}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {}
+
+    def most_carried_kw(self) -> ByBus:
+        carried_kw = dict.fromkeys(self.buses, 0.0)
+        for branch in self.spec.branches.values():
+            for bus in branch.between:
+                carried_kw[bus] += branch.limit_kw
+        return carried_kw
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return Contribution()

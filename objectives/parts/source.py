@@ -1,31 +1,69 @@
 """A source that can only be curtailed. Karimi and Jadid (2023), eq. 37 and 38; Qu et al. (2021), eq. 8d and 8e."""
 
+from typing import Any, ClassVar
+
 import numpy as np
 import pyomo.core as pyo
 
-from objectives.inventory import Part
+from cases.parts.source import Source
+from objectives.parts.base import Contribution, Feature, Flow, State, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.reach import ByBus, Reach
 from objectives.risk import SEGMENTS, RiskCost
+from objectives.schedule import Schedule
 
 
-def build_renewable(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """Any output up to what is available; with a forecast risk, any within its confidence interval."""
-    source, steps = part.spec, frame.steps
-    risk = RiskCost.of(source) if source.risk else None
-    block.output_kw = bounded(steps, *((risk.least_kw, risk.most_kw) if risk else (0, source.power_kw)))
+class SourcePart(StatelessPart[Source]):
+    """PV, wind or any other renewable."""
 
-    @block.Expression(part.buses, steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.output_kw[t]
+    noun = "renewable source"
+    features = (Feature.OPERATION, Feature.MARKET)
+    flows: ClassVar = {"output_kw": (Flow.RENEWABLES, 1)}
+    role = Role.SOURCE
 
-    least_cost = source.wear_cost_per_h * len(steps) + (float(risk(risk.least_kw).sum()) if risk else 0)
-    above = _risk_above_least(block, risk, frame) if risk else 0
-    block.cost = pyo.Expression(
-        expr=frame.energy(block.output_kw, source.cost_per_kwh)
-        + above
-        + fixed_cost(block, frame.step_h * least_cost)
-    )
-    return {"output_kw": block.output_kw}
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """Any output up to what is available; with a forecast risk, any within its confidence interval."""
+        source, steps = self.spec, frame.steps
+        risk = RiskCost.of(source) if source.risk else None
+        block.output_kw = bounded(steps, *((risk.least_kw, risk.most_kw) if risk else (0, source.power_kw)))
+
+        @block.Expression(self.buses, steps)
+        def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+            return b.output_kw[t]
+
+        least_cost = source.wear_cost_per_h * len(steps) + (float(risk(risk.least_kw).sum()) if risk else 0)
+        above = _risk_above_least(block, risk, frame) if risk else 0
+        block.cost = pyo.Expression(
+            expr=frame.energy(block.output_kw, source.cost_per_kwh)
+            + above
+            + fixed_cost(block, frame.step_h * least_cost)
+        )
+        return {"output_kw": block.output_kw}
+
+    def most_draw_kw(self) -> ByBus:
+        return {}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {self.bus: RiskCost.of(self.spec).most_kw if self.spec.risk else self.spec.power_kw}
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return Contribution(renewable_kw=schedule.of(self, "output_kw"))
+
+    def inputs(self) -> dict[str, Any]:
+        return {"available_kw": self.spec.power_kw}
+
+    def forecasts(self) -> dict[str, np.ndarray]:
+        return self.inputs()
+
+    def respond(self, state: State, moment: Moment) -> Response:
+        """It curtails as much as was planned."""
+        available_kw = moment.actual["available_kw"]
+        curtailed_kw = max(0.0, moment.planned["available_kw"] - moment.planned["output_kw"])
+        return Response(lever=Lever(-available_kw + curtailed_kw, -available_kw, 0.0))
+
+    def carry_out(self, draw_kw: float, state: State, moment: Moment) -> dict[str, float]:
+        return {"output_kw": max(-draw_kw, 0.0)}
 
 
 def _risk_above_least(block: pyo.Block, risk: RiskCost, frame: Frame) -> Term:

@@ -1,75 +1,112 @@
 """A battery truck on a time-space network, which is tighter than eq. 2 of Qu et al. (2021)."""
 
 from collections import defaultdict
+from typing import ClassVar
 
 import pyomo.core as pyo
 
 from cases.parts.truck import Truck
-from objectives.inventory import Dock, Part
+from objectives.inventory import Dock
+from objectives.parts.base import Contribution, ModelledPart, StatelessPart
 from objectives.parts.battery import store_energy
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
-from objectives.reach import battery_limits_kw
+from objectives.parts.store import STORE_FLOWS, Charge
+from objectives.reach import ByBus, Reach
+from objectives.schedule import Schedule
 
 
-def build_dock(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """What a truck draws and gives at one station. It is a part of its own, as it needs that member too."""
-    truck: Truck = part.spec.truck
-    block.charge_kw, block.discharge_kw = (
-        bounded(frame.steps, 0, kw) for kw in battery_limits_kw(truck, frame.step_h)
-    )
+class DockPart(StatelessPart[Dock]):
+    """A truck at one of its stations."""
 
-    @block.Expression(part.buses, frame.steps)
-    def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
-        return b.discharge_kw[t] - b.charge_kw[t]
+    noun = "truck"
+    flows = STORE_FLOWS
 
-    block.cost = pyo.Expression(
-        expr=sum(frame.energy(flow, part.spec.cost_per_kwh) for flow in (block.charge_kw, block.discharge_kw))
-    )
-    return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw}
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """What a truck draws and gives at one station. It is a part of its own, as it needs that member too."""
+        truck = self.spec.truck
+        block.charge_kw, block.discharge_kw = (bounded(frame.steps, 0, kw) for kw in truck.limits_kw(frame.step_h))
+
+        @block.Expression(self.buses, frame.steps)
+        def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
+            return b.discharge_kw[t] - b.charge_kw[t]
+
+        block.cost = pyo.Expression(
+            expr=sum(frame.energy(flow, self.spec.cost_per_kwh) for flow in (block.charge_kw, block.discharge_kw))
+        )
+        return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw}
+
+    def most_draw_kw(self) -> ByBus:
+        return {self.bus: self.spec.truck.limits_kw(self.case.time.step_h)[0]}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {self.bus: self.spec.truck.limits_kw(self.case.time.step_h)[1]}
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return Contribution(charging_kw=schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw"))
 
 
-def build_truck(block: pyo.Block, part: Part, frame: Frame) -> Reported:
-    """`parked[s, t]` is 1 if it spends step t at station s. One unit of flow runs from start to end."""
-    truck: Truck = part.spec
-    steps, stations, limits_kw = frame.steps, truck.stations, battery_limits_kw(truck, frame.step_h)
-    docks = {s: frame.blocks[s, part.name, Dock] for s in stations if s in frame.case.microgrids}
-    possible = truck.can_finish(frame.step_h)
-    origins = [(truck.first_station, -1), *((station, t) for station in stations for t in steps)]
-    trips = [(a, t, b, truck.arrival(a, b, t, frame.step_h)) for a, t in origins for b in stations]
-    trips = [(a, t, b, arrival) for a, t, b, arrival in trips if b in possible.get(arrival, ())]
-    leaving, arriving = defaultdict(list), defaultdict(list)
+class TruckPart(ModelledPart[Truck, Charge]):
+    """A truck's route and charge. Its power flows at its docks."""
 
-    block.parked = pyo.Var(stations, steps, domain=pyo.Binary)
-    block.trip = bounded(range(len(trips)), 0, 1)
-    for number, (origin, t, target, arrival) in enumerate(trips):
-        leaving[origin, t].append(block.trip[number])
-        arriving[target, arrival].append(block.trip[number])
+    noun = "truck"
+    flows: ClassVar = {}
 
-    @block.Constraint(origins)
-    def leaves_where_it_is(b: pyo.Block, station: str, t: int) -> Relation:
-        return pyo.quicksum(leaving[station, t]) == (b.parked[station, t] if t >= 0 else 1)
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """`parked[s, t]` is 1 if it spends step t at station s. One unit of flow runs from start to end."""
+        truck = self.spec
+        steps, stations, limits_kw = frame.steps, truck.stations, truck.limits_kw(frame.step_h)
+        docks = {s: frame.blocks[s, self.name, DockPart] for s in stations if s in frame.case.microgrids}
+        possible = truck.can_finish(frame.step_h)
+        origins = [(truck.first_station, -1), *((station, t) for station in stations for t in steps)]
+        trips = [(a, t, b, truck.arrival(a, b, t, frame.step_h)) for a, t in origins for b in stations]
+        trips = [(a, t, b, arrival) for a, t, b, arrival in trips if b in possible.get(arrival, ())]
+        leaving, arriving = defaultdict(list), defaultdict(list)
 
-    @block.Constraint(stations, steps)
-    def is_where_it_arrives(b: pyo.Block, station: str, t: int) -> Relation:
-        return b.parked[station, t] == pyo.quicksum(arriving[station, t])
+        block.parked = pyo.Var(stations, steps, domain=pyo.Binary)
+        block.trip = bounded(range(len(trips)), 0, 1)
+        for number, (origin, t, target, arrival) in enumerate(trips):
+            leaving[origin, t].append(block.trip[number])
+            arriving[target, arrival].append(block.trip[number])
 
-    @block.Constraint([s for s in docks if min(limits_kw) > 0], steps)
-    def works_only_when_parked(b: pyo.Block, station: str, t: int) -> Relation:
-        dock = docks[station]
-        return dock.charge_kw[t] / limits_kw[0] + dock.discharge_kw[t] / limits_kw[1] <= b.parked[station, t]
+        @block.Constraint(origins)
+        def leaves_where_it_is(b: pyo.Block, station: str, t: int) -> Relation:
+            return pyo.quicksum(leaving[station, t]) == (b.parked[station, t] if t >= 0 else 1)
 
-    @block.Constraint([s for s in docks if min(limits_kw) == 0], steps)
-    def works_one_way_when_parked(b: pyo.Block, station: str, t: int) -> Relation:
-        return docks[station].charge_kw[t] + docks[station].discharge_kw[t] <= max(limits_kw) * b.parked[station, t]
+        @block.Constraint(stations, steps)
+        def is_where_it_arrives(b: pyo.Block, station: str, t: int) -> Relation:
+            return b.parked[station, t] == pyo.quicksum(arriving[station, t])
 
-    for dock in docks.values():
-        for t in steps:
-            frame.exclude((id(block), t), dock.charge_kw[t], dock.discharge_kw[t], limits_kw)
-    flows = (
-        [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
-        for name in ("charge_kw", "discharge_kw")
-    )
-    energy_kwh = store_energy(block, part, frame, *flows)
-    block.cost = pyo.Expression(expr=fixed_cost(block, truck.labour_cost))
-    station = [pyo.quicksum((number + 1) * block.parked[s, t] for number, s in enumerate(stations)) for t in steps]
-    return {"station": station, "energy_kwh": energy_kwh}
+        @block.Constraint([s for s in docks if min(limits_kw) > 0], steps)
+        def works_only_when_parked(b: pyo.Block, station: str, t: int) -> Relation:
+            dock = docks[station]
+            return dock.charge_kw[t] / limits_kw[0] + dock.discharge_kw[t] / limits_kw[1] <= b.parked[station, t]
+
+        @block.Constraint([s for s in docks if min(limits_kw) == 0], steps)
+        def works_one_way_when_parked(b: pyo.Block, station: str, t: int) -> Relation:
+            return (
+                docks[station].charge_kw[t] + docks[station].discharge_kw[t]
+                <= max(limits_kw) * b.parked[station, t]
+            )
+
+        for dock in docks.values():
+            for t in steps:
+                frame.exclude((id(block), t), dock.charge_kw[t], dock.discharge_kw[t], limits_kw)
+        flows = (
+            [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
+            for name in ("charge_kw", "discharge_kw")
+        )
+        energy_kwh = store_energy(block, self, frame, *flows)
+        block.cost = pyo.Expression(expr=fixed_cost(block, truck.labour_cost))
+        station = [
+            pyo.quicksum((number + 1) * block.parked[s, t] for number, s in enumerate(stations)) for t in steps
+        ]
+        return {"station": station, "energy_kwh": energy_kwh}
+
+    def most_draw_kw(self) -> ByBus:
+        return {}
+
+    def most_supply_kw(self, reach: Reach) -> ByBus:
+        return {}
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return Contribution(stored_kwh=schedule.of(self, "energy_kwh"))

@@ -1,0 +1,63 @@
+"""The state of a whole case between steps, and its flat form for users and files."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from cases.derived.scenarios import with_series
+from cases.schema.case import Case
+from objectives.parts import modelled_parts
+from objectives.parts.base import State
+
+States = dict[str, State]
+"""Each part's own record, by member.part."""
+Readings = dict[str, float | None]
+"""The same by member.part.quantity."""
+Value = TypeVar("Value")
+
+
+def initial_states(case: Case) -> States:
+    """The state before a case's first step."""
+    return {str(part): part.initial_state() for part in modelled_parts(case)}
+
+
+def started_from(case: Case, states: States, plan: Mapping[str, Sequence[float]] | None = None) -> Case:
+    """The case as it starts from these states. `plan` is what an earlier plan foresaw for it."""
+    expected = by_part(plan or {})
+    changes: dict[int, dict[tuple[str, ...], Any]] = defaultdict(dict)
+    for part in (part for part in modelled_parts(case) if str(part) in states):
+        if (spec := part.starting_from(states[str(part)], expected[str(part)])) is not part.spec:
+            changes[len(part.location)][part.location] = spec
+    for depth in sorted(changes):  # A member's section holds those of its assets, so it goes first.
+        case = with_series(case, changes[depth])
+    return case
+
+
+def as_readings(states: States) -> Readings:
+    """Every field of every state, as a plain number."""
+    return {
+        f"{part}.{quantity}": None if value is None else float(value)
+        for part, state in states.items()
+        for quantity, value in vars(state).items()
+    }
+
+
+def with_readings(states: States, readings: Readings) -> States:
+    """The states with these fields replaced."""
+    given = by_part(readings)
+
+    def updated(state: State, values: dict[str, Any]) -> State:
+        flags = {name: bool(value) for name, value in values.items() if isinstance(getattr(state, name), bool)}
+        return replace(state, **values | flags)
+
+    return {part: updated(state, given[part]) for part, state in states.items()}
+
+
+def by_part(flat: Mapping[str, Value]) -> dict[str, dict[str, Value]]:
+    """Values named member.part.quantity, by member.part and then by quantity. Any other part has none."""
+    nested: dict[str, dict[str, Value]] = defaultdict(dict)
+    for name, value in flat.items():
+        part, _, quantity = name.rpartition(".")
+        nested[part][quantity] = value
+    return nested

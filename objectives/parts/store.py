@@ -1,0 +1,58 @@
+"""What batteries and supercapacitors share in real time. Li et al. (2022), eq. 41–43."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from objectives.inventory import Spec
+from objectives.parts.base import Flow, ModelledPart, State
+from objectives.parts.real_time import Lever, Moment, Response
+
+STORE_FLOWS = {"discharge_kw": (Flow.STORAGE, 1), "charge_kw": (Flow.STORAGE, -1)}
+
+
+@dataclass(frozen=True)
+class Charge(State):
+    """What a store holds."""
+
+    energy_kwh: float
+
+
+class StoreTerms(NamedTuple):
+    """A store's band, ratings and efficiencies."""
+
+    least_kwh: float
+    most_kwh: float
+    charge_kw: float
+    discharge_kw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+
+
+class StorePart(ModelledPart[Spec, Charge]):
+    """A kind that charges and discharges within a band."""
+
+    flows = STORE_FLOWS
+
+    @property
+    @abstractmethod
+    def terms(self) -> StoreTerms:
+        """Its limits."""
+
+    def state_after(self, state: Charge, did: Mapping[str, float], hours: float) -> Charge:
+        return Charge(did["energy_kwh"])
+
+    def respond(self, state: Charge, moment: Moment) -> Response:
+        terms, hours = self.terms, moment.hours
+        can_give_kw = max(0, state.energy_kwh - terms.least_kwh) * terms.discharge_efficiency / hours
+        can_take_kw = max(0, terms.most_kwh - state.energy_kwh) / terms.charge_efficiency / hours
+        planned_kw = moment.planned.get("charge_kw", 0.0) - moment.planned.get("discharge_kw", 0.0)
+        lever = Lever(planned_kw, -min(terms.discharge_kw, can_give_kw), min(terms.charge_kw, can_take_kw))
+        return Response(lever=lever)
+
+    def carry_out(self, draw_kw: float, state: Charge, moment: Moment) -> dict[str, float]:
+        charge_kw, discharge_kw = max(draw_kw, 0.0), max(-draw_kw, 0.0)
+        stored_kw = self.terms.charge_efficiency * charge_kw - discharge_kw / self.terms.discharge_efficiency
+        energy_kwh = state.energy_kwh + moment.hours * stored_kw
+        return {"charge_kw": charge_kw, "discharge_kw": discharge_kw, "energy_kwh": energy_kwh}

@@ -7,18 +7,16 @@ from pymoo.core.problem import Problem
 
 from cases.parts.source import Source
 from hierarchy.market.aims import Aim
+from hierarchy.market.genes import BUYS_ABOVE, NO_TRADE_BELOW, PUSH, SHEDDING, TRADE_SIZE
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.trades import depths
 from objectives.inventory import parts_of_kind
 from objectives.market.pricing import Dispatch, Rule
 
-_NO_TRADE, _LEAST_TRADE, _MOST_TRADE = 0.3, 0.45, 0.9
+_GENES_PER_MEMBER = 4
+_RANK_TIE_BREAK = 1e-3
+_NOISE_KW = 1e-6
 _FLAT = 1e-9
-
-
-def stretch(genes: np.ndarray, start: float, end: float) -> np.ndarray:
-    """From 0 to 1 between two values. Optima mostly lie at a bound, so each bound gets a whole range of genes."""
-    return np.clip((genes - start) / (end - start), 0, 1)
 
 
 class MarketProblem(Problem):
@@ -51,7 +49,7 @@ class MarketProblem(Problem):
         self._start = np.where(self._is_unit, market.linear, 0.0)
         self._rise = 2 * market.quadratic[None] + _FLAT
         self.standing_costs = model.standing_costs(base)
-        self.shape = (len(made_kw), 4 * len(members) + len(market.links))
+        self.shape = (len(made_kw), _GENES_PER_MEMBER * len(members) + len(market.links))
         super().__init__(n_var=self.shape[0] * self.shape[1], n_obj=1, n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def _evaluate(self, genomes: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
@@ -66,15 +64,17 @@ class MarketProblem(Problem):
     def decode(self, genes: np.ndarray, charged_kw: Any = 0.0) -> tuple[Dispatch, np.ndarray]:
         """The dispatch, and the power left unbalanced, if members charge this much more than at the base point."""
         market, demand_kw = self.market, self.base.dispatch.demand_kw
-        rank, pushed, push, shed, size = np.split(genes, demand_kw.shape[1] * np.arange(1, 5), axis=-1)
-        rank = rank > 0.5 if self.rule == "broker" else rank
-        direction = -np.sign(rank @ market.incidence.T) * (size >= _NO_TRADE) * (market.limit_kw > 0)
-        extra_kw = stretch(size, _LEAST_TRADE, _MOST_TRADE) ** 2 * (market.limit_kw - market.least_trade_kw)
+        rank, pushed, push, shed, size = np.split(
+            genes, demand_kw.shape[1] * np.arange(1, _GENES_PER_MEMBER + 1), axis=-1
+        )
+        rank = rank > BUYS_ABOVE if self.rule == "broker" else rank
+        direction = -np.sign(rank @ market.incidence.T) * (size >= NO_TRADE_BELOW) * (market.limit_kw > 0)
+        extra_kw = TRADE_SIZE.share(size) ** 2 * (market.limit_kw - market.least_trade_kw)
         flow_kw = direction * (market.least_trade_kw + extra_kw)
 
         need_kw = self._need_kw + charged_kw + flow_kw @ market.incidence
         least_kw, most_kw = self._least_kw, self._most_kw
-        chosen_kw = np.minimum(stretch(shed, 0.7, 0.95) * demand_kw, need_kw - least_kw)
+        chosen_kw = np.minimum(SHEDDING.share(shed) * demand_kw, need_kw - least_kw)
         shed_kw = np.clip(np.maximum(chosen_kw, need_kw - most_kw), 0, demand_kw)
         made_kw = np.clip(need_kw - shed_kw, least_kw, most_kw)
 
@@ -85,32 +85,47 @@ class MarketProblem(Problem):
         )
         number = np.minimum(pushed * market.unit_counts, market.unit_counts - 1).astype(int)
         room_kw = np.equal.outer(np.arange(len(lower_kw)), number) * (upper_kw - lower_kw)
-        lower_kw = lower_kw + np.minimum(stretch(push, 0.2, 0.8) * room_kw, made_kw - least_kw)
+        lower_kw = lower_kw + np.minimum(PUSH.share(push) * room_kw, made_kw - least_kw)
         output_kw = np.moveaxis(_by_merit(start, rise, lower_kw, upper_kw, made_kw), 0, -1) * self._is_unit
-        unbalanced_kw = np.maximum(np.abs(need_kw - shed_kw - made_kw) - 1e-6, 0).sum(axis=-1)
+        unbalanced_kw = np.maximum(np.abs(need_kw - shed_kw - made_kw) - _NOISE_KW, 0).sum(axis=-1)
         return Dispatch(output_kw, flow_kw, demand_kw, shed_kw), unbalanced_kw
 
     def encode(self) -> np.ndarray:
         """Genes by step for the trades, prices and shedding of the base point."""
-        market, dispatch = self.market, self.base.dispatch
-        trades = np.abs(dispatch.flow_kw) > market.least_trade_kw / 2
-        depth = depths(market, dispatch.flow_kw * trades)
-        rank = (depth + 0.5) / (depth.max(axis=1, keepdims=True) + 1)
-        rank = np.where(depth > 0, 0.75, 0.25) if self.rule == "broker" else rank
-        rank = rank + 1e-3 * np.arange(depth.shape[1]) / depth.shape[1]
-        span_kw = np.maximum(market.limit_kw - market.least_trade_kw, _FLAT)
-        share = np.clip((np.abs(dispatch.flow_kw) - market.least_trade_kw) / span_kw, 0, 1)
-        size = np.where(trades, _LEAST_TRADE + (_MOST_TRADE - _LEAST_TRADE) * np.sqrt(share), _NO_TRADE / 2)
+        rank, size = self._encode_trades()
+        pushed, push = self._encode_price_setters()
+        return np.clip(np.hstack([rank, pushed, push, self._encode_shedding(), size]), 0, 1)
 
-        setter = market.marginal_costs(dispatch.output_kw).argmax(axis=-1, keepdims=True)
-        levels = (dispatch.output_kw - self._lower_kw) / np.maximum(self._upper_kw - self._lower_kw, _FLAT)
-        push = 0.2 + 0.6 * np.take_along_axis(levels, setter, axis=-1)[..., 0]
-        pushed = (setter[..., 0] + 0.5) / np.maximum(market.unit_counts, 1)
-        forced_kw = np.maximum(0, self._need_kw + dispatch.flow_kw @ market.incidence - self._most_kw)
-        shed = np.where(
-            dispatch.shed_kw > forced_kw + 1e-6, 0.7 + 0.25 * dispatch.shed_kw / (dispatch.demand_kw + _FLAT), 0.35
-        )
-        return np.clip(np.hstack([rank, pushed, push, shed, size]), 0, 1)
+    def _encode_trades(self) -> tuple[np.ndarray, np.ndarray]:
+        market, flow_kw = self.market, self.base.dispatch.flow_kw
+        trades = np.abs(flow_kw) > market.least_trade_kw / 2
+        depth = depths(market, flow_kw * trades)
+        if self.rule == "broker":
+            rank = np.where(depth > 0, (BUYS_ABOVE + 1) / 2, BUYS_ABOVE / 2)
+        else:
+            rank = _middle_of_slot(depth, depth.max(axis=1, keepdims=True) + 1)
+        rank = rank + _RANK_TIE_BREAK * np.arange(depth.shape[1]) / depth.shape[1]
+        span_kw = np.maximum(market.limit_kw - market.least_trade_kw, _FLAT)
+        share = np.clip((np.abs(flow_kw) - market.least_trade_kw) / span_kw, 0, 1)
+        return rank, np.where(trades, TRADE_SIZE.genes(np.sqrt(share)), NO_TRADE_BELOW / 2)
+
+    def _encode_price_setters(self) -> tuple[np.ndarray, np.ndarray]:
+        market, output_kw = self.market, self.base.dispatch.output_kw
+        setter = market.marginal_costs(output_kw).argmax(axis=-1, keepdims=True)
+        levels = (output_kw - self._lower_kw) / np.maximum(self._upper_kw - self._lower_kw, _FLAT)
+        push = PUSH.genes(np.take_along_axis(levels, setter, axis=-1)[..., 0])
+        return _middle_of_slot(setter[..., 0], np.maximum(market.unit_counts, 1)), push
+
+    def _encode_shedding(self) -> np.ndarray:
+        dispatch = self.base.dispatch
+        forced_kw = np.maximum(0, self._need_kw + dispatch.flow_kw @ self.market.incidence - self._most_kw)
+        chosen = SHEDDING.genes(dispatch.shed_kw / (dispatch.demand_kw + _FLAT))
+        return np.where(dispatch.shed_kw > forced_kw + _NOISE_KW, chosen, SHEDDING.start / 2)
+
+
+def _middle_of_slot(number: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """The gene that picks one of several choices."""
+    return (number + 0.5) / count
 
 
 def _by_merit(

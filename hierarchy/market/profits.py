@@ -39,8 +39,7 @@ def add_profits(
     if rule:
         prices = market.prices(near, rule)
         if rule == "seller":
-            sellers = np.where(signs > 0, *market.ends.T)
-            prices = replace(prices, trade=np.take_along_axis(prices.member, sellers, axis=1))
+            prices = replace(prices, trade=market.at_seller(signs, prices.member))
         priced, fines = _add_prices(program, model, near, prices, rule, signs)
         terms, constant = _revenue(model, near, prices, priced)
         objective += [(fines, -_FINE * market.most_kw)]
@@ -86,7 +85,7 @@ def _add_prices(
     if rule == "broker":
         program.rows(0, 0, (trade, 1), (own[:, first], -0.5), (own[:, second], -0.5))
     else:
-        program.rows(0, 0, (trade, 1), (np.where(signs > 0, member[:, first], member[:, second]), -1))
+        program.rows(0, 0, (trade, 1), (market.at_seller(signs, member), -1))
     offered = trade[:, market.links_at]
     bought = np.where(np.isfinite(market.offers(signs, prices.trade)), 0, -np.inf)
     program.rows(bought, np.inf, (np.broadcast_to(member[..., None], offered.shape), 1), (offered, -1))

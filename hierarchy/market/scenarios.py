@@ -53,7 +53,7 @@ def run_market(given: Case, algorithm: str, seed: int, options: Options) -> Outc
         fair=study.books(fair),
         least_cost=study.books(study.cheapest),
         members=members,
-        power_flow=ac_check.check(case, fair.schedule) if case.network else None,
+        power_flow=study.power_flow(fair),
         algorithm=algorithm,
         notes=(*given.notes, *notes, *dict.fromkeys(study.notes)),
     )
@@ -76,6 +76,7 @@ class _Study:
         self.owners = {member: Weighted(np.eye(size)[i] + _OTHERS) for i, member in enumerate(case.members)}
         self.cut_short: list[str] = []
         self._points: list[Point] = []
+        self._power_flows: dict[Point, ac_check.PowerFlow] = {}
         self._profits: list[np.ndarray] = []
         self._done, self._planned = 0, 5 + int(self.may_trade.sum())
 
@@ -119,10 +120,15 @@ class _Study:
 
     def books(self, point: Point, rule: Rule = "seller") -> Books:
         """The accounts of a point that passes the audit and the AC check."""
-        case = self.model.case
-        if case.network and (violations := ac_check.check(case, point.schedule).violations):
-            raise AuditError(f"A schedule of the market failed its AC check: {violations[0]}.")
-        return audit_market(case, point.schedule, rule, self.model.profits(point, rule))
+        if (found := self.power_flow(point)) and found.violations:
+            raise AuditError(f"A schedule of the market failed its AC check: {found.violations[0]}.")
+        return audit_market(self.model.case, point.schedule, rule, self.model.profits(point, rule))
+
+    def power_flow(self, point: Point) -> ac_check.PowerFlow | None:
+        """The AC check of a point, if the case has a network. Each point is checked once."""
+        if self.model.case.network and point not in self._power_flows:
+            self._power_flows[point] = ac_check.check(self.model.case, point.schedule)
+        return self._power_flows.get(point)
 
     def _fairness(self) -> Fair:
         alone, best = self.model.profits(self.alone, "seller"), np.max(self._profits, axis=0)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cases.parts.battery import Battery
-from hierarchy.market.genome import MarketProblem, stretch
+from hierarchy.market.genes import CHARGING, DISCHARGING
+from hierarchy.market.genome import MarketProblem
 from hierarchy.market.model import MarketModel
 from objectives.inventory import parts_of_kind
 from objectives.market.pricing import Dispatch
@@ -13,6 +14,14 @@ from objectives.market.pricing import Dispatch
 _FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 16, 256, 9000
 _STAGES = ((30, 0.3), (20, 0.08), (12, 0.0))
 """The sweeps of each stage, and the share of the climbers that survive it."""
+_FINE_IN_PRICES = 1e4
+"""The fine on a kW that is not balanced, as a multiple of the dearest price."""
+_TINY_KW = 1e-9
+_FURTHEST_START = 1.4
+"""The root of the chance that the last climber's genes are redrawn. Above 1, several start wholly at random."""
+_BORROW_CHANCE, _REDRAW_CHANCE = 0.05, 0.5
+_MOST_EXTRA_CHANGES = 4
+_NUDGE_DECADES = 2
 
 
 class Steps:
@@ -35,10 +44,12 @@ class Steps:
             self.room_kwh[:, :-1, i] += (
                 np.c_[[battery.min_kwh, battery.top_kwh]] - schedule.of(part, "energy_kwh")[:-1]
             )
-        shares = np.stack([self._base_kw, -self._base_kw], axis=-2).clip(0) / np.maximum(self._rates_kw, 1e-9)
-        self._base_genes = np.where(shares[:, 0] > 0, 0.6 + 0.25 * shares[:, 0], 0.4 - 0.25 * shares[:, 1])
+        charging, discharging = np.stack([self._base_kw, -self._base_kw]).clip(0) / np.maximum(
+            self._rates_kw[:, None], _TINY_KW
+        )
+        self._base_genes = np.where(charging > 0, CHARGING.genes(charging), DISCHARGING.genes(discharging))
         self._base_kwh = self._storage(self._base_genes, self._rates_kwh)
-        self.fine = 1e4 * model.market.dearest
+        self.fine = _FINE_IN_PRICES * model.market.dearest
 
     def with_storage(self, genes: np.ndarray) -> np.ndarray:
         """The problem's genes with the base point's storage."""
@@ -57,7 +68,7 @@ class Steps:
 
     @staticmethod
     def _storage(genes: np.ndarray, rates: np.ndarray) -> np.ndarray:
-        return rates[0] * stretch(genes, 0.6, 0.85) - rates[1] * stretch(genes, 0.4, 0.15)
+        return rates[0] * CHARGING.share(genes) - rates[1] * DISCHARGING.share(genes)
 
 
 def climb(
@@ -80,21 +91,28 @@ def climb(
         stored = 0 if storage_values is None else np.einsum("ctm,tm->ct", stored_kwh, storage_values)
         return worth(margins) + stored - steps.fine * unbalanced_kw
 
-    redrawn = (random.random(shape) < np.linspace(0, 1.4, climbers)[:, None, None] ** 2) & is_free
+    redrawn = (random.random(shape) < np.linspace(0, _FURTHEST_START, climbers)[:, None, None] ** 2) & is_free
     herd, found = np.where(redrawn, random.random(shape), genes), []
     scores = score(herd)
     for sweeps, share in _STAGES:
         survivors = max(1, round(share * climbers))
         for _ in range(sweeps):
-            borrows, reach, count = random.random((3, *shape[:2], 1))
-            trials = np.where((borrows < 0.05) & is_free, herd[:, random.permutation(len(genes))], herd)
-            changed = (random.random(shape) < (1 + 4 * count) / shape[2]) & is_free
-            draws = random.random((2, np.count_nonzero(changed)))
-            nudged = trials[changed] + (2 * draws[0] - 1) * 10 ** (-2 * np.broadcast_to(reach, shape)[changed])
-            trials[changed] = np.where(draws[1] < 0.5, draws[0], nudged.clip(0, 1))
+            trials = _mutated(herd, is_free, random)
             better = (tried := score(trials)) >= scores
             herd[better], scores[better] = trials[better], tried[better]
         order = np.argsort(-scores, axis=0, kind="stable")[np.arange(climbers) % survivors]
         herd, scores = np.take_along_axis(herd, order[..., None], axis=0), np.take_along_axis(scores, order, axis=0)
         found.append(herd[:survivors].copy())
     return np.concatenate(found[::-1])
+
+
+def _mutated(herd: np.ndarray, is_free: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Now and then a step borrows another step's genes. A few genes of each are then redrawn or nudged."""
+    _, steps, width = herd.shape
+    borrows, reach, count = random.random((3, *herd.shape[:2], 1))
+    trials = np.where((borrows < _BORROW_CHANCE) & is_free, herd[:, random.permutation(steps)], herd)
+    changed = (random.random(herd.shape) < (1 + _MOST_EXTRA_CHANGES * count) / width) & is_free
+    drawn, choice = random.random((2, np.count_nonzero(changed)))
+    nudge = (2 * drawn - 1) * 10 ** (-_NUDGE_DECADES * np.broadcast_to(reach, herd.shape)[changed])
+    trials[changed] = np.where(choice < _REDRAW_CHANCE, drawn, (trials[changed] + nudge).clip(0, 1))
+    return trials

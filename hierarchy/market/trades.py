@@ -11,7 +11,7 @@ def depths(market: Market, flow_kw: np.ndarray) -> np.ndarray:
     """By step and member, the length of the longest chain of trades that ends there."""
     depth = np.zeros((len(flow_kw), market.incidence.shape[1]))
     for _ in range(len(market.incidence.T)):
-        seller = np.where(flow_kw > 0, depth[:, market.ends[:, 0]], depth[:, market.ends[:, 1]])
+        seller = market.at_seller(flow_kw, depth)
         before, depth = depth, market.offers(flow_kw, seller + 1).max(axis=-1, initial=0)
         if np.array_equal(before, depth):
             break
@@ -26,7 +26,7 @@ def openings(market: Market, dispatch: Dispatch, rule: Rule) -> np.ndarray:
         is_cheap = prices.own < np.median(prices.own, axis=1, keepdims=True)
         sells = np.where(sold_kw != 0, sold_kw > 0, is_cheap)
         signs = sells @ market.incidence.T
-        buyer = np.where(signs > 0, prices.member[:, market.ends[:, 1]], prices.member[:, market.ends[:, 0]])
+        buyer = market.at_seller(-signs, prices.member)
         signs *= prices.trade <= buyer
     else:
         places = np.lexsort((-sold_kw, depths(market, flow_kw), prices.member)).argsort(axis=1)

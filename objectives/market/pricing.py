@@ -109,6 +109,11 @@ class Market:
         """The terms of eq. 5 and 6 that depend on the power, per hour."""
         return (self.linear + self.quadratic * output_kw) * output_kw
 
+    def at_seller(self, flow_kw: np.ndarray, by_member: np.ndarray) -> np.ndarray:
+        """For each link, the value of the member that sells over it; of its second end if it is idle."""
+        first, second = self.ends.T
+        return np.where(flow_kw > 0, by_member[..., first], by_member[..., second])
+
     def offers(self, flow_kw: np.ndarray, trade_prices: np.ndarray) -> np.ndarray:
         """For each of `links_at`, the price at which the member buys over it; −∞ if it does not."""
         return np.where(self.sides * flow_kw[..., self.links_at] < 0, trade_prices[..., self.links_at], -np.inf)
@@ -125,7 +130,7 @@ class Market:
         while ((offered := (member[self._partners] + barred).max(axis=1, initial=-np.inf)) > member).any():
             member = np.maximum(member, offered)
         member = member.T.reshape(own.shape)
-        return Prices(own, member, np.where(flow_kw > 0, member[..., first], member[..., second]))
+        return Prices(own, member, self.at_seller(flow_kw, member))
 
     def margins(self, dispatch: Dispatch, prices: Prices) -> np.ndarray:
         """By step and member, eq. 18 without the costs that a dispatch does not change."""

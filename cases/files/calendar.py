@@ -1,7 +1,9 @@
 """One case on many days."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from cases.errors import InputError
 from cases.files.loading import CaseLike, build_case, open_case
@@ -30,5 +32,9 @@ class Calendar:
             year=day.year, month=day.month, day=day.day, tzinfo=None if self._written.zone else first.tzinfo
         )
         time = {"start": start.isoformat(), "step": self._written.step, "length": "1d", "zone": self._written.zone}
-        document = replace(self.document, content=self.document.content | {"time": time})
+        return self.case_for(time)
+
+    def case_for(self, time: Mapping[str, Any]) -> Case:
+        """The case with another `time` section, and with its bands and files read for that."""
+        document = replace(self.document, content=self.document.content | {"time": dict(time)})
         return build_case(document, self._files, self._written).model_copy(update=self._changes)

@@ -11,8 +11,9 @@ import pandas as pd
 from allocation.game import GameError
 from allocation.rounding import to_cents
 from allocation.rules import Sampling
+from cases.derived.scenarios import with_series
 from cases.digest import digest
-from cases.errors import InputError
+from cases.errors import InputError, listed
 from cases.files.calendar import Calendar
 from cases.schema.case import Case
 from hierarchy.coalitions.oracle import MODEL_VERSION
@@ -21,6 +22,7 @@ from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import AuditError
+from objectives.parts import modelled_parts
 
 MOST_DAYS = 3700
 AMOUNTS = ["alone", "share", "premium", "bill"]
@@ -89,7 +91,8 @@ def settle(
     rows = {(member, day): settled[day]["members"][member] for member in example.members for day in sorted(settled)}
     statements = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["member", "date"])
     statements[AMOUNTS] /= 100
-    return Settlement(example, first, last, statements, dict(sorted(failures.items())), _notes(settled))
+    notes = (*(_resets(example) if count > 1 else ()), *_notes(settled))
+    return Settlement(example, first, last, statements, dict(sorted(failures.items())), notes)
 
 
 def _outcomes(
@@ -105,7 +108,10 @@ def _outcomes(
             except InputError as error:
                 yield day, None, InputError(*error.problems)
                 continue
-            key = digest(case, method, vars(sampling), float(own.gap), own.seconds, MODEL_VERSION)
+            case = case if day == days[0] else _carried_over(case)
+            key = digest(
+                case, *_own_scenarios(case), method, vars(sampling), float(own.gap), own.seconds, MODEL_VERSION
+            )
             if kept := ledger.read(day, key):
                 yield day, case, kept
             else:
@@ -114,6 +120,29 @@ def _outcomes(
             if not isinstance(outcome, Exception):
                 ledger.write(day, outcome)
             yield day, case, outcome
+
+
+def _carried_over(case: Case) -> Case:
+    """The case as the day before leaves it. That is known without solving, so days need not wait for each other."""
+    sections = ((part, part.carried_over()) for part in modelled_parts(case))
+    changes = {part.location: spec for part, spec in sections if spec is not None and spec is not part.spec}
+    carried: Case = with_series(case, changes)
+    return carried if case.forecast is case else carried.with_forecast(_carried_over(case.forecast))
+
+
+def _own_scenarios(case: Case) -> list[dict[str, Any]]:
+    """The case holds only the means of a scenario file, but a two-stage plan depends on each scenario."""
+    is_read = case.uncertainty is not None and case.uncertainty.file is not None
+    return [vars(scenario) for scenario in case.scenarios] if is_read and case.is_two_stage else []
+
+
+def _resets(case: Case) -> list[str]:
+    """A note on the parts whose state is not carried from day to day."""
+    parts = [f"{part} ({part.noun})" for part in modelled_parts(case) if part.carried_over() is None]
+    note = (
+        f"These start every day in the case's initial state, not as the day before left them: {listed(parts, 4)}."
+    )
+    return [note] if parts else []
 
 
 def _settle_day(shared: tuple[str, Sampling, Options], task: tuple[date, str, Case]) -> Day | Exception:

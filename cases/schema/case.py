@@ -97,6 +97,12 @@ class Case(Section):
         """The case as forecast. With uncertainty, the case itself holds the means of the scenarios."""
         return self._forecast or self
 
+    def with_forecast(self, forecast: "Case") -> Self:
+        """The case with another forecast behind its scenarios."""
+        case = self.model_copy()
+        case._forecast = forecast
+        return case
+
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
         """The outcomes that the case plans for."""

@@ -112,6 +112,10 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         """The keys of its section in the case."""
         return "microgrids", self.member, "assets", self.name
 
+    def carried_over(self) -> Spec | None:
+        """Its section for a day that starts where any plan for it ends. None if plans may end differently."""
+        return None
+
     def initial_state(self) -> OwnState:
         """Its state before the first step."""
         raise self._has_no("state between steps")
@@ -152,6 +156,9 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
 
 class StatelessPart(ModelledPart[Spec, State]):
     """A kind whose steps do not depend on the steps before."""
+
+    def carried_over(self) -> Spec:
+        return self.spec
 
     def initial_state(self) -> State:
         return State()

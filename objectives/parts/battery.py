@@ -61,6 +61,10 @@ class BatteryPart(StorePart[Battery]):
         charging_kw = schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw")
         return Contribution(charging_kw=charging_kw, stored_kwh=schedule.of(self, "energy_kwh"))
 
+    def carried_over(self) -> Battery:
+        """Every plan ends at the final charge, in any coalition."""
+        return self.spec.model_copy(update={"initial_kwh": self.spec.end_kwh})
+
     def initial_state(self) -> Charge:
         return Charge(self.spec.initial_kwh)
 

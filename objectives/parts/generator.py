@@ -87,6 +87,11 @@ class GeneratorPart(ModelledPart[Generator, Running]):
             emissions_kg_per_h=self.spec.emissions_kg_per_kwh * output_kw,
         )
 
+    def carried_over(self) -> Generator | None:
+        """Only commitment and ramps tie a step to the one before."""
+        is_tied = self.spec.committed or math.isfinite(min(self.spec.ramps_kw_per_h))
+        return None if is_tied else self.spec
+
     def initial_state(self) -> Running:
         before = self.spec.state
         return Running(before.kw, before.on, before.for_h if math.isfinite(before.for_h) else None)

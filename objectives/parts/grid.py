@@ -74,6 +74,9 @@ class GridPart(ModelledPart[Grid, Exchange]):
     def location(self) -> tuple[str, ...]:
         return "microgrids", self.member, "grid"
 
+    def carried_over(self) -> Grid:
+        return self.spec
+
     def initial_state(self) -> Exchange:
         return Exchange(self.spec.initial_kw)
 

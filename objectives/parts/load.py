@@ -95,6 +95,10 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
     def location(self) -> tuple[str, ...]:
         return "microgrids", self.member
 
+    def carried_over(self) -> Microgrid:
+        """Shifts cancel within a day."""
+        return self.spec
+
     def initial_state(self) -> Shifted:
         return Shifted()
 

@@ -32,6 +32,9 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
     def contribution(self, schedule: Schedule) -> Contribution:
         return Contribution()
 
+    def carried_over(self) -> Supercapacitor:
+        return self.spec
+
     def initial_state(self) -> Charge:
         return Charge(self.spec.best_share * self.spec.capacity_kwh)
 

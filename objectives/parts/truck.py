@@ -110,3 +110,13 @@ class TruckPart(ModelledPart[Truck, Charge]):
 
     def contribution(self, schedule: Schedule) -> Contribution:
         return Contribution(stored_kwh=schedule.of(self, "energy_kwh"))
+
+    @property
+    def location(self) -> tuple[str, ...]:
+        return "trucks", self.name
+
+    def carried_over(self) -> Truck:
+        """Every plan ends at the final charge and the last station, in any coalition."""
+        truck = self.spec
+        moved = {"start": truck.last_station} if truck.last_station != truck.first_station else {}
+        return truck.model_copy(update={"initial_kwh": truck.end_kwh, **moved})

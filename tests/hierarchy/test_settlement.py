@@ -9,7 +9,7 @@ from pytest import approx
 
 import gridpact as gp
 from benchmarks.generated import linear_case
-from tests.builders import group, renewable, site
+from tests.builders import battery, generator, group, one_site, renewable, site
 from tests.cases.reading.test_reading import hourly
 
 RANGE = ("--from", "2025-01-15", "--to", "2025-01-17")
@@ -96,3 +96,53 @@ def test_a_killed_run_resumes_to_the_same_files(cli, write, tmp_path):
 def test_an_unusable_range_writes_nothing(cli, case, tmp_path, dates):
     assert cli("settle", case(), "--from", dates[0], "--to", dates[1], "--out", tmp_path / "out").exit_code == 2
     assert not (tmp_path / "out").exists()
+
+
+def daily(case, column="bill", last="2025-01-17", **keys):
+    return gp.settle(case, "2025-01-15", last, **keys).statements[column].tolist()
+
+
+@pytest.mark.parametrize(("initial", "final", "first_day"), [(10, 0, 14), (2, 10, 32), (5, None, 24)])
+@pytest.mark.parametrize("more", [{}, {"uncertainty": {"method": "two-stage", "scenarios": 2, "price_sd": 0}}])
+def test_a_day_starts_with_the_charge_that_the_last_one_left(initial, final, first_day, more):
+    """A day takes 24 kWh, and the battery moves to its final charge once."""
+    store = battery(initial_kwh=initial, final_kwh=final)
+    case = one_site(load_kw=1, steps=2, step="12h", store=store, case=more | {"layers": {"order": "cost"}})
+    assert daily(case) == approx([first_day, 24, 24])
+
+
+def test_a_member_alone_carries_its_charge_too():
+    case = group({"a": site(1, store=battery(initial_kwh=10, final_kwh=0)), "b": site(2)}, steps=2, step="12h")
+    assert daily(case, "alone") == daily(case, "share") == approx([14, 24, 24, 48, 48, 48])
+
+
+def test_a_truck_starts_where_it_ended_and_as_it_ended():
+    """The drive takes 12 h. Only on the first day is it at a, to buy at 1 there and spare 2 at b."""
+    route = {"owner": "b", "start": "a", "end": "b", "distances_km": {"a": {"b": 12}}, "speed_km_per_h": 1}
+    truck = battery(initial_kwh=4, final_kwh=0) | route | {"type": "truck"}
+    case = group({"a": site(), "b": site(2)}, 3, steps=4, step="6h", links=[], trucks={"t": truck})
+    case["microgrids"]["a"]["grid"]["buy"], case["layers"] = 1, {"order": "cost"}
+    bills = gp.settle(case, "2025-01-15", "2025-01-16").statements["bill"].groupby("date").sum()
+    assert bills.tolist() == approx([3 * (48 - 10) + 6, 3 * 48])
+
+
+def test_a_range_that_grows_at_either_end_equals_a_fresh_one(tmp_path):
+    case = one_site(load_kw=1, steps=2, step="12h", store=battery(initial_kwh=10, final_kwh=0))
+    assert gp.settle(case, "2025-01-16", "2025-01-16", tmp_path).statements["bill"].tolist() == approx([14])
+    assert daily(case, out=tmp_path) == approx([14, 24, 24])
+
+
+def test_a_note_names_what_starts_each_day_afresh():
+    case = one_site(load_kw=9, steps=2, step="12h", free=generator(), slow=generator(min_kw=1), store=battery())
+    notes = gp.settle(case, "2025-01-15", "2025-01-16").notes
+    assert notes[0].endswith("not as the day before left them: site.slow (generator).")
+
+
+def test_a_day_is_solved_again_when_its_scenarios_change_around_the_same_mean(write, tmp_path):
+    """Above 2 kW the load is shed at 5 per kWh: 1 kW in one scenario of two, in the second file."""
+    more = {"shed_cost_per_kwh": 5, "uncertainty": {"method": "two-stage", "file": "s.csv"}}
+    case = write(one_site(load_kw=2, import_kw=2, steps=2, step="12h", case=more | {"layers": {"order": "cost"}}))
+    for loads, bill in (((2, 2), 48), ((1, 3), 24 * (1 + 2 + 5) / 2)):
+        rows = [f"2025-01-15 {hour}:00,{n},{kw}\n" for n, kw in enumerate(loads) for hour in ("00", "12")]
+        write("time,scenario,site.load_kw\n" + "".join(rows), "s.csv")
+        assert daily(case, last="2025-01-15", out=tmp_path / "out") == approx([bill])

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cases.parts.network import Line
+from cases.parts.network import Line, Transformer
 from cases.schema.case import Case
 from objectives.parts import modelled_parts
+from objectives.parts.base import Flow
 from objectives.schedule import Schedule
 
 _HERTZ = 50.0  # Lines give their susceptance, so the frequency cancels out.
+_SUPPLY = (Flow.RENEWABLES, Flow.GENERATORS, Flow.STORAGE, Flow.GRID)
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Flows:
 
     voltage_pu: np.ndarray
     apparent_kva: np.ndarray
+    current_a: np.ndarray
+    """By operating point, branch and end."""
     loss_kw: np.ndarray
     """A column per slack bus: the losses of its island."""
 
@@ -89,16 +93,19 @@ class AcGrid:
             update_data={"sym_load": update}, max_iterations=40, continue_on_batch_error=True
         )
         sides = [found[kind] for kind in ("line", "transformer") if kind in found]
-        apparent = (
-            np.hstack([np.zeros((len(active_kw), 0)), *(np.maximum(s["s_from"], s["s_to"]) for s in sides)]) / 1e3
-        )
-        lost = np.hstack([np.zeros((len(active_kw), 0)), *(s["p_from"] + s["p_to"] for s in sides)]) / 1e3
+
+        def at_ends(quantity: str) -> np.ndarray:
+            pairs = (np.stack([side[f"{quantity}_from"], side[f"{quantity}_to"]], axis=-1) for side in sides)
+            return np.hstack([np.zeros((len(active_kw), 0, 2)), *pairs])
+
+        lost = at_ends("p").sum(axis=-1) / 1e3
         in_island = [
             [branch.between[0] in island for island in self.slacks.values()] for branch in self.branches.values()
         ]
         flows = Flows(
             np.where(found["node"]["energized"], found["node"]["u_pu"], np.nan),
-            apparent,
+            at_ends("s").max(axis=-1) / 1e3,
+            at_ends("i"),
             lost @ np.reshape(in_island, (len(self.branches), len(self.slacks))),
         )
         if self._model.batch_error is not None:
@@ -107,14 +114,21 @@ class AcGrid:
         return flows
 
     def _slacks(self) -> dict[str, set[str]]:
-        """The network's own slack, else a connection or link, else the largest generator, else a member's bus."""
+        """The network's own slack, else a connection or link, else the largest generator, else a member's bus.
+
+        An island of loads alone is dead, and has none.
+        """
         rank: dict[str, tuple[bool, float]] = {}
+        supplied = {self.network.slack}
         for part in modelled_parts(self.case):
             for bus in part.buses if part.owners else ():
                 rank[bus] = max(rank.get(bus, (False, 0.0)), (False, part.firm_kw))
+                if part.firm_kw or any(flow in _SUPPLY for flow, _ in part.flows.values()):
+                    supplied.add(bus)
         rank |= {self.network.slack: (True, 0.0)} if self.network.slack else {}
-        islands = (([bus for bus in island if bus in rank], set(island)) for island in self.network.islands())
-        return {max(candidates, key=rank.__getitem__): island for candidates, island in islands if candidates}
+        used = [island for island in self.network.islands() if rank.keys() & island]
+        live = [island for island in used if supplied.intersection(island)] or used  # The solver needs a source.
+        return {max((bus for bus in island if bus in rank), key=rank.__getitem__): set(island) for island in live}
 
     def _array(self, kind: str, rows: list[dict[str, Any]]) -> np.ndarray:
         import power_grid_model as pgm
@@ -143,8 +157,18 @@ class AcGrid:
 
     def _transformer(self, unit: Any) -> dict[str, Any]:
         high_kv, low_kv = unit.rated_kv or (self.network.buses[end].kv for end in unit.between)
-        rating = {"u1": 1e3 * high_kv, "u2": 1e3 * low_kv, "sn": 1e3 * unit.rating_kva, "uk": unit.uk_percent / 100}
-        no_load = max(unit.no_load_percent / 100, unit.iron_loss_kw / unit.rating_kva)
-        losses = {"pk": 10 * unit.ur_percent * unit.rating_kva, "i0": no_load, "p0": 1e3 * unit.iron_loss_kw}
+        series, shunt = _pi_circuit(unit)
+        rated_va = 1e3 * unit.rating_kva
+        rating = {"u1": 1e3 * high_kv, "u2": 1e3 * low_kv, "sn": rated_va, "uk": abs(series)}
+        losses = {"pk": series.real * rated_va, "i0": abs(shunt), "p0": shunt.real * rated_va}
         fixed = dict.fromkeys(("clock", "tap_side", "tap_pos", "tap_min", "tap_max", "tap_nom", "tap_size"), 0)
         return self._ends(unit) | rating | losses | fixed | {"winding_from": 1, "winding_to": 1}
+
+
+def _pi_circuit(unit: Transformer) -> tuple[complex, complex]:
+    """The series impedance and the whole shunt admittance, per unit. A T circuit is turned from star to delta."""
+    series = complex(unit.ur_percent, math.sqrt(unit.uk_percent**2 - unit.ur_percent**2)) / 100
+    iron = unit.iron_loss_kw / unit.rating_kva
+    shunt = complex(iron, -math.sqrt(max(0.0, (unit.no_load_percent / 100) ** 2 - iron**2)))
+    factor = 1 + series * shunt / 4 if unit.circuit == "t" else 1
+    return series * factor, shunt / factor

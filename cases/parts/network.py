@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from cases.errors import quoted
 from cases.parts.places import BusName
-from cases.section import Amount, Name, Number, Positive, Rating, Section, two_ends
+from cases.section import Amount, Efficiency, Name, Number, Positive, Rating, Section, two_ends
 
 
 class Bus(Section):
@@ -23,11 +23,17 @@ class Bus(Section):
 
 
 class Branch(Section):
-    """What lines and transformers share. The limit holds for kW in the schedule and for kVA in the AC check."""
+    """What lines and transformers share. `limit_kw` holds for kW in the schedule and for kVA in the AC check."""
 
     between: Annotated[tuple[BusName, BusName], BeforeValidator(two_ends)]
     limit_kw: Rating = math.inf
+    max_loading_percent: Positive = 100.0
     in_service: bool = True
+
+    @property
+    def checked_kva(self) -> float:
+        """The apparent power that the AC check counts as a loading of 100%."""
+        return self.limit_kw
 
 
 class Line(Branch):
@@ -36,6 +42,12 @@ class Line(Branch):
     r_ohm: Amount = 0.0
     x_ohm: Positive
     b_us: Amount = 0.0
+    limit_a: Rating = math.inf
+
+    @property
+    def checked_a(self) -> tuple[float, float]:
+        """The current at each end that counts as a loading of 100%."""
+        return self.limit_a, self.limit_a
 
 
 class Transformer(Branch):
@@ -47,6 +59,18 @@ class Transformer(Branch):
     iron_loss_kw: Amount = 0.0
     no_load_percent: Amount = 0.0
     rated_kv: tuple[Positive, Positive] | None = None
+    limit_a: tuple[Rating, Rating] | None = None
+    circuit: Literal["pi", "t"] = "pi"
+
+    @property
+    def checked_kva(self) -> float:
+        """One that is given no limit, not even `unlimited`, still has its rating."""
+        return self.limit_kw if self.limit_a or "limit_kw" in self.model_fields_set else self.rating_kva
+
+    @property
+    def checked_a(self) -> tuple[float, float]:
+        """The current at each side that counts as a loading of 100%."""
+        return self.limit_a or (math.inf, math.inf)
 
     @model_validator(mode="after")
     def _has_reactance(self) -> Self:
@@ -83,6 +107,7 @@ class Network(Section):
     slack_pu: Annotated[Number, Field(ge=0.5, le=1.5)] = 1.0
     min_pu: Amount = 0.95
     max_pu: Positive = 1.05
+    power_factor: Efficiency = 1.0
 
     _feedback: Feedback = PrivateAttr(default_factory=Feedback)
 
@@ -110,6 +135,38 @@ class Network(Section):
     def branches(self) -> dict[str, Any]:
         """The lines and transformers in service."""
         return {name: branch for name, branch in (self.lines | self.transformers).items() if branch.in_service}
+
+    def limits_kw(self) -> dict[str, float]:
+        """The most that a schedule may put on each branch in service.
+
+        Amperes become kW at a bus's `kv`, or at its voltage without load where that is higher.
+        """
+        kv = {bus: self.buses[bus].kv * max(1.0, pu) for bus, pu in self._no_load_pu().items()}
+        limits_kw = {}
+        for name, branch in self.branches.items():
+            ends = zip(branch.between, branch.checked_a, strict=True)
+            kva = min(branch.limit_kw, *(math.sqrt(3) * kv[bus] * amperes for bus, amperes in ends))
+            limits_kw[name] = kva * self.power_factor * (branch.max_loading_percent / 100)
+        return limits_kw
+
+    def _no_load_pu(self) -> dict[str, float]:
+        """The slack's voltage, carried through the transformers' ratios. Other islands start at their top kv."""
+        steps: dict[str, list[tuple[str, float]]] = {bus: [] for bus in self.buses}
+        for branch in self.branches.values():
+            first, second = branch.between
+            rise = 1.0
+            if isinstance(branch, Transformer) and branch.rated_kv:
+                rise = branch.rated_kv[1] / self.buses[second].kv * self.buses[first].kv / branch.rated_kv[0]
+            steps[first].append((second, rise))
+            steps[second].append((first, 1 / rise))
+        reached = [max(buses, key=lambda bus: (bus == self.slack, self.buses[bus].kv)) for buses in self.islands()]
+        pu = dict.fromkeys(reached, self.slack_pu)
+        for bus in reached:
+            for other, rise in steps[bus]:
+                if other not in pu:
+                    pu[other] = pu[bus] * rise
+                    reached.append(other)
+        return pu
 
     def susceptance(self, branch: Line | Transformer) -> float:
         """The kW that flow per radian of angle."""

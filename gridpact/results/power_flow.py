@@ -11,6 +11,7 @@ from gridpact.results.dispatch import middles
 from hierarchy.layers import ac_check
 
 _MOST_ROWS = 15
+_BY_ELEMENT = ("voltages_pu", "flows_kva", "currents_a", "loadings")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class PowerFlow(ac_check.PowerFlow, Result):
         """The verdict, what is violated, and the busiest branches."""
         violations = document["violations"]
         rows = [
-            [v["time"], v["kind"], v["element"], figure(v["value"], 4), figure(v["limit"], 4)] for v in violations
+            [v["time"], v["kind"], v["element"], _measured(v, "value"), _measured(v, "limit")] for v in violations
         ]
         peaks = pd.DataFrame(
             {key: pd.DataFrame(document[key], dtype=float).max() for key in ("loadings", "flows_kva")}
@@ -46,7 +47,7 @@ class PowerFlow(ac_check.PowerFlow, Result):
             Text(power_flow_sentence(document), "lead"),
             *warnings(document),
             *[listed] * bool(rows),
-            Table("Busiest branches", ["Branch", "Peak kVA", "Of its limit"], branches),
+            Table("Busiest branches", ["Branch", "Peak kVA", "Of its rating"], branches),
         ]
 
     @classmethod
@@ -58,11 +59,18 @@ class PowerFlow(ac_check.PowerFlow, Result):
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """Voltages, flows and violations."""
-        tables = {key: pd.DataFrame(document[key], document["times"]) for key in ("voltages_pu", "flows_kva")}
-        violations = pd.DataFrame(document["violations"], columns=["time", "kind", "element", "value", "limit"])
+        tables = {key: pd.DataFrame(document[key], document["times"]) for key in _BY_ELEMENT if key in document}
+        violations = pd.DataFrame(
+            document["violations"], columns=["time", "kind", "element", "value", "limit", "unit"]
+        )
         return {key: table.rename_axis("step start").reset_index() for key, table in tables.items()} | {
             "violations": violations
         }
+
+
+def _measured(violation: Document, key: str) -> str:
+    unit = violation.get("unit") or ""
+    return f"{figure(violation[key], 2 if unit in ('kVA', 'A') else 4)} {unit}".rstrip()
 
 
 def power_flow_content(found: ac_check.PowerFlow) -> Document:
@@ -77,7 +85,7 @@ def power_flow_content(found: ac_check.PowerFlow) -> Document:
         "notes": found.notes,
         "times": found.voltages_pu.index,
         "losses_kw": found.losses_kw.to_numpy(),
-        **{name: getattr(found, name).to_dict("list") for name in ("voltages_pu", "flows_kva", "loadings")},
+        **{name: getattr(found, name).to_dict("list") for name in _BY_ELEMENT},
     }
 
 

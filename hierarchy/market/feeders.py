@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hierarchy.layers.ac_check import Limits
+from hierarchy.layers.ac_limits import Limits
 from hierarchy.market.model import MarketModel
 from hierarchy.market.rows import Extension
 
@@ -35,9 +35,7 @@ class Feeders:
         is_part = np.array([feeder_of.get(bus, -1) for bus in places]) == np.arange(len(grid.slacks))[:, None]
         self._turn = (is_part * is_part.cumsum(axis=1)).sum(axis=0)
         """Feeders do not affect each other, so the n-th inputs of all are nudged in one power flow."""
-        elements = [
-            grid.branches[name].between[0] if kind == "overload" else name for kind, name in self.limits.names
-        ]
+        elements = [limit.bus for limit in self.limits.each]
         feeder = [feeder_of.get(bus, 0) for bus in (*grid.slacks, *elements)]
         self._inputs_of = np.argsort(~is_part, axis=1, kind="stable")[:, : self._turn.max()][feeder]
         self._is_input = np.take_along_axis(is_part[feeder], self._inputs_of, axis=1)

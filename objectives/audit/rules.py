@@ -86,9 +86,9 @@ def _network(part: Part[Network], found: Findings) -> None:
     network = part.spec
     branches, index = network.branches, {bus: number for number, bus in enumerate(part.buses)}
     flows = np.array([found.schedule.columns[part.member, name, "flow_kw"] for name in branches])
-    by_angle = np.zeros((len(branches), len(index)))
+    by_angle, limits_kw = np.zeros((len(branches), len(index))), network.limits_kw()
     for row, (name, branch) in enumerate(branches.items()):
-        found.within(name, "the flow limit", flows[row], -branch.limit_kw, branch.limit_kw)
+        found.within(name, "the flow limit", flows[row], -limits_kw[name], limits_kw[name])
         for bus, sign in zip(branch.between, (1, -1), strict=True):
             found.injections_kw[bus].append(-sign * flows[row])
             by_angle[row, index[bus]] = sign * network.susceptance(branch)

@@ -28,7 +28,7 @@ class NetworkPart(StatelessPart[Network]):
         susceptance = {name: network.susceptance(branch) for name, branch in branches.items()}
         typical = float(np.median(list(susceptance.values()) or [1]))
         references = {island[0] for island in network.islands()}
-        limit_kw = {name: min(branch.limit_kw, frame.reach.line_kw) for name, branch in branches.items()}
+        limit_kw = {name: min(kw, frame.reach.line_kw) for name, kw in network.limits_kw().items()}
         leaving = defaultdict(list)
         for name, branch in branches.items():
             for bus, sign in zip(branch.between, (1, -1), strict=True):
@@ -73,9 +73,10 @@ class NetworkPart(StatelessPart[Network]):
 
     def most_carried_kw(self) -> ByBus:
         carried_kw = dict.fromkeys(self.buses, 0.0)
-        for branch in self.spec.branches.values():
+        limits_kw = self.spec.limits_kw()
+        for name, branch in self.spec.branches.items():
             for bus in branch.between:
-                carried_kw[bus] += branch.limit_kw
+                carried_kw[bus] += limits_kw[name]
         return carried_kw
 
     def contribution(self, schedule: Schedule) -> Contribution:

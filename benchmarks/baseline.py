@@ -1,9 +1,11 @@
 """What a Pyomo user writes first: a fresh model per coalition, and a binary per battery and step.
 
-It shares no equation with `objectives`, so the tests also use it as a second opinion on costs.
+It shares no equation with `objectives`, and its only bounds are the case's own ratings. So the tests also use it
+as a second opinion.
 """
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import pyomo.environ as pyo
@@ -14,122 +16,177 @@ import gridpact as gp
 
 def least_cost(case: gp.Case, members: list[str], gap: float = 1e-4, threads: int | None = None) -> float:
     """A coalition's least cost by HiGHS with default options; infinite if it has no schedule."""
-    result = Highs().solve(
-        build(case.only(members)),
-        rel_gap=gap,
-        threads=threads,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-    )
-    return math.inf if result.incumbent_objective is None else result.incumbent_objective
+    return PlainModel(case.only(members)).least_cost(rel_gap=gap, threads=threads)
 
 
-def build(case: gp.Case) -> pyo.ConcreteModel:
-    """The least-cost model of a case in the core format."""
-    m = pyo.ConcreteModel()
-    m.rules = pyo.ConstraintList()
-    m.parts = pyo.Block(pyo.Any)
-    steps = range(case.time.count)
-    net = {bus: [0 for _ in steps] for bus in case.buses}
-    costs = []
-    for bus, members in case.buses.items():
-        parts = [_connections(m, case, members)] + [_load(m, case, case.microgrids[member]) for member in members]
-        for member in members:
-            parts += [_ASSETS[asset.type](m, case, asset) for asset in case.microgrids[member].assets.values()]
-        for power, cost in parts:
-            net[bus] = [net[bus][t] + power[t] for t in steps]
-            costs.append(cost)
-    for link in case.links or ():
-        flow = _variable(m, steps, bounds=(-link.limit_kw, link.limit_kw))
-        for end, sign in zip(link.between, (-1, 1), strict=True):
-            net[end] = [net[end][t] + sign * flow[t] for t in steps]
-    for bus in net:
+class PlainModel:
+    """The model of a case with loads, connections, renewables, batteries, generators, links and DC lines.
+
+    A connection's direction gets a binary only where selling pays more than buying costs, unless `every_binary`.
+    """
+
+    def __init__(self, case: gp.Case, *, every_binary: bool = False) -> None:
+        self.case, self.steps, self.step_h = case, range(case.time.count), case.time.step_h
+        self.model = pyo.ConcreteModel()
+        self.model.rules, self.model.parts = pyo.ConstraintList(), pyo.Block(pyo.Any)
+        self.add = self.model.rules.add
+        self.net: dict[str, list[list[Any]]] = {bus: [[] for _ in self.steps] for bus in case.buses}
+        self.costs: list[Any] = []
+        self.loads: list[tuple[list[float], pyo.Var, pyo.Var]] = []
+        self.stored: list[pyo.Var] = []
+        self.units: list[tuple[float, pyo.Var]] = []
+
+        home = {member: bus for bus, members in case.buses.items() for member in members}
+        grids = defaultdict(list)
+        for member, microgrid in case.microgrids.items():
+            self._feed(home[member], self._load(microgrid))
+            if microgrid.grid:
+                grids[microgrid.grid.bus or home[member]].append(microgrid.grid)
+            for asset in microgrid.assets.values():
+                self._feed(asset.bus or home[member], getattr(self, f"_{asset.type}")(asset))
+        for bus, connections in grids.items():
+            self._feed(bus, self._connections(connections, every_binary))
+        for link in case.links or ():
+            self._line(*(home[end] for end in link.between), link.limit_kw)
+        if case.network:
+            self._network(case.network)
+        for terms in (terms for by_step in self.net.values() for terms in by_step if terms):
+            self.add(pyo.quicksum(terms) == 0)
+        self.model.aim = pyo.Objective(expr=pyo.quicksum(self.costs))
+
+    def least_cost(self, **options: Any) -> float:
+        """Infinite if there is no schedule."""
+        result = Highs().solve(
+            self.model, load_solutions=False, raise_exception_on_nonoptimal_result=False, **options
+        )
+        return math.inf if result.incumbent_objective is None else result.incumbent_objective
+
+    def layers(self, **options: Any) -> list[float]:
+        """The optima of cost, EGFI and DSFI, each within the bounds of those before it, and the final cost."""
+        settings, solver, steps, model = self.case.layers, Highs(), self.steps, self.model
+        cost = pyo.quicksum(self.costs)
+        unserved = pyo.quicksum(shed[t] for _, _, shed in self.loads for t in steps)
+        headroom = pyo.quicksum(rating - output[t] for rating, output in self.units for t in steps)
+        egfi = self.step_h * (pyo.quicksum(energy[t] for energy in self.stored for t in steps) + headroom)
+
+        def least(expression: Any) -> float:
+            model.aim.expr = expression
+            return solver.solve(model, **options).incumbent_objective
+
+        def hold(expression: Any, most: float) -> None:
+            if not pyo.is_constant(expression):
+                self.add(expression <= most + 1e-7)
+
+        least_cost = least(cost)
+        hold(cost, least_cost + (settings.epsilon - 1) * abs(least_cost))
+        hold(unserved, settings.sigma * pyo.value(unserved))
+        most_egfi = -least(-egfi)
+        hold(-egfi, -settings.delta * most_egfi)
+        model.peak, model.valley = pyo.Var(), pyo.Var()
         for t in steps:
-            m.rules.add(net[bus][t] == 0)
-    m.cost = pyo.Objective(expr=sum(costs))
-    return m
+            demand = pyo.quicksum(load[t] + shift[t] for load, shift, _ in self.loads)
+            self.add(demand <= model.peak)
+            self.add(demand >= model.valley)
+        least_dsfi = least(model.peak - model.valley)
+        hold(model.peak - model.valley, least_dsfi)
+        return [least_cost, most_egfi, least_dsfi, least(cost)]
 
+    def _variable(self, **keys: object) -> pyo.Var:
+        block = self.model.parts[len(self.model.parts)]
+        block.x = pyo.Var(self.steps, **keys)
+        return block.x
 
-def _variable(m: pyo.ConcreteModel, steps: range, **keys: object) -> pyo.Var:
-    block = m.parts[len(m.parts)]
-    block.x = pyo.Var(steps, **keys)
-    return block.x
+    def _feed(self, bus: str, power: Any) -> None:
+        for t in self.steps:
+            self.net[bus][t].append(power[t])
 
+    def _line(self, first: str, second: str, limit_kw: float) -> pyo.Var:
+        flow = self._variable(bounds=(-limit_kw, limit_kw))
+        self._feed(first, [-flow[t] for t in self.steps])
+        self._feed(second, flow)
+        return flow
 
-def _load(m: pyo.ConcreteModel, case: gp.Case, microgrid: Any) -> tuple[list, object]:
-    steps, load, share = range(case.time.count), microgrid.load_kw.tolist(), microgrid.shiftable_share
-    shift = _variable(m, steps, bounds=lambda _, t: (-share * load[t], share * load[t]))
-    shed = _variable(m, steps, bounds=(0, 0 if case.shed_cost_per_kwh is None else None))
-    for day in case.time.days:
-        m.rules.add(sum(shift[t] for t in day) == 0)
-    for t in steps:
-        m.rules.add(shed[t] <= load[t] + shift[t])
-    cost = case.time.step_h * (case.shed_cost_per_kwh or 0) * sum(shed.values())
-    return [shed[t] - load[t] - shift[t] for t in steps], cost
+    def _network(self, network: Any) -> None:
+        angle = {bus: self._variable() for bus in network.buses}
+        for line in (line for line in network.lines.values() if line.in_service):
+            first, second = line.between
+            flow = self._line(first, second, line.limit_kw)
+            for t in self.steps:
+                self.add(line.x_ohm * flow[t] == angle[first][t] - angle[second][t])
 
+    def _load(self, microgrid: Any) -> list[Any]:
+        load, share, price = microgrid.load_kw.tolist(), microgrid.shiftable_share, self.case.shed_cost_per_kwh
+        shift = self._variable(bounds=lambda _, t: (-share * load[t], share * load[t]))
+        shed = self._variable(bounds=(0, 0 if price is None else None))
+        for day in self.case.time.days:
+            self.add(sum(shift[t] for t in day) == 0)
+        for t in self.steps:
+            self.add(shed[t] <= load[t] + shift[t])
+        self.costs.append(self.step_h * (price or 0) * sum(shed.values()))
+        self.loads.append((load, shift, shed))
+        return [shed[t] - load[t] - shift[t] for t in self.steps]
 
-def _connections(m: pyo.ConcreteModel, case: gp.Case, members: list[str]) -> tuple[list, object]:
-    """The direction binary is added only in steps where selling pays more than buying costs."""
-    steps = range(case.time.count)
-    grids = [grid for member in members if (grid := case.microgrids[member].grid)]
-    bought = [_variable(m, steps, bounds=(0, grid.import_kw)) for grid in grids]
-    sold = [_variable(m, steps, bounds=(0, grid.export_kw)) for grid in grids]
-    prices = [case.prices(grid) for grid in grids]
-    importing = _variable(m, steps, domain=pyo.Binary)
-    for t in steps:
-        if any(sell[t] > buy[t] for buy, _ in prices for _, sell in prices):
-            for grid, imports, exports in zip(grids, bought, sold, strict=True):
-                m.rules.add(imports[t] <= grid.import_kw * importing[t])
-                m.rules.add(exports[t] <= grid.export_kw * (1 - importing[t]))
-    trades = list(zip(prices, bought, sold, strict=True))
-    cost = sum(float(buy[t]) * i[t] - float(sell[t]) * e[t] for (buy, sell), i, e in trades for t in steps)
-    return [sum(i[t] - e[t] for _, i, e in trades) for t in steps], case.time.step_h * cost
+    def _connections(self, grids: list[Any], every_binary: bool) -> list[Any]:
+        bought = [self._variable(bounds=(0, grid.import_kw)) for grid in grids]
+        sold = [self._variable(bounds=(0, grid.export_kw)) for grid in grids]
+        prices = [self.case.prices(grid) for grid in grids]
+        importing = self._variable(domain=pyo.Binary)
+        for t in self.steps:
+            if every_binary or max(sell[t] for _, sell in prices) > min(buy[t] for buy, _ in prices):
+                for grid, imports, exports in zip(grids, bought, sold, strict=True):
+                    self.add(imports[t] <= grid.import_kw * importing[t])
+                    self.add(exports[t] <= grid.export_kw * (1 - importing[t]))
+        trades = list(zip(prices, bought, sold, strict=True))
+        paid = sum(float(buy[t]) * i[t] - float(sell[t]) * e[t] for (buy, sell), i, e in trades for t in self.steps)
+        self.costs.append(self.step_h * paid)
+        return [sum(i[t] - e[t] for _, i, e in trades) for t in self.steps]
 
+    def _renewable(self, plant: Any) -> pyo.Var:
+        output = self._variable(bounds=lambda _, t: (0, float(plant.available_kw[t])))
+        self.costs.append(self.step_h * plant.cost_per_kwh * sum(output.values()))
+        return output
 
-def _renewable(m: pyo.ConcreteModel, case: gp.Case, plant: Any) -> tuple[list, object]:
-    output = _variable(m, range(case.time.count), bounds=lambda _, t: (0, float(plant.available_kw[t])))
-    return list(output.values()), case.time.step_h * plant.cost_per_kwh * sum(output.values())
+    def _battery(self, battery: Any) -> list[Any]:
+        charge, discharge = (self._variable(domain=pyo.NonNegativeReals) for _ in range(2))
+        energy = self._variable(bounds=(battery.min_kwh, battery.top_kwh))
+        charging = self._variable(domain=pyo.Binary)
+        for t in self.steps:
+            gain = battery.charge_efficiency * charge[t] - discharge[t] / battery.discharge_efficiency
+            self.add(energy[t] == (energy[t - 1] if t else battery.initial_kwh) + self.step_h * gain)
+            self.add(charge[t] <= battery.charge_kw * charging[t])
+            self.add(discharge[t] <= battery.discharge_kw * (1 - charging[t]))
+        self.add(energy[self.steps[-1]] == battery.end_kwh)
+        self.stored.append(energy)
+        return [discharge[t] - charge[t] for t in self.steps]
 
+    def _generator(self, unit: Any) -> pyo.Var:
+        output = self._variable(bounds=(0, unit.max_kw))
+        self.costs.append(self.step_h * unit.cost_per_kwh * sum(output.values()))
+        self.units.append((unit.max_kw, output))
+        ramp = min(unit.ramp_kw_per_h * self.step_h, unit.max_kw)
+        if unit.committed:
+            self._commit(unit, output, ramp)
+        else:
+            for t in self.steps[1:]:
+                self.add((-ramp, output[t] - output[t - 1], ramp))
+        return output
 
-def _battery(m: pyo.ConcreteModel, case: gp.Case, battery: Any) -> tuple[list, object]:
-    steps = range(case.time.count)
-    charge, discharge = (_variable(m, steps, domain=pyo.NonNegativeReals) for _ in range(2))
-    energy = _variable(m, steps, bounds=(battery.min_kwh, battery.top_kwh))
-    charging = _variable(m, steps, domain=pyo.Binary)
-    for t in steps:
-        gain = battery.charge_efficiency * charge[t] - discharge[t] / battery.discharge_efficiency
-        m.rules.add(energy[t] == (energy[t - 1] if t else battery.initial_kwh) + case.time.step_h * gain)
-        m.rules.add(charge[t] <= battery.charge_kw * charging[t])
-        m.rules.add(discharge[t] <= battery.discharge_kw * (1 - charging[t]))
-    m.rules.add(energy[steps[-1]] == battery.end_kwh)
-    return [discharge[t] - charge[t] for t in steps], 0
-
-
-def _generator(m: pyo.ConcreteModel, case: gp.Case, unit: Any) -> tuple[list, object]:
-    steps, step_h = range(case.time.count), case.time.step_h
-    output = _variable(m, steps, bounds=(0, unit.max_kw))
-    cost = step_h * unit.cost_per_kwh * sum(output.values())
-    ramp = min(unit.ramp_kw_per_h * step_h, unit.max_kw)
-    if not unit.committed:
-        for t in steps[1:]:
-            m.rules.add((-ramp, output[t] - output[t - 1], ramp))
-        return list(output.values()), cost
-    on, start, stop = (_variable(m, steps, domain=pyo.Binary) for _ in range(3))
-    up, down, leap = case.time.steps_in(unit.min_up_h), case.time.steps_in(unit.min_down_h), max(unit.min_kw, ramp)
-    for t in steps:
-        m.rules.add(output[t] >= unit.min_kw * on[t])
-        m.rules.add(output[t] <= unit.max_kw * on[t])
-        m.rules.add(start[t] - stop[t] == on[t] - (on[t - 1] if t else 0))
-        m.rules.add(start[t] + stop[t] <= 1)
-        if up > 1:
-            m.rules.add(sum(start[s] for s in steps[max(0, t - up + 1) : t + 1]) <= on[t])
-        if down > 1:
-            m.rules.add(sum(stop[s] for s in steps[max(0, t - down + 1) : t + 1]) <= 1 - on[t])
-        if t and ramp < unit.max_kw:
-            m.rules.add(output[t] - output[t - 1] <= ramp * on[t - 1] + leap * start[t])
-            m.rules.add(output[t - 1] - output[t] <= ramp * on[t] + leap * stop[t])
-    fixed = step_h * unit.no_load_cost_per_h * sum(on.values()) + unit.start_cost * sum(start.values())
-    return list(output.values()), cost + fixed
-
-
-_ASSETS = {"renewable": _renewable, "battery": _battery, "generator": _generator}
+    def _commit(self, unit: Any, output: pyo.Var, ramp: float) -> None:
+        steps, time = self.steps, self.case.time
+        on, start, stop = (self._variable(domain=pyo.Binary) for _ in range(3))
+        up, down, leap = time.steps_in(unit.min_up_h), time.steps_in(unit.min_down_h), max(unit.min_kw, ramp)
+        for t in steps:
+            self.add(output[t] >= unit.min_kw * on[t])
+            self.add(output[t] <= unit.max_kw * on[t])
+            self.add(start[t] - stop[t] == on[t] - (on[t - 1] if t else 0))
+            self.add(start[t] + stop[t] <= 1)
+            if up > 1:
+                self.add(sum(start[s] for s in steps[max(0, t - up + 1) : t + 1]) <= on[t])
+            if down > 1:
+                self.add(sum(stop[s] for s in steps[max(0, t - down + 1) : t + 1]) <= 1 - on[t])
+            if t and ramp < unit.max_kw:
+                self.add(output[t] - output[t - 1] <= ramp * on[t - 1] + leap * start[t])
+                self.add(output[t - 1] - output[t] <= ramp * on[t] + leap * stop[t])
+        self.costs.append(
+            self.step_h * unit.no_load_cost_per_h * sum(on.values()) + unit.start_cost * sum(start.values())
+        )

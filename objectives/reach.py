@@ -1,7 +1,15 @@
 """How much power can flow at all.
 
-Users write 1e15 for "no limit". Such a rating would wreck the solver's numerics as a bound and let
-power leak through a binary as a big-M, so both come from here instead.
+Users write 1e15 for "no limit". Such a rating would wreck the solver's numerics as a bound and let power leak
+through a binary as a big-M, so both come from here instead. The audit cannot see a bound that cuts off the
+optimum, so each has one of three grounds:
+
+- Balance. A bus takes in no more than it consumes and passes on, and the group no more than it consumes and
+  exports. That holds for every schedule.
+- Waste. Power that is bought or generated only to be sold at no profit can be taken off its whole path, and no
+  objective gets worse. That holds only where `is_plain`.
+- Trial. Where those leave a flow unbounded, or balance alone leaves it immoderate, it is capped at
+  `trial_kw`. The solver widens that cap when it binds.
 """
 
 import math
@@ -14,12 +22,13 @@ import numpy as np
 from cases.errors import InputError
 from cases.parts.generator import Generator
 from cases.parts.grid import Grid
+from cases.parts.source import Source
 from cases.schema.case import Case
 from objectives.inventory import Part, parts_of_kind
 
 MARGIN = 10.0
-"""A bound that stands in for a rating is this far above any real flow, so that it never binds."""
-
+"""A bound that stands in for a rating is this far above any real flow, so that it sets no dual price."""
+_TRIAL_TIMES_PEAK = 100.0
 
 ByBus = Mapping[str, Any]
 """Power at each bus that a part touches: one number, or a value per step."""
@@ -34,7 +43,7 @@ class Bounded(Protocol):
 
 
 class Reach:
-    """Upper bounds on what the parts of a case can draw and supply."""
+    """Upper bounds on what the parts of a case can draw and supply. They hold for each of its coalitions too."""
 
     def __init__(self, case: Case, parts: Sequence[Bounded]) -> None:
         self.case = case
@@ -42,8 +51,94 @@ class Reach:
         self.lines_kw = self._summed(part.most_carried_kw() for part in parts)
         self.sink_kw = self._summed(part.most_draw_kw() for part in parts)
         self.all_sinks_kw = np.sum(list(self.sink_kw.values()), axis=0)
+
+        self._grid_buses = np.array([grid.bus for grid in self.grids], dtype=str)
+        prices = np.reshape([case.prices(grid.spec) for grid in self.grids], (-1, 2, case.time.count))
+        self._buy, self._sell = prices[:, 0], prices[:, 1]
+        self._import_kw = np.array([grid.spec.import_kw for grid in self.grids])
+        self._export_kw = np.array([grid.spec.export_kw for grid in self.grids])
+
         self.source_kw = self._summed(part.most_supply_kw(self) for part in parts)
         self.all_sources_kw = np.sum(list(self.source_kw.values()), axis=0)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether less power on a path is always allowed, and costs no more.
+
+        In a loop of lines, a flow can relieve another line; against an AC limit, it can hold up a voltage; and
+        where changes of grid power have a price, it can keep a connection steady.
+        """
+        if any(grid.spec.change_cost_per_kw2 for grid in self.grids):
+            return False
+        if (network := self.case.network) is None:
+            return True
+        branches = network.branches.values()
+        has_loop = len(branches) > len(network.buses) - len(network.islands())
+        is_limited = any(math.isfinite(branch.limit_kw) for branch in branches)
+        return not (has_loop and is_limited) and not network.feedback.cuts
+
+    @cached_property
+    def trial_kw(self) -> float:
+        """The first cap on flows: far above the peaks that the case itself states."""
+        stated_kw = [
+            self.all_sinks_kw.max(),
+            self._reserve_kw,
+            *(abs(grid.spec.initial_kw or 0) for grid in self.grids),
+        ]
+        stated_kw += [unit.spec.min_kw + (unit.spec.state.kw or 0) for unit in parts_of_kind(self.case, Generator)]
+        stated_kw += [source.spec.power_kw.max() for source in parts_of_kind(self.case, Source)]
+        return _TRIAL_TIMES_PEAK * (1 + float(sum(stated_kw)))
+
+    def generator_kw(self, part: Part[Generator]) -> float:
+        """A generator's rating, or less if nothing could take that much from it."""
+        unit = part.spec
+        # Cutting an output off at one level keeps its ramps, if that level is above its minimum and its start.
+        own_kw = unit.min_kw + self._reserve_kw + (unit.state.kw or 0)
+        useful_kw = float(self.all_sinks_kw.max()) + own_kw
+        if unit.max_kw <= MARGIN * useful_kw or unit.is_curved:
+            return unit.max_kw
+        cheapest = unit.running_cost(1.0) + np.min(unit.heat_cost(1.0) - unit.heat_cost(0.0))
+        outlets = (self._sell.max(axis=1) > cheapest) | (not self.is_plain)
+        in_group_kw = useful_kw + self._export_kw[outlets].sum()
+        sold_here_kw = self._export_kw[outlets & (self._grid_buses == part.bus)].sum()
+        in_reach_kw = useful_kw + sold_here_kw + self.lines_kw[part.bus].max()
+        limit_kw = float(min(unit.max_kw, MARGIN * min(in_group_kw, in_reach_kw)))
+        if math.isinf(limit_kw) and unit.committed:
+            raise InputError(
+                f"{part}: it is switched on and off, and nothing limits its output. Give max_kw a real value."
+            )
+        return limit_kw
+
+    def grid_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
+        """The most that is worth importing and exporting at a connection's bus, in each step.
+
+        A bus never imports and exports at once, so only connections at other buses can pass power on.
+        """
+        elsewhere = self._grid_buses != part.bus
+        buy, sell = self.case.prices(part.spec)
+        resells = (self._sell[elsewhere] > buy) | (not self.is_plain)
+        supplies = (self._buy[elsewhere] < sell) | (not self.is_plain)
+        resale_kw = np.where(resells, self._export_kw[elsewhere, None], 0).sum(axis=0)
+        supply_kw = np.where(supplies, self._import_kw[elsewhere, None], 0).sum(axis=0)
+        lines_kw = self.lines_kw[part.bus]
+        imports = np.minimum(self.sink_kw[part.bus] + lines_kw, self.all_sinks_kw + resale_kw)
+        exports = np.minimum(self.source_kw[part.bus] + lines_kw, self.all_sources_kw + supply_kw)
+        return imports, exports
+
+    @cached_property
+    def line_kw(self) -> float:
+        """The most that any line needs to carry: all that is consumed and exported, if no power runs in a circle.
+
+        It cannot over lines alone, where it flows down the angles. Over a link it can, and may relieve a line.
+        """
+        if self.case.network and self.case.links and not self.is_plain:
+            return math.inf
+        exports_kw = sum(np.minimum(grid.spec.export_kw, self.grid_kw(grid)[1]) for grid in self.grids)
+        return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
+
+    @cached_property
+    def _reserve_kw(self) -> float:
+        return sum(m.reserve_kw.max() for m in self.case.microgrids.values() if m.reserve_kw is not None)
 
     def _summed(self, powers: Iterable[ByBus]) -> dict[str, np.ndarray]:
         sums = {bus: np.zeros(self.case.time.count) for bus in self.case.buses}
@@ -51,51 +146,3 @@ class Reach:
             for bus, power_kw in by_bus.items():
                 sums[bus] += power_kw
         return sums
-
-    def generator_kw(self, part: Part[Generator]) -> float:
-        """A generator's rating, or a finite stand-in if nothing could take that much from it."""
-        unit = part.spec
-        useful_kw = float(self.all_sinks_kw.max()) + unit.min_kw
-        useful_kw += sum(m.reserve_kw.max() for m in self.case.microgrids.values() if m.reserve_kw is not None) + (
-            unit.state.kw or 0
-        )
-        if unit.max_kw <= MARGIN * useful_kw or unit.is_curved:
-            return unit.max_kw
-        cheapest = unit.running_cost(1.0) + np.min(unit.heat_cost(1.0) - unit.heat_cost(0.0))
-        paying = (grid for grid in self.grids if np.max(self.case.prices(grid.spec)[1]) > cheapest)
-        limit_kw = min(unit.max_kw, MARGIN * (useful_kw + sum(grid.spec.export_kw for grid in paying)))
-        if math.isinf(limit_kw):
-            raise InputError(
-                f"{part}: it could sell without limit at a profit. Give max_kw or export_kw a real value."
-            )
-        return limit_kw
-
-    def grid_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
-        """The most that is worth importing and exporting at a connection's bus, in each step."""
-        resale_kw, supply_kw = self._transit_kw(part)
-        lines_kw = self.lines_kw[part.bus]
-        imports = np.minimum(self.sink_kw[part.bus] + lines_kw, self.all_sinks_kw + resale_kw)
-        exports = np.minimum(self.source_kw[part.bus] + lines_kw, self.all_sources_kw + supply_kw)
-        if np.isinf(np.minimum(imports, part.spec.import_kw) + np.minimum(exports, part.spec.export_kw)).any():
-            raise InputError(
-                f"{part}: power could be bought at one connection and sold at another without limit. "
-                "Give import_kw, export_kw or limit_kw a real value."
-            )
-        return imports, exports
-
-    @cached_property
-    def line_kw(self) -> float:
-        """A finite stand-in for the limit of an unlimited line."""
-        exports_kw = sum(np.minimum(grid.spec.export_kw, self.grid_kw(grid)[1]) for grid in self.grids)
-        return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
-
-    def _transit_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
-        """What other buses could sell on, and supply, at a profit."""
-        resale_kw, supply_kw = np.zeros((2, self.case.time.count))
-        buy, sell = self.case.prices(part.spec)
-        for other in self.grids:
-            if other.bus != part.bus:
-                other_buy, other_sell = self.case.prices(other.spec)
-                resale_kw += np.where(np.greater(other_sell, buy), other.spec.export_kw, 0)
-                supply_kw += np.where(np.less(other_buy, sell), other.spec.import_kw, 0)
-        return resale_kw, supply_kw

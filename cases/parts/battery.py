@@ -50,8 +50,8 @@ class Battery(Placed):
         return self.wear_price((self.min_kwh + self.top_kwh) / 2)
 
     def limits_kw(self, step_h: float) -> tuple[float, float]:
-        """The most that it can charge and discharge in one step."""
-        band_kw = (self.top_kwh - self.min_kwh) / step_h
+        """The most that it can charge and discharge in one step: never both ways, so at most from edge to edge."""
+        band_kw = (max(self.top_kwh, self.initial_kwh) - min(self.min_kwh, self.initial_kwh)) / step_h
         return (
             min(self.charge_kw, band_kw / self.charge_efficiency),
             min(self.discharge_kw, band_kw * self.discharge_efficiency),

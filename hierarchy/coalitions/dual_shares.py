@@ -23,6 +23,8 @@ def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarra
 
     If the relaxation is cheaper than `x`, the commitments of `x` are fixed, and if need be its directions of flow.
     """
+    while np.any(program.on_trial() & (np.abs(x) > program.upper)):
+        program = program.widened()
     cost, solver = program.forms["cost"], Solver(program, options)
     fixed_lower, fixed_upper = (
         np.where(program.integer, x.round(), bound) for bound in (program.lower, program.upper)

@@ -8,12 +8,12 @@ import numpy as np
 
 from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
-from hierarchy.solving.program import Exclusions, Program, Sparse
+from hierarchy.solving.program import Exclusions, Program, Sparse, Trial
 from objectives.audit import audit
 from objectives.inventory import AnySpec, Part, parts_of
 from objectives.loops import cancel_loops
 from objectives.model import Model, build_model
-from objectives.parts.frame import Exclusion
+from objectives.parts.frame import Capped, Exclusion
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
 
@@ -96,7 +96,19 @@ def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Pr
     """The program of a case's model, with its exclusions."""
     program = compiler.program(model.pyomo, forms)
     declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
-    return replace(program, exclusions=_exclusions(declared, compiler))
+    capped = [flow for stage in model.stages for flow in stage.frame.capped]
+    return replace(
+        program, exclusions=_exclusions(declared, compiler), trial=_trial(capped, compiler) if capped else None
+    )
+
+
+def _trial(capped: list[Capped], compiler: Compiler) -> Trial:
+    width = len(compiler.variables)
+    trial = Trial(np.zeros(width), np.full(width, "", dtype=object))
+    for part, variable, ceiling in capped:
+        column = compiler.column(variable)
+        trial.ceilings[column], trial.owners[column] = ceiling, str(part)
+    return trial
 
 
 def _exclusions(declared: list[Exclusion], compiler: Compiler) -> Exclusions:

@@ -8,6 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+_WIDENING = 30.0
+
 
 @dataclass(frozen=True)
 class Sparse:
@@ -115,6 +117,14 @@ class Exclusions:
 
 
 @dataclass(frozen=True)
+class Trial:
+    """Bounds that may be too narrow. By column: the size that it may really reach, or 0; and whose it is."""
+
+    ceilings: np.ndarray
+    owners: np.ndarray
+
+
+@dataclass(frozen=True)
 class Program:
     """row_lower ≤ matrix · x ≤ row_upper and lower ≤ x ≤ upper, with named linear forms to optimise."""
 
@@ -126,6 +136,7 @@ class Program:
     integer: np.ndarray
     forms: dict[str, Linear]
     exclusions: Exclusions = Exclusions()
+    trial: Trial | None = None
 
     @property
     def width(self) -> int:
@@ -143,6 +154,7 @@ class Program:
             self.integer[columns],
             {name: Linear(form.coefficients[columns], form.constant) for name, form in self.forms.items()},
             self.exclusions.select(columns),
+            self.trial and Trial(self.trial.ceilings[columns], self.trial.owners[columns]),
         )
 
     def with_rows(self, rows: Sparse, lower: np.ndarray | float, upper: np.ndarray | float) -> Self:
@@ -161,9 +173,22 @@ class Program:
             self,
             lower=np.append(self.lower, zeros),
             upper=np.append(self.upper, zeros + upper),
+            trial=self.trial
+            and Trial(np.append(self.trial.ceilings, zeros), np.append(self.trial.owners, [""] * count)),
             integer=np.append(self.integer, np.full(count, integer)),
             forms={name: Linear(np.append(f.coefficients, zeros), f.constant) for name, f in self.forms.items()},
         )
+
+    def on_trial(self) -> np.ndarray:
+        """A mask of the columns whose bounds may be widened."""
+        return (self.upper > 0) & (self.upper < (self.trial.ceilings if self.trial else 0))
+
+    def widened(self) -> Self:
+        """The program with all its trial bounds further out."""
+        if self.trial is None:
+            return self
+        upper = np.where(self.on_trial(), np.minimum(_WIDENING * self.upper, self.trial.ceilings), self.upper)
+        return replace(self, lower=np.where(self.on_trial() & (self.lower < 0), -upper, self.lower), upper=upper)
 
     def enforcing(self, pairs: np.ndarray) -> Self:
         """The program with a binary for each exclusion that a mask picks: 1 lets the first side run."""

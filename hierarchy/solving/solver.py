@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from cases.errors import InputError, listed
 from hierarchy.solving.branching import Search, gap_scale
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.highs import ABSOLUTE_GAP, LEAN_SEARCH, Highs, OutOfTimeError, Solution
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import Linear, Program, Sparse, Trial
 
 _MANY_FRACTIONAL = 40
 _MOST_SOLVES = 150
+_WIDEST_TRIAL = 1e7
+_NEAR_ITS_BOUND, _NOISE = 0.99, 1e-9
 _MOST_SOLVES_TIMES_COLUMNS = 1_000_000
 
 
@@ -104,6 +107,34 @@ class Solver:
 
     def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
         """The optimum within the gap. `start` is a point known to be feasible, and `floor` a known bound."""
+        if self.program.trial is None:
+            return self._minimise(cost, start, floor)
+        return self._widening(cost, start, self.program.trial)
+
+    def _widening(self, cost: Linear, start: np.ndarray | None, trial: Trial) -> Solution:
+        """Widen the trial bounds for as long as they leave no solution, or hold the optimum back."""
+        best, narrow = None, self.program
+        while True:
+            on_trial = self.program.on_trial()
+            is_widest = self.program.upper[on_trial].max(initial=0) > _WIDEST_TRIAL or not on_trial.any()
+            try:
+                found = self._minimise(cost, best.x if best else start, -np.inf)
+            except InfeasibleError:
+                if is_widest:
+                    raise
+            else:
+                if best and found.value >= best.bound - ABSOLUTE_GAP - _NOISE * abs(found.value):
+                    self.set_columns(narrow.lower, narrow.upper)
+                    return best  # It lay at a bound by a tie.
+                if not (reached := on_trial & (np.abs(found.x) > _NEAR_ITS_BOUND * self.program.upper)).any():
+                    return found
+                if is_widest:
+                    raise _without_limit(trial.owners[reached])
+                best, narrow = found, self.program
+            wider = self.program.widened()
+            self.set_columns(wider.lower, wider.upper)
+
+    def _minimise(self, cost: Linear, start: np.ndarray | None, floor: float) -> Solution:
         search = self._search(cost, start)
         search.bound, cut_short = floor, False
         try:
@@ -191,3 +222,10 @@ class Solver:
             if not broken.any():
                 return
             enforced |= broken
+
+
+def _without_limit(owners: np.ndarray) -> InputError:
+    return InputError(
+        f"{listed(dict.fromkeys(owners), 6)}: it could sell without limit at a profit. "
+        "Give max_kw, import_kw, export_kw or limit_kw a real value."
+    )

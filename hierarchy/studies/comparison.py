@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from cases.errors import InputError
@@ -50,17 +49,6 @@ def outages(case: Case) -> dict[str, Case]:
     return cases
 
 
-def with_shedding(case: Case) -> Case:
-    """The case itself if it may shed load; else one that sheds only as a last resort."""
-    if case.shed_cost_per_kwh is not None:
-        return case
-    prices = [np.abs(case.prices(m.grid)[0]).max() for m in case.microgrids.values() if m.grid]
-    prices += [
-        abs(getattr(asset, "cost_per_kwh", 0)) for m in case.microgrids.values() for asset in m.assets.values()
-    ]
-    return case.model_copy(update={"shed_cost_per_kwh": 1000 * float(max([*prices, 0.1]))})
-
-
 def compare(base: Case, cases: dict[str, Case], options: Options, *, may_shed: bool) -> Comparison:
     """Solve each case for least cost. One that has no schedule gets empty figures and a note."""
     found = {}
@@ -78,21 +66,21 @@ def _cheapest(
     shared: tuple[Options, bool], task: tuple[str, Case]
 ) -> tuple[dict[str, float], pd.DataFrame | None, list[str]]:
     (options, may_shed), given = shared, task[1]
-    case = with_shedding(given) if may_shed else given
-    compiled = compile_case(case)
+    is_unpriced = may_shed and given.shed_cost_per_kwh is None
+    case = given.model_copy(update={"shed_cost_per_kwh": 0.0}) if is_unpriced else given
+    # Where shedding has no price, no stand-in for one is sure to outweigh a start or a relief of a line.
+    order = ["ens", "cost"] if is_unpriced else ["cost"]
+    compiled = compile_case(case, order)
     try:
         with explaining(case, options):
-            layering = solve_layers(Solver(compiled.program, options), [Layer("cost", "min")])
+            layering = solve_layers(Solver(compiled.program, options), [Layer(name, "min") for name in order])
     except InfeasibleError as error:
         return {}, None, [str(error)]
     schedule = compiled.schedule(layering.x, is_least=True)
-    values, notes = measure(case, schedule), time_limit_note("the solve", layering.layers[0])
-    if case is not given:
-        values["cost"] -= (case.shed_cost_per_kwh or 0) * values["ens_kwh"]
-        notes += ["the case has no price for load that is not supplied, so its cost leaves that out."] * (
-            values["ens_kwh"] > 1e-6
-        )
+    values, notes = measure(case, schedule), time_limit_note("the solve", layering.layers[-1])
+    if is_unpriced and values["ens_kwh"] > 1e-6:
+        notes.append("the case has no price for load that is not supplied, so its cost leaves that out.")
     members = member_indices(case, schedule)[["ens_kwh"]].join(load_curve_indices(case, schedule))
     outcomes = inspect(case, schedule)
     members["generation_cost"] = [sum(p * f.cost_of(m, "generation") for p, f in outcomes) for m in case.members]
-    return values | {"gap": layering.layers[0].gap}, members, notes
+    return values | {"gap": layering.layers[-1].gap}, members, notes

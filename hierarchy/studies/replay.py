@@ -16,7 +16,6 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Sparse
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
-from hierarchy.studies.comparison import with_shedding
 from objectives.registry import measure
 from objectives.schedule import FIRST_STAGE, Schedule
 
@@ -83,6 +82,17 @@ def replay(
     )
     notes += ["The time limit cut some solves short."] * bool(outcomes.pop("cut_short").any())
     return Replay(case, outcomes, (*case.notes, *notes))
+
+
+def with_shedding(case: Case) -> Case:
+    """The case itself if it may shed load; else one that sheds only as a last resort."""
+    if case.shed_cost_per_kwh is not None:
+        return case
+    prices = [np.abs(case.prices(m.grid)[0]).max() for m in case.microgrids.values() if m.grid]
+    prices += [
+        abs(getattr(asset, "cost_per_kwh", 0)) for m in case.microgrids.values() for asset in m.assets.values()
+    ]
+    return case.model_copy(update={"shed_cost_per_kwh": 1000 * float(max([*prices, 0.1]))})
 
 
 def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task: tuple) -> list[dict]:

@@ -6,7 +6,7 @@ A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whiche
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -46,6 +46,14 @@ class Slack:
     """Puts a step and an amount into words. Without it, the amount is power missing at the part's bus."""
 
 
+class Capped(NamedTuple):
+    """A variable whose bound is on trial, and the size that it may really reach."""
+
+    part: Part
+    variable: Any
+    ceiling: float
+
+
 @dataclass
 class Frame:
     """The surroundings of the blocks of one model."""
@@ -59,6 +67,8 @@ class Frame:
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
+
+    capped: list[Capped] = field(default_factory=list)
 
     @property
     def steps(self) -> range:
@@ -77,6 +87,14 @@ class Frame:
         exclusion.second.append(second)
         exclusion.first_kw = max(exclusion.first_kw, limits_kw[0])
         exclusion.second_kw = max(exclusion.second_kw, limits_kw[1])
+
+    def cap(self, part: Part, power_kw: pyo.Var) -> None:
+        """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
+        for variable in power_kw.values():
+            most_kw = np.inf if variable.ub is None else variable.ub
+            if most_kw == np.inf or (not self.reach.is_plain and most_kw > self.reach.trial_kw):
+                self.capped.append(Capped(part, variable, most_kw))
+                variable.bounds = (0 if variable.lb == 0 else -self.reach.trial_kw, self.reach.trial_kw)
 
     def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:
         """Σ Δt · price · power over the horizon."""

@@ -41,6 +41,8 @@ class GeneratorPart(ModelledPart[Generator, Running]):
         state_cost = (
             commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
         )
+        if not unit.committed:
+            frame.cap(self, block.output_kw)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
@@ -48,8 +50,9 @@ class GeneratorPart(ModelledPart[Generator, Running]):
 
         if frame.case.holds_reserve:
             block.reserve_kw = bounded(frame.steps, 0, top_kw)
+            frame.cap(self, block.reserve_kw)
 
-            @block.Constraint(frame.steps)
+            @block.Constraint(frame.steps if top_kw < math.inf else [])
             def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
                 return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
 

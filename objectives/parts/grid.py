@@ -38,6 +38,8 @@ class GridPart(ModelledPart[Grid, Exchange]):
         imports_kw, exports_kw = frame.reach.grid_kw(self)
         block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
         block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
+        frame.cap(self, block.import_kw)
+        frame.cap(self, block.export_kw)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:

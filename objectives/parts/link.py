@@ -24,6 +24,7 @@ class LinkPart(StatelessPart[Link]):
         """`flow_kw` is positive from the first end to the second."""
         limit_kw = min(self.spec.limit_kw, frame.reach.line_kw)
         block.flow_kw = bounded(frame.steps, -limit_kw, limit_kw)
+        frame.cap(self, block.flow_kw)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:

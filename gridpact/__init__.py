@@ -3,8 +3,11 @@
 Names are imported on first use, which keeps `gridpact --help` quick.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from gridpact.importing import namesakes as _namesakes
 
 __version__ = "0.1.0"
 
@@ -14,6 +17,8 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> Any:
     if name == "__all__" or not name.startswith("_"):
+        if "gridpact.api" not in sys.modules:
+            _namesakes.refuse_namesakes()
         api = import_module("gridpact.api")
         if name == "__all__" or name in api.__all__:
             return getattr(api, name)

@@ -8,6 +8,7 @@ import typer
 
 from gridpact import __version__
 from gridpact.commands import cases, decide, inputs, market, pareto, reporting, sharing, studies
+from gridpact.importing.namesakes import prefer_own_packages
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -51,6 +52,7 @@ def main() -> None:
     """Run the command line."""
     # The matrices here are small; BLAS threads would only take cores from the solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prefer_own_packages()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

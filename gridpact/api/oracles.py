@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import redirect_stdout
 from functools import cache, reduce
-from importlib import import_module
+from hashlib import sha256
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
 from allocation.game import GameError, oracle_failure
+from gridpact.importing.namesakes import advice_on_namesakes, import_users_module, prefer_own_packages
 from hierarchy.solving.options import Options, all_cores
 from hierarchy.solving.workers import run_tasks
 
@@ -19,36 +21,71 @@ _WORTH_PROCESSES_S = 4.0
 _CHUNKS_PER_WORKER = 16
 
 
-@cache
-def _import(name: str, folder: str) -> Callable[[frozenset[str]], Any]:
+class _Source(NamedTuple):
+    """Where an oracle is, and a digest of its file as the command found it."""
+
+    name: str
+    folder: str
+    digest: str
+
+
+def _place(name: str, folder: str) -> tuple[str, str, str]:
+    """The folder to look in, the module, and the function's name within it."""
     module, _, attribute = name.rpartition(":")
     if not module or not attribute:
         raise GameError(f'"{name}" does not name an oracle. Write module:function or file.py:function.')
     if module.endswith(".py"):
         folder, module = str(Path(folder, module).parent), Path(module).stem
+    return folder, module, attribute
+
+
+@cache
+def _digest(module: ModuleType) -> str:
+    """Of a module's file when it was first seen. A worker keeps a module however its file changes."""
+    file = Path(getattr(module, "__file__", None) or "")
+    return sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest() if file.suffix == ".py" else ""
+
+
+@cache
+def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str]:
+    """The function, and the digest of its file."""
+    folder, module_name, attribute = _place(name, cwd)
     if folder not in sys.path:
         sys.path.insert(0, folder)
     try:
-        function: Any = reduce(getattr, attribute.split("."), import_module(module))
+        module = import_users_module(module_name, folder)
+        digest = _digest(module)
+        function: Any = reduce(getattr, attribute.split("."), module)
     except (Exception, SystemExit) as error:
-        raise GameError(f'The oracle "{name}" cannot be loaded ({type(error).__name__}: {error}).') from None
+        cause = f"{type(error).__name__}: {error}"
+        raise GameError(f'The oracle "{name}" cannot be loaded ({cause}).{_advice(error, folder)}') from None
     if not callable(function):
         raise GameError(f'The oracle "{name}" is not a function. Name one that takes a frozenset of players.')
-    return function
+    return function, digest
 
 
-def _value(source: tuple[str, str], coalitions: Sequence[frozenset[str]]) -> list[Any]:
+def _advice(error: BaseException, folder: str) -> str:
+    """An oracle that imports a namesake of our packages gets ours, and then misses a name."""
+    return advice_on_namesakes(folder) if isinstance(error, ImportError | AttributeError | NameError) else ""
+
+
+def _value(source: _Source, coalitions: Sequence[frozenset[str]]) -> list[Any]:
+    function, digest = _import(source.name, source.folder)
+    if digest != source.digest:
+        raise GameError(
+            f'A worker has another version of the oracle "{source.name}". Give all the same file, and restart them.'
+        )
     values = []
     for coalition in coalitions:
-        function = _import(*source)
         try:
             values.append(function(coalition))
         except (Exception, SystemExit) as error:
-            raise oracle_failure(sorted(coalition), error) from None
+            advice = _advice(error, _place(source.name, source.folder)[0])
+            raise GameError(f"{oracle_failure(sorted(coalition), error)}{advice}") from None
     return values
 
 
-def _value_in_process(source: tuple[str, str], coalitions: Sequence[frozenset[str]]) -> list[Any]:
+def _value_in_process(source: _Source, coalitions: Sequence[frozenset[str]]) -> list[Any]:
     with redirect_stdout(sys.stderr):
         return _value(source, coalitions)
 
@@ -57,9 +94,9 @@ class ImportedOracle:
     """Calls the function here while it is quick, and in other processes or on a cluster when that pays."""
 
     def __init__(self, name: str, options: Options) -> None:
-        self.source, self.options = (name, str(Path.cwd())), options
+        folder = str(Path.cwd())
+        self.source, self.options = _Source(name, folder, _import(name, folder)[1]), options
         self._known: dict[frozenset[str], Any] = {}
-        _import(*self.source)
 
     def __call__(self, coalition: frozenset[str]) -> Any:
         return self.batch([coalition])[0]
@@ -92,7 +129,7 @@ class ImportedOracle:
             yield from self._in_processes(chunks, workers)
 
     def _in_processes(self, chunks: list[list[frozenset[str]]], workers: int) -> Iterator[tuple[Any, list[Any]]]:
-        pool = ProcessPoolExecutor(workers, get_context("spawn"))
+        pool = ProcessPoolExecutor(workers, get_context("spawn"), initializer=prefer_own_packages)
         try:
             yield from zip(chunks, pool.map(_value_in_process, [self.source] * len(chunks), chunks), strict=True)
         except BrokenExecutor:

@@ -19,7 +19,7 @@ from hierarchy.layers.ac_check import PowerFlow, correct
 from hierarchy.layers.lexicographic import LayerResult
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
-from hierarchy.solving.errors import InfeasibleError, SolverError
+from hierarchy.solving.errors import ClusterError, InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from objectives.indices import INDICES, member_indices
 from objectives.load_curve import load_curve_indices
@@ -124,6 +124,8 @@ def conclude(
     try:
         _fill_in_alone(members, costs)
         allocation = None if method == "none" else share(case.members, costs, method, sampling)
+    except ClusterError:
+        raise
     except (InfeasibleError, SolverError, GameError) as error:
         failure = type(error)(f"There are no bills. {error}")
         notes.append(str(failure))

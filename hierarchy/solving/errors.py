@@ -11,3 +11,7 @@ class InfeasibleError(Exception):
 
 class SolverError(RuntimeError):
     """The solver failed, or its time ran out before it had any solution."""
+
+
+class ClusterError(SolverError):
+    """The cluster is gone, or cannot do the work. That says nothing of the case, so no partial result is given."""

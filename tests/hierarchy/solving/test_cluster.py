@@ -1,47 +1,68 @@
 import json
+import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
 import gridpact as gp
 from hierarchy.solving import cluster as cluster_module
+from hierarchy.solving.remote import PACKAGES
+from tests.builders import producer_and_consumers
 
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers on loopback, as (address, worker processes)."""
-    contact, processes = tmp_path / "scheduler.json", []
+ROOT = Path(gp.__file__).parent.parent
 
-    def start(*arguments):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        command = [sys.executable, "-m", "dask", *arguments, *local]
-        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path))
 
-    try:
-        start("scheduler", "--port", "0", "--scheduler-file", contact)
+class Cluster:
+    """A scheduler and workers on loopback. Each process starts in a folder, whose modules it finds first."""
+
+    def __init__(self, folder):
+        self.processes, contact = [], folder / "scheduler.json"
+        self.scheduler = self._start(folder, "scheduler", "--port", "0", "--scheduler-file", contact)
         for _ in range(600):
             if contact.exists() and contact.read_text().rstrip().endswith("}"):
                 break
             time.sleep(0.1)
-        address = json.loads(contact.read_text())["address"]
-        for _ in range(2):
-            start("worker", address, "--nthreads", "1", "--no-nanny")
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        self.address = json.loads(contact.read_text())["address"]
+
+    def add_workers(self, *folders):
+        workers = [
+            self._start(folder, "worker", self.address, "--nthreads", "1", "--no-nanny") for folder in folders
+        ]
+        with distributed.Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(len(folders), timeout=60)
+        return workers
+
+    def _start(self, folder, *arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *arguments, *local]
+        self.processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=folder))
+        return self.processes[-1]
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_costs(cluster):
-    address, workers = cluster
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler can import none of our packages, as it needs none."""
+    (folder := tmp_path / "scheduler").mkdir()
+    for package in PACKAGES:
+        (folder / f"{package}.py").write_text("raise ImportError")
+    started = Cluster(folder)
+    yield started
+    for process in started.processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_costs(cluster, write, tmp_path):
+    write("MINE = 7", "cases.py")
+    address, workers = cluster.address, cluster.add_workers(tmp_path, tmp_path)
     case = gp.load_case("community")
     case = case.only(case.members[:10])
 
@@ -60,3 +81,30 @@ def test_a_missing_scheduler_is_bad_input(monkeypatch):
         ours.bind(("127.0.0.1", 0))  # Held but not listening, so nothing else can answer there.
         with pytest.raises(gp.InputError, match="dask scheduler"):
             gp.coalitions("tri-layer", cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_a_cluster_that_falls_apart_ends_in_plain_errors(cluster, cli, write, tmp_path, monkeypatch):
+    """One scheduler serves all the mishaps in turn, as it is slow to start."""
+    case = write(producer_and_consumers())
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, tmp_path / "edited" / package, ignore=shutil.ignore_patterns("bundled"))
+    with (tmp_path / "edited/objectives/reach.py").open("a") as file:
+        file.write("# The same version number, but not the same source.\n")
+    (worker,) = cluster.add_workers(tmp_path / "edited")
+    result = cli("decide", case, "--cluster", cluster.address)
+    assert (result.exit_code, result.stdout) == (4, "")
+    assert f"has another gridpact ({gp.__version__})" in result.stderr
+
+    monkeypatch.setattr(cluster_module, "_PATIENCE_S", 1)
+    monkeypatch.setattr(cluster_module, "_LOOK_EVERY_S", 0.1)
+    wait = cluster_module.wait
+
+    def fail_when_waiting(mishap, message):
+        monkeypatch.setattr(cluster_module, "wait", lambda *arguments: (mishap(), wait(*arguments))[1])
+        with pytest.raises(gp.SolverError, match=message):
+            gp.coalitions(case, cluster=cluster.address)
+
+    worker.send_signal(signal.SIGSTOP)  # It stays listed, and answers no task.
+    fail_when_waiting(lambda: cluster.scheduler.send_signal(signal.SIGSTOP), "scheduler .* no longer answers")
+    cluster.scheduler.send_signal(signal.SIGCONT)
+    fail_when_waiting(worker.kill, "lost its last worker")

@@ -55,7 +55,7 @@ class CoalitionCosts:
         self._shortcuts = Shortcuts(self.case)
         self._known: dict[int, Value] = {0: Value(0.0)}
         self._grand: tuple[Value, np.ndarray] | None = None
-        self._store = None
+        self._store, self._has_unkept = None, False
         if options.store is not None:
             game = digest(
                 self.case.model_copy(update=_LABELS),
@@ -96,9 +96,18 @@ class CoalitionCosts:
     def notes(self) -> list[str]:
         """What a reader of these costs must be told."""
         gaps = [value.gap for value in self._known.values() if value.cut_short]
-        if not gaps:
-            return []
-        return [f"The time limit cut the solves of {len(gaps)} coalitions short, at gaps of up to {max(gaps):.3%}."]
+        notes = []
+        if gaps:
+            notes.append(
+                f"The time limit cut the solves of {len(gaps)} coalitions short, at gaps of up to {max(gaps):.3%}."
+            )
+        oracles = (self, vars(self).get("surrogate"))
+        if any(isinstance(oracle, CoalitionCosts) and oracle._has_unkept for oracle in oracles):
+            notes.append(
+                f"The store {self.options.store} is read-only. The coalitions that it lacks were solved, but not "
+                "kept. To keep them, make the file and its folder writable."
+            )
+        return notes
 
     @property
     def budget(self) -> int:
@@ -195,7 +204,10 @@ class CoalitionCosts:
     def _remember(self, values: Mapping[int, Value]) -> None:
         self._known |= values
         if self._store:
-            self._store.write(values.items())
+            self._store.write(item for item in values.items() if item[0] not in self._stored)
+            if self._store.is_read_only and not self._has_unkept:
+                pieces = (piece for mask in values for piece in self._shortcuts.pieces(mask))
+                self._has_unkept = any(piece not in self._stored for piece in pieces)
 
     def _infeasible(self, coalition: int) -> InfeasibleError:
         members = self.names(coalition)

@@ -15,6 +15,8 @@ CREATE TABLE costs (
     PRIMARY KEY (game, coalition)
 ) WITHOUT ROWID
 """
+_REFUSALS = ("SQLITE_READONLY", "SQLITE_CANTOPEN")
+"""The file is read-only, or the journal cannot be made in its folder."""
 Row = tuple[float, float, bool]
 
 
@@ -23,33 +25,58 @@ class Store:
 
     def __init__(self, path: Path, game: str) -> None:
         self.path, self.game = path, game
+        self.is_read_only = False
+        """Known once a write has been refused."""
         with self._transaction() as database:
+            if self._has_table(database):
+                return
+        with self._writing() as database:
             database.execute("BEGIN IMMEDIATE")
-            application, version = (
-                database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
-            )
-            if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+            if not self._has_table(database):  # Another run may have been quicker.
                 database.execute(_SCHEMA)
                 database.execute(f"PRAGMA application_id = {_APPLICATION}")
                 database.execute(f"PRAGMA user_version = {FORMAT}")
-            elif application != _APPLICATION:
-                raise InputError(f"{path}: this database is not a coalition store. Name another file.")
-            elif version != FORMAT:
-                raise InputError(
-                    f"{path}: this store has format {version}, and this gridpact reads {FORMAT}. Upgrade it."
-                )
 
     def read(self) -> dict[int, Row]:
         """Cost, gap and whether it was cut short, for every stored coalition of the game."""
         with self._transaction() as database:
+            if not self._has_table(database):
+                return {}
             rows = database.execute("SELECT coalition, cost, gap, cut_short FROM costs WHERE game = ?", [self.game])
             return {int(coalition, 16): (cost, gap, bool(cut_short)) for coalition, cost, gap, cut_short in rows}
 
     def write(self, rows: Iterable[tuple[int, Row]]) -> None:
-        """Add coalitions, all or none."""
+        """Add coalitions, all or none. A read-only store takes none."""
+        if not self.is_read_only:
+            with self._writing() as database:
+                records = ((self.game, f"{coalition:x}", *row) for coalition, row in rows)
+                database.executemany("INSERT OR IGNORE INTO costs VALUES (?, ?, ?, ?, ?)", records)
+
+    def _has_table(self, database: sqlite3.Connection) -> bool:
+        """False for an empty file. Any database but a store of our format is refused."""
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchall():
+            return False
+        application, version = (
+            database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+        )
+        if application != _APPLICATION:
+            raise InputError(f"{self.path}: this database is not a coalition store. Name another file.")
+        if version != FORMAT:
+            raise InputError(
+                f"{self.path}: this store has format {version}, and this gridpact reads {FORMAT}. Upgrade it."
+            )
+        return True
+
+    @contextmanager
+    def _writing(self) -> Iterator[sqlite3.Connection]:
         with self._transaction() as database:
-            records = ((self.game, f"{coalition:x}", *row) for coalition, row in rows)
-            database.executemany("INSERT OR IGNORE INTO costs VALUES (?, ?, ?, ?, ?)", records)
+            try:
+                yield database
+            except sqlite3.OperationalError as error:
+                if not error.sqlite_errorname.startswith(_REFUSALS):
+                    raise
+                database.rollback()
+                self.is_read_only = True
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:

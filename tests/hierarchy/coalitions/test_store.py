@@ -1,7 +1,10 @@
+import ctypes
+import os
 import sqlite3
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import pytest
@@ -66,3 +69,42 @@ def test_other_files_are_refused_and_left_alone(write, tmp_path):
         with pytest.raises(gp.InputError, match="another file"):
             gp.coalitions(CASE, store=path)
         assert path.read_bytes() == before
+
+
+def heeding_file_modes(work):
+    """Do the work in a thread that has given up the superuser's right to write to read-only files."""
+
+    def run():
+        if sys.platform == "linux" and os.geteuid() == 0:
+            version_3, this_thread, no_capabilities = 0x20080522, 0, (ctypes.c_uint32 * 6)()
+            ctypes.CDLL(None).capset((ctypes.c_uint32 * 2)(version_3, this_thread), no_capabilities)
+        return work()
+
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(run).result()
+
+
+@pytest.mark.parametrize("locked", ["costs", "."], ids=["file", "folder"])
+def test_a_read_only_store_is_used_and_says_what_it_did_not_keep(tmp_path, locked):
+    twins, store = group({"a": site(1), "b": site(1), "c": site(2)}), tmp_path / "costs"
+    gp.coalitions(twins, store=store)
+    gp.coalitions(CASE, [["a"]], store=store)
+    (tmp_path / locked).chmod(0o555)
+    before = store.read_bytes()
+
+    assert heeding_file_modes(lambda: gp.coalitions(twins, store=store)).solves == 0
+    assert heeding_file_modes(lambda: gp.decide(twins, store=store)).notes == ()
+    partly = heeding_file_modes(lambda: gp.coalitions(CASE, store=store))
+    assert (partly.solves, [value.cost for value in partly.values]) == (2, approx([1, 2, 3]))
+    for job in (gp.coalitions, gp.allocate, gp.decide):
+        (note,) = heeding_file_modes(lambda job=job: job(CASE, store=store)).notes
+        assert "not kept" in note
+    assert store.read_bytes() == before
+
+
+def test_an_empty_read_only_file_is_an_empty_store_and_a_missing_one_is_refused(write, tmp_path):
+    write("", "empty").chmod(0o444)
+    tmp_path.chmod(0o555)
+    assert "not kept" in heeding_file_modes(lambda: gp.coalitions(CASE, store=tmp_path / "empty")).notes[0]
+    with pytest.raises(gp.InputError, match="another file"):
+        heeding_file_modes(lambda: gp.coalitions(CASE, store=tmp_path / "missing"))

@@ -55,5 +55,5 @@ def main() -> None:
     prefer_own_packages()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="backslashreplace")
     app(prog_name="gridpact")

@@ -18,9 +18,11 @@ def pareto(
     points: Annotated[int | None, typer.Option(help="Points along each objective after the first.")] = None,
     generations: Annotated[int, typer.Option(help="Generations of nsga2.")] = 12,
     point: Annotated[int | None, typer.Option(metavar="ROW", help="Give this point's schedule and bills.")] = None,
-    sweep: Annotated[bool, typer.Option("--sweep", help="Tabulate the decision over ε and δ instead.")] = False,
-    epsilons: Annotated[str, typer.Option(help="The values of ε in a sweep.")] = "1,1.01,1.02,1.05,1.1",
-    deltas: Annotated[str, typer.Option(help="The values of δ in a sweep.")] = "1,0.95,0.9,0.8",
+    sweep: Annotated[
+        bool, typer.Option("--sweep", help="Tabulate the decision over epsilon and delta instead.")
+    ] = False,
+    epsilons: Annotated[str, typer.Option(help="The values of epsilon in a sweep.")] = "1,1.01,1.02,1.05,1.1",
+    deltas: Annotated[str, typer.Option(help="The values of delta in a sweep.")] = "1,0.95,0.9,0.8",
     seed: shared.Seed = 0,
     gap: shared.Gap = shared.GAP,
     time_limit: shared.TimeLimit = None,

@@ -124,6 +124,9 @@ def deliver(result: "Result", document: dict[str, Any], as_json: bool) -> None:
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal; in a log, a line every ten seconds."""
+    from gridpact.output.code_pages import CodePage
+
+    fit = CodePage(sys.stderr.encoding).fit
     if not sys.stderr.isatty():
         last = time.monotonic()
 
@@ -131,7 +134,7 @@ def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
             nonlocal last
             if time.monotonic() - last > 10:
                 last = time.monotonic()
-                print(f"{what}: {done:,} of {total:,}", file=sys.stderr)
+                print(f"{fit(what)}: {done:,} of {total:,}", file=sys.stderr)
 
         yield log
         return
@@ -139,9 +142,9 @@ def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     from rich import progress
     from rich.console import Console
 
-    columns = (progress.SpinnerColumn(), "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
-    with progress.Progress(
-        *columns, progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
-    ) as bar:
+    console = Console(stderr=True)
+    spinner = progress.SpinnerColumn("line" if console.options.ascii_only else "dots")
+    columns = (spinner, "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
+    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=console, transient=True) as bar:
         task = bar.add_task("Reading the case", total=None)
-        yield lambda what, done, total: bar.update(task, description=what, completed=done, total=total)
+        yield lambda what, done, total: bar.update(task, description=fit(what), completed=done, total=total)

@@ -1,7 +1,7 @@
 """The steps that a case covers."""
 
 import re
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -16,6 +16,8 @@ from cases.section import Section
 
 MOST_STEPS = 600_000
 DAY = timedelta(days=1)
+LONGEST = 100 * 366 * DAY
+_TOO_LONG = f"the limit is {MOST_STEPS:,} steps and a hundred years. Shorten the horizon."
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60, "h": 3600, "hour": 3600}
 _SECONDS |= {"d": 86_400, "day": 86_400, "w": 604_800, "week": 604_800}
 
@@ -27,7 +29,7 @@ def parse_duration(value: Any) -> timedelta:
         if not match or match[2] not in _SECONDS:
             raise ValueError(f"{quoted(value)} is not a length of time. Write it with a unit: 15min, 1h or 1d.")
         value = timedelta(seconds=round(float(match[1]) * _SECONDS[match[2]]))
-    if not timedelta(seconds=1) <= value <= 100 * 366 * DAY:
+    if not timedelta(seconds=1) <= value <= LONGEST:
         raise ValueError("a length of time must lie between a second and a hundred years.")
     return value
 
@@ -78,8 +80,19 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 Clock = Annotated[int, BeforeValidator(parse_clock), WithJsonSchema({"type": ["string", "integer"]})]
 
 
-class Horizon(Section):
-    """The `time` section: equal steps from a start, given by their number or by their total length."""
+def on_clock(wall: datetime, zone: tzinfo | None) -> pd.Timestamp:
+    """The first moment at which the clocks of a zone show this time, or have jumped over it."""
+    if zone is None:
+        return pd.Timestamp(wall)
+    shown = datetime.combine(wall.date(), wall.time())
+    moment = min(shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    while moment.astimezone(zone).replace(tzinfo=None) < shown:
+        moment += timedelta(minutes=1)
+    return pd.Timestamp(moment).tz_convert(zone)
+
+
+class Span(Section):
+    """A `time` section as it is written. Its steps need not fill a day on which the clocks change."""
 
     start: Annotated[datetime, BeforeValidator(parse_moment), _TEXT]
     step: Duration
@@ -88,43 +101,71 @@ class Horizon(Section):
     zone: Zone | None = None
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _has_one_end(self) -> Self:
         if (self.steps is None) == (self.length is None):
             raise ValueError('give either "steps" or "length", such as steps: 24 or length: 1d.')
-        if self.count > MOST_STEPS or self.count * self.step > 100 * 366 * DAY:
-            raise ValueError(f"the limit is {MOST_STEPS:,} steps and a hundred years. Shorten the horizon.")
+        if self.step > LONGEST / (self.steps or 1):
+            raise ValueError(_TOO_LONG)
         return self
 
     @cached_property
     def first(self) -> pd.Timestamp:
         """The start of the first step, in the case's zone if it has one."""
-        start = pd.Timestamp(self.start)
         if self.zone is None:
-            return start
-        zone = parse_zone(self.zone)
-        if start.tzinfo:
-            return start.tz_convert(zone)
+            return pd.Timestamp(self.start)
+        if self.start.tzinfo:
+            return pd.Timestamp(self.start).tz_convert(parse_zone(self.zone))
+        first = on_clock(self.start, parse_zone(self.zone))
         # Where clocks change at midnight, the day starts with the first moment that exists.
-        skipped = "shift_forward" if start == start.normalize() else "NaT"
-        local = start.tz_localize(zone, ambiguous=True, nonexistent=skipped)
-        if local is pd.NaT:
-            raise ValueError(f"the clocks skip {start:%Y-%m-%d %H:%M} in {self.zone}. Choose another start.")
-        return local
+        if first.tz_localize(None) != self.start and self.start.time() != time.min:
+            raise ValueError(f"the clocks skip {self.start:%Y-%m-%d %H:%M} in {self.zone}. Choose another start.")
+        return first
+
+    @property
+    def wall_start(self) -> datetime:
+        """The start as the case's clock shows it, or would if it did not skip it."""
+        return self.first.tz_localize(None).to_pydatetime() if self.start.tzinfo else self.start
+
+    @property
+    def follows_calendar(self) -> bool:
+        """Whether its length is in whole days, of which one may have 23 or 25 hours."""
+        return self.length is not None and not self.length % DAY
+
+    @cached_property
+    def end(self) -> pd.Timestamp:
+        """The end of the last step."""
+        length = self.length or self.step * (self.steps or 0)
+        if self.follows_calendar:
+            return on_clock(self.wall_start + length, self.first.tzinfo)
+        return self.first + length
+
+    @property
+    def hours(self) -> float:
+        """The time that really passes."""
+        return (self.end - self.first).total_seconds() / 3600
+
+    @property
+    def is_one_day(self) -> bool:
+        """Whether it lasts 24 hours, or until the same time on the next day."""
+        return self.end in (self.first + DAY, on_clock(self.wall_start + DAY, self.first.tzinfo))
+
+
+class Horizon(Span):
+    """The `time` section: equal steps from a start, given by their number or by their total length."""
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.count > MOST_STEPS or self.count * self.step > LONGEST:
+            raise ValueError(_TOO_LONG)
+        return self
 
     @cached_property
     def count(self) -> int:
-        """The number of steps. A length in whole days follows the calendar, so a day may have 23 or 25 hours."""
-        first = self.first
-        if self.length is None:
-            return self.steps or 0
-        span = self.length
-        if first.tzinfo and not span % DAY:
-            wall = first.tz_localize(None) if self.start.tzinfo else pd.Timestamp(self.start)
-            span = (wall + span).tz_localize(first.tzinfo, ambiguous=True, nonexistent="shift_forward") - first
-        if span % self.step:
-            hours = span.total_seconds() / 3600
-            raise ValueError(f"{hours:g} h is not a whole number of steps. Change the step or the length.")
-        return span // self.step
+        """The number of steps."""
+        count, rest = divmod(self.end - self.first, self.step)
+        if rest or not count:
+            raise ValueError(f"{self.hours:g} h is not a whole number of steps. Change the step or the length.")
+        return count
 
     @cached_property
     def times(self) -> pd.DatetimeIndex:

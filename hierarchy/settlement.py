@@ -91,7 +91,7 @@ def settle(
     rows = {(member, day): settled[day]["members"][member] for member in example.members for day in sorted(settled)}
     statements = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["member", "date"])
     statements[AMOUNTS] /= 100
-    notes = (*(_resets(example) if count > 1 else ()), *_notes(settled))
+    notes = (*calendar.notes(first, last), *(_resets(example) if count > 1 else ()), *_notes(settled))
     return Settlement(example, first, last, statements, dict(sorted(failures.items())), notes)
 
 

@@ -40,7 +40,9 @@ def test_no_name_goes_and_no_call_breaks(released):
 def test_no_command_or_flag_goes_or_changes_its_default(released):
     today = surface.commands()
     for command, words in released["commands"].items():
-        assert words.items() <= today[command].items(), command
+        assert words.keys() <= today[command].keys(), command
+        defaults = {word: default for word, default in words.items() if default != surface.REQUIRED}
+        assert defaults.items() <= today[command].items(), command
         assert surface.REQUIRED not in [today[command][word] for word in today[command].keys() - words.keys()]
 
 

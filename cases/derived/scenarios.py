@@ -97,7 +97,8 @@ def read(case: Case, file: str, reading: Reading) -> list[Scenario]:
 
     def series(name: str, heading: str) -> np.ndarray:
         kind = _KINDS.get(known[heading][-1], "power" if heading.endswith("_kw") else None)
-        values = from_file(SeriesFile(file=file, column=heading, where={"scenario": (name,)}), kind, reading)
+        source = SeriesFile(file=file, column=heading, where={"scenario": (name,)})
+        values = from_file(source, kind, reading, "Give each scenario rows for all the time that is planned.")
         if kind in ("power", "W/m2", "m/s") and values.min() < 0:
             raise InputError(
                 f"{table.source}: {quoted(heading)} is negative in scenario {quoted(name)}. Correct it."

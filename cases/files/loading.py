@@ -15,9 +15,10 @@ from cases.files.document import Document, read_document
 from cases.files.member_table import KEY, expand
 from cases.files.problems import describe
 from cases.files.variants import in_variant
-from cases.horizon import Horizon
+from cases.horizon import Horizon, Span
 from cases.reading.reader import FileReader
 from cases.schema.case import FORMAT, MOST_MEMBERS, Case, Layers
+from cases.series.clocks import CaseClock, ClockError
 from cases.series.values import Reading
 
 MOST_MEMBER_STEPS = 50_000_000
@@ -61,25 +62,24 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
     return document
 
 
-def build_case(document: Document, files: FileReader | None = None, written: Horizon | None = None) -> Case:
-    """Check a document against the schema and read its series. `written` is the horizon its lists are for."""
-    given = document
-    if isinstance(document.content, dict) and KEY in document.content:
-        document = expand(document)
+def build_case(document: Document, files: FileReader | None = None, clock: CaseClock | None = None) -> Case:
+    """Check a document against the schema and read its series. `clock` is that of the case as it was written."""
+    given, document = document, with_members(document)
     content = document.content
     _check_outline(document)
     members = content.get("microgrids")
     buses = content["network"].get("buses") if isinstance(content.get("network"), Mapping) else None
     reading = Reading(
-        horizon=None,
-        written=written,
+        timing=None,
+        written=None,
         files=files or FileReader(document.folder),
         members=[str(name) for name in members] if isinstance(members, Mapping) else [],
         buses=[str(name) for name in buses] if isinstance(buses, Mapping) else [],
         has_tariff=content.get("tariff") is not None,
     )
-    with suppress(ValidationError):  # Reported below, with all the other problems.
-        reading.horizon = Horizon.model_validate(content.get("time"))
+    problems = [*document.problems, *_read_time(document, reading, clock)]
+    if reading.horizon:
+        content = content | {"time": reading.horizon}
     if reading.horizon and reading.horizon.count * len(reading.members) > MOST_MEMBER_STEPS:
         raise InputError(
             f"{document.place(('time',))}: the limit for members times steps is {MOST_MEMBER_STEPS:,}. Shorten it."
@@ -87,13 +87,37 @@ def build_case(document: Document, files: FileReader | None = None, written: Hor
     try:
         case = Case.model_validate(content, context=reading)
     except ValidationError as error:
-        raise InputError(*document.problems, *describe(error, document, Case)) from None
-    if document.problems:
-        raise InputError(*document.problems)
+        raise InputError(*problems, *describe(error, document, Case)) from None
+    if problems:
+        raise InputError(*problems)
     case = expected(case, reading) if case.uncertainty else case
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
     case._origins, case._document = reading.origins, given
     return case
+
+
+def with_members(document: Document) -> Document:
+    """The document with the members of its table, if it has one, among its microgrids."""
+    return expand(document) if isinstance(document.content, dict) and KEY in document.content else document
+
+
+def _read_time(document: Document, reading: Reading, clock: CaseClock | None) -> list[str]:
+    """Put the horizon on the case's clock. Gives the problems that the schema will not find by itself."""
+    time = document.content.get("time")
+    try:
+        span = Span.model_validate(time)
+    except ValidationError:
+        return []
+    try:
+        timing = (clock or CaseClock(span, document.content, reading.files)).place(span)
+        reading.timing, reading.written = timing, clock.own if clock else timing
+    except ClockError as error:
+        with suppress(ValidationError):
+            Horizon.model_validate(time)
+            return [f"{document.place(('time',))}: {error}"]
+        return []
+    reading.notes += timing.notes
+    return []
 
 
 def _check_outline(document: Document) -> None:

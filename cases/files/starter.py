@@ -11,13 +11,13 @@ import pandas as pd
 from cases.errors import InputError, listed, quoted
 from cases.reading.column import value_columns
 from cases.reading.keys import Needs, SeriesFile
-from cases.reading.reader import FileReader
+from cases.reading.reader import FileReader, Found
 
 _HEAD = """\
 # A gridpact case. Try: gridpact check {name}, then: gridpact decide {name}
 format: 1
 currency: EUR
-time: {{start: "{start}", step: {step}, length: 1d{zone}}}
+{clock}time: {{start: "{start}", step: {step}, length: 1d{zone}}}
 tariff:                       # Per kWh. These prices are examples: put in your own.
   buy:
     default: 0.25
@@ -64,7 +64,7 @@ _ROLES = {
 
 def starter_case(target: Path) -> str:
     """A small case that runs as it is."""
-    return _HEAD.format(name=target.name, start="2025-06-02 00:00", step="60min", zone="") + _MADE_UP
+    return _HEAD.format(name=target.name, start="2025-06-02 00:00", step="60min", zone="", clock="") + _MADE_UP
 
 
 def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
@@ -93,7 +93,13 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
     zone = source.zone or (trace.zone and not series[0].offsets and str(trace.zone))
     start = f"{first.ceil('D') if trace.ends[-1] - trace.starts[0] >= 2 * 86_400 else first:%Y-%m-%d %H:%M}"
     step = f"{step_s / 60:g}min" if step_s in (900, 1800, 3600) else "15min" if step_s < 900 else "60min"
-    head = _HEAD.format(name=target.name, start=start, step=step, zone=f", zone: {zone}" if zone else "")
+    head = _HEAD.format(
+        name=target.name,
+        start=start,
+        step=step,
+        zone=f", zone: {zone}" if zone else "",
+        clock=_clock(zone, series[0]),
+    )
     if trace.ends[-1] - trace.starts[0] < 86_400:
         head = head.replace("length: 1d", f"length: {(trace.ends[-1] - trace.starts[0]) / 60:g}min")
 
@@ -116,6 +122,17 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
     body = _FROM_TABLE.format(plants=plants, rows=lines, rating=rating, **words) if rows else ""
     notes = [f"These columns were not used: {listed(map(quoted, unused))}."] if unused else []
     return head + body + _producers(members, words, rating), notes
+
+
+def _clock(zone: object, found: Found) -> str:
+    """A comment on the clock that days and bands go by."""
+    if zone:
+        return "# Days and bands go by this zone's clock.\n"
+    if found.offsets:
+        return (
+            "# Days and bands go by the offsets in the file's stamps. For another clock, add zone: Europe/Berlin.\n"
+        )
+    return "# The file names no zone, so every day has 24 hours. If your clocks change, add zone: Europe/Berlin.\n"
 
 
 def _producers(members: dict[str, dict[str, str]], words: dict[str, str], rating: str) -> str:

@@ -12,6 +12,7 @@ from cases.reading.zones import Placed, place, to_utc
 
 _RUN_FOR_A_NEW_STEP = 24
 _QUARTER_S = 900
+_HOUR_S = 3600
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,13 @@ def usual_step(moments: np.ndarray) -> float | None:
     grain = 60 if np.median(distances) >= 240 else 1
     lengths, counts = np.unique(np.maximum(1, np.round(distances / grain)) * grain, return_counts=True)
     return float(lengths[counts.argmax()])
+
+
+def across_clock_changes(lengths: np.ndarray, moments: np.ndarray, wall: np.ndarray, step_s: float) -> np.ndarray:
+    """Stamps some hours apart may keep to the clock. The interval in which it changes then lasts until the next."""
+    distances = np.diff(moments)
+    keeps_to_clock = (np.diff(wall) == step_s) & (np.abs(distances - step_s) <= _HOUR_S) & (step_s > _HOUR_S)
+    return np.append(np.where(keeps_to_clock, distances, lengths[:-1]), lengths[-1])
 
 
 def in_years(stamps: Stamps, entries: np.ndarray, years: Sequence[int]) -> tuple[np.ndarray, np.ndarray, list[str]]:
@@ -112,7 +120,9 @@ def find_intervals(
         raise InputError(f"{at(entries[0])} the clocks skip this time. Check the zone.")
     order = np.argsort(placed.utc, kind="stable")
     moments, picks = placed.utc[order], placed.entries[order]
-    lengths = _lengths(-moments[::-1], step_s)[::-1] if is_end else _lengths(moments, step_s)
+    way = -1 if is_end else 1  # An end closes the interval before it, so ends are walked backwards.
+    onward, shown = way * moments[::way], way * wall[picks][::way]
+    lengths = across_clock_changes(_lengths(onward, step_s), onward, shown, step_s)[::way]
     if stated is not None:
         believable = np.isin(
             stated[picks], [length for length in np.unique(stated) if np.sum(stated == length) > 2 and length > 0]

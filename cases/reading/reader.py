@@ -12,6 +12,7 @@ from cases.horizon import parse_zone
 from cases.reading.column import Column
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.meters import power_of_readings
+from cases.reading.offsets import Offsets
 from cases.reading.table import Table, read_tables
 from cases.reading.timeline import Timeline, find_timeline
 from cases.reading.trace import Trace
@@ -29,8 +30,8 @@ class Found:
     unit: Unit | None
     step_s: float
     notes: list[str]
-    offsets: tuple[np.ndarray, np.ndarray] | None
-    """The wall clock and its offset at each stamp, where only the stamps tell the zone."""
+    offsets: bool
+    """Whether only the offsets in the stamps tell the zone."""
 
 
 class FileReader:
@@ -70,6 +71,15 @@ class FileReader:
         """Where the table keeps its time."""
         return self._once(
             (id(table), source.time, source.dates), lambda: find_timeline(table, source.time, source.dates)
+        )
+
+    def clock(self, source: SeriesFile) -> str | Offsets | None:
+        """The zone that is given for a series or that its file names; else the offsets in its stamps, if any."""
+        timeline = self.timeline(self.table(source), source)
+        if zone := source.zone or timeline.zone:
+            return str(zone)
+        return self._once(
+            (id(timeline), "offsets"), lambda: Offsets.of(timeline.stamps.wall, timeline.stamps.offset)
         )
 
     def read(self, source: SeriesFile, needs: Needs) -> Found:
@@ -114,6 +124,5 @@ class FileReader:
             notes += more
         elif unit and unit.kind == "energy":
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
-        stamps = column.timeline.stamps
-        offsets = (stamps.wall, stamps.offset) if trace.zone and not (zone or needs.zone) else None
+        offsets = bool(trace.zone) and not (zone or needs.zone)
         return Found(trace, column.heading, unit, step_s, notes, offsets)

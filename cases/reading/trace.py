@@ -27,6 +27,7 @@ class Trace:
     """The clock to speak in. None means that the series says nothing of its zone."""
     why_missing: Callable[[int], str | None] = lambda _: None
     why_repeated: Callable[[int, int], str] = lambda *_: ""
+    if_too_short: str = "Change time.start, or move the series onto the case's dates with year: case."
 
     def label(self, seconds: float) -> str:
         """A moment, for a message."""
@@ -54,9 +55,7 @@ class Trace:
             raise InputError(
                 f"{self.at(self.entries[0 if early else -1])} no value for "
                 f"{self.label(edges[0] if early else max(edges[0], self.ends[-1]))}: the series covers "
-                f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. Change time.start, "
-                "or move the series "
-                "onto the case's dates with year: case."
+                f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. {self.if_too_short}"
             )
         first = max(0, int(np.searchsorted(self.starts, edges[0], "right")) - 1)
         first = int(np.searchsorted(self.starts, self.starts[first]))
@@ -90,7 +89,7 @@ class Trace:
                     f"or set gaps: interpolate.{self._zone_hint(cuts[piece])}"
                 )
             values[missing] = self._fill((cuts[:-1] + cuts[1:])[missing] / 2, gaps)
-            notes = [f"{where}; {hours:g} h in all were filled by gaps: {gaps}."]
+            notes = [f"{where}; {hours:g} h in all were filled by gaps: {gaps}.{self._zone_hint(cuts[piece])}"]
         return np.add.reduceat(values * np.diff(cuts), np.searchsorted(cuts, edges[:-1])) / np.diff(edges), notes
 
     def _fill(self, moments: np.ndarray, how: str) -> np.ndarray:
@@ -118,6 +117,6 @@ class Trace:
     def _zone_hint(self, seconds: float) -> str:
         moment = pd.Timestamp(round(seconds), unit="s")
         likely = (
-            self.zone is None and moment.day_of_week == 6 and moment.month in (3, 4, 10, 11) and moment.hour < 4
+            self.zone is None and moment.day_of_week == 6 and moment.month in (3, 4, 9, 10, 11) and moment.hour < 4
         )
         return " If the clocks changed then, set zone:." * likely

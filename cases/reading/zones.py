@@ -17,6 +17,11 @@ class Placed:
     doubled: np.ndarray
 
 
+def seconds(times: pd.DatetimeIndex) -> np.ndarray:
+    """Seconds since 1970: in UTC if the times have a zone, else on the clock that they show."""
+    return times.as_unit("ms").asi8 / 1e3
+
+
 def to_utc(wall: np.ndarray, zone: tzinfo, summer: bool = True) -> np.ndarray:
     """Seconds in UTC; NaN for a time that the clocks skip."""
     whole = np.floor(wall)

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from cases.horizon import Duration, Horizon
 from cases.parts.places import Member
 from cases.section import Amount, Section, Share
+from cases.series.clocks import Timing
 from cases.series.values import NetPower, Power
 
 
@@ -33,6 +34,14 @@ def finer(horizon: Horizon, parts: int) -> Horizon:
     return Horizon(start=horizon.first, step=horizon.step / parts, steps=horizon.count * parts, zone=horizon.zone)
 
 
+def _finer_timing(timing: Timing, parts: int) -> Timing:
+    horizon = finer(timing.horizon, parts)
+    if timing.clock_step is None:
+        return replace(timing, horizon=horizon)
+    in_days = Horizon.model_validate(dict(timing.horizon) | {"step": horizon.step})
+    return replace(timing, horizon=in_days, clock_step=timing.clock_step / parts)
+
+
 class Operation(Section):
     """Members without `actual` series get seeded errors in their load: quick noise and a slow drift."""
 
@@ -50,9 +59,9 @@ class Operation(Section):
         reading: Any = info.context
         own = replace(reading)
         try:
-            for name in ("horizon", "written"):
-                horizon = getattr(own, name) if "substeps" in info.data else None
-                setattr(reading, name, horizon and finer(horizon, info.data["substeps"]))
+            for name in ("timing", "written"):
+                timing = getattr(own, name) if "substeps" in info.data else None
+                setattr(reading, name, timing and _finer_timing(timing, info.data["substeps"]))
             return read(actual)
         finally:
-            reading.horizon, reading.written = own.horizon, own.written
+            reading.timing, reading.written = own.timing, own.written

@@ -67,7 +67,8 @@ class Bands(Section):
         edges = [
             60 * minutes for band in self.bands for period in band.hours for minutes in (period.start, period.end)
         ]
-        grain_s = max(min(60, step_s), math.gcd(step_s, 3600, 60 * horizon.first.minute, *edges))
+        edges += [60 * minute for minute in {*horizon.times.minute.unique(), horizon.end.minute}]
+        grain_s = max(min(60, step_s), math.gcd(step_s, 3600, *edges))
         total = np.zeros(horizon.count)
         for past_s in (moments := range(0, step_s, grain_s)):
             times = horizon.times + pd.Timedelta(seconds=past_s)

@@ -1,32 +1,33 @@
 """The SERIES of a case: a number, a list, bands, a column of a file or a pandas Series, as one value per step."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
-from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.reading.column import Column
-from cases.reading.intervals import usual_step
+from cases.reading.intervals import across_clock_changes, usual_step
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
 from cases.reading.trace import Trace
-from cases.reading.zones import place, to_utc
+from cases.reading.zones import place, seconds
 from cases.section import LARGEST, number
 from cases.series.bands import Bands
+from cases.series.clocks import Timing
+from cases.series.lists import lay_list
 
 
 @dataclass
 class Reading:
     """What the sections of one case need to know while it is read, and what they have to report."""
 
-    horizon: Horizon | None
-    written: Horizon | None
-    """The horizon that lists were written for, if the case is read for another."""
+    timing: Timing | None
+    written: Timing | None
+    """The horizon that lists were written for. It differs if the case is read for another."""
     files: FileReader
     members: list[str]
     buses: list[str]
@@ -34,38 +35,16 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     origins: dict[int, str] = field(default_factory=dict)
     """How each series that came from a file was read, by the identity of its array."""
-    clocks: dict[float | None, str] = field(default_factory=dict)
-    """For a case without a zone: the offsets from UTC that its series have, and a series with each."""
+
+    @property
+    def horizon(self) -> Horizon | None:
+        """The steps to read, unless the `time` section is at fault."""
+        return self.timing.horizon if self.timing else None
 
 
-def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
-    return times.as_unit("ms").asi8 / 1e3
-
-
-def _on_steps(
-    trace: Trace, gaps: str | None, offsets: tuple[np.ndarray, np.ndarray] | None, reading: Reading
-) -> np.ndarray:
-    """The mean of each step. A case without a zone is taken to be on the clock of its series."""
-    horizon = reading.horizon
-    assert horizon is not None
-    edges = _seconds(horizon.times[:1])[0] + horizon.step.total_seconds() * np.arange(horizon.count + 1)
-    if horizon.first.tzinfo is None:
-        offset = None
-        if offsets:
-            offset = float(offsets[1][np.nanargmin(np.abs(offsets[0] - edges[0]))])
-        elif trace.zone:
-            offset = float(np.nan_to_num(edges[0] - to_utc(edges[:1], trace.zone)[0]))
-        reading.clocks.setdefault(offset, trace.at(None).rstrip(":"))
-        if len(reading.clocks) > 1:
-            raise InputError(
-                f"{' and '.join(list(reading.clocks.values())[:2])} may be on different clocks. Set time.zone."
-            )
-        if offset is not None:
-            reading.notes.append(
-                f"The case has no time.zone, so it follows its series' clock, UTC{offset / 3600:+g}."
-            )
-            edges -= offset
-    values, notes = trace.means(edges, gaps)
+def _on_steps(trace: Trace, gaps: str | None, reading: Reading) -> np.ndarray:
+    assert reading.timing is not None
+    values, notes = trace.means(reading.timing.edges, gaps)
     reading.notes += notes
     return values
 
@@ -75,8 +54,10 @@ def scaled(values: np.ndarray, source: SeriesFile) -> np.ndarray:
     return np.maximum(source.scale * values + source.offset, -np.inf if source.floor is None else source.floor)
 
 
-def from_file(source: SeriesFile, kind: str | None, reading: Reading) -> np.ndarray:
-    """A column of a file as a value per step."""
+def from_file(
+    source: SeriesFile, kind: str | None, reading: Reading, if_too_short: str | None = None
+) -> np.ndarray:
+    """A column of a file as a value per step. `if_too_short` is the way out if it does not cover the horizon."""
     if (horizon := reading.horizon) is None:
         table = reading.files.table(source)
         Column(table, reading.files.timeline(table, source), source)  # Checks that the column is there.
@@ -88,7 +69,8 @@ def from_file(source: SeriesFile, kind: str | None, reading: Reading) -> np.ndar
         source, Needs(kind, horizon.first.tzinfo, tuple(years), horizon.step.total_seconds())
     )
     reading.notes += found.notes
-    values = scaled(_on_steps(found.trace, source.gaps, found.offsets, reading), source)
+    trace = replace(found.trace, if_too_short=if_too_short) if if_too_short else found.trace
+    values = scaled(_on_steps(trace, source.gaps, reading), source)
     unit = found.unit.name if found.unit else "no unit stated"
     reading.origins[id(values)] = f"{source.file}: {found.column} ({unit}, {found.step_s / 60:g} min)"
     return values
@@ -100,33 +82,26 @@ def _from_pandas(series: pd.Series, reading: Reading) -> np.ndarray:
     index, zone = series.index, series.index.tz or horizon.first.tzinfo
     if series.empty or index.hasnans or series.dtype.kind not in "fiu":
         raise ValueError("the Series must hold numbers, and a time for each. Convert it, or drop the empty rows.")
-    wall = _seconds(index.tz_localize(None))
-    placed = place(wall, wall - _seconds(index) if index.tz else wall * np.nan, zone)
+    wall = seconds(index.tz_localize(None))
+    placed = place(wall, wall - seconds(index) if index.tz else wall * np.nan, zone)
     order = np.argsort(placed.utc, kind="stable")
     starts, entries = placed.utc[order], placed.entries[order]
-    ends = starts + (usual_step(starts) or horizon.step.total_seconds())
+    step_s = usual_step(starts) or horizon.step.total_seconds()
+    ends = starts + across_clock_changes(np.full(len(starts), step_s), starts, wall[entries], step_s)
     if len(placed.skipped) or len(placed.doubled):
         reading.notes.append(f"The Series {series.name} ignores a clock change; an hour is left out or used twice.")
     trace = Trace(
         starts, ends, series.to_numpy(float, na_value=np.nan)[entries], entries, lambda _: "the values:", zone
     )
-    return _on_steps(trace, None, None, reading)
+    return _on_steps(replace(trace, if_too_short="Extend the Series, or change the dates."), None, reading)
 
 
 def _from_list(values: np.ndarray, reading: Reading) -> np.ndarray:
-    """On another day, a list for one day repeats by the clock, and a longer one is matched by time."""
-    horizon, written = reading.horizon, reading.written or reading.horizon
-    if horizon is None or written is None:
+    if reading.timing is None or reading.written is None:
         return values
-    if len(values) != written.count:
-        raise ValueError(f"the list has {len(values)} values for {written.count} steps. Give one per step.")
-    if written.times.equals(horizon.times):
-        return values
-    if len(written.days) > 1 or written.count * written.step_h < 23:
-        return _from_pandas(pd.Series(values, written.times), reading)
-    own, wanted = (np.asarray(60 * times.hour + times.minute) for times in (written.times, horizon.times))
-    order = np.argsort(own, kind="stable")
-    return values[order[np.searchsorted(own[order], wanted, "right") - 1]]
+    values, notes = lay_list(values, reading.written, reading.timing)
+    reading.notes += notes
+    return values
 
 
 def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:

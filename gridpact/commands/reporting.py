@@ -30,8 +30,8 @@ def settle(
     first: Annotated[str, typer.Option("--from", metavar="DATE", help="The first day, as 2024-05-01.")],
     last: Annotated[str, typer.Option("--to", metavar="DATE", help="The last day.")],
     folder: Annotated[
-        Path, typer.Option("--out", metavar="DIR", help="Where statements go. A run resumes from it.")
-    ],
+        Path | None, typer.Option("--out", metavar="DIR", help="Where statements go. A run resumes from it.")
+    ] = None,
     allocate: Annotated[str, typer.Option(metavar="METHOD", help="A sharing rule of `allocate`.")] = "auto",
     budget: shared.Budget = None,
     precision: shared.Precision = None,

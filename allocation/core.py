@@ -127,7 +127,7 @@ def _by_search(game: Game, deadline: float) -> Allocation:
 
     notes = []
     if best_ceiling > enough:
-        notes.append(f"The least core is not proven: its ε lies between {floor:.6g} and {best_ceiling:.6g}.")
+        notes.append(f"The least core is not proven: its ε lies between {floor:z.6g} and {best_ceiling:z.6g}.")
     return conclude(game, "least-core", best, ceiling=best_ceiling, notes=notes)
 
 

@@ -30,8 +30,10 @@ def equal_satisfaction(players: Iterable[Hashable], cost: Oracle, *, profit: boo
     noise = max(_NOISE, getattr(game.oracle, "tolerance", 0.0)) * (abs(total) + np.abs(alone).max())
     best_gains, saving = np.where(alone - best > noise, alone - best, 0.0), alone.sum() - total
     if not best_gains.any():
-        notes = ["Nobody can gain, so the difference from running alone is split equally."] * bool(saving)
+        notes = ["Nobody can gain, so the difference from running alone is split equally."] * bool(
+            abs(saving) > noise
+        )
         return conclude(game, "equal-satisfaction", alone - saving / game.size, notes=notes)
     ratio = saving / best_gains.sum()
-    note = f"Equal satisfaction gives each member {ratio:.1%} of the best gain open to it."
+    note = f"Equal satisfaction gives each member {ratio:z.1%} of the best gain open to it."
     return conclude(game, "equal-satisfaction", alone - ratio * best_gains, notes=[note])

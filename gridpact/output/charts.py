@@ -32,7 +32,7 @@ def _listed(values: Iterable[Any]) -> list[Any]:
     return [
         label(value)
         if isinstance(value, str)
-        else round(float(value), 5)
+        else round(float(value), 5) + 0.0
         if value is not None and np.isfinite(value)
         else None
         for value in values

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Document = dict[str, Any]
+_FLOAT_ERROR = 1e-13
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,21 @@ def figure(value: float | None, digits: int = 2) -> str:
     return "–" if value is None or value != value else f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
+def level(value: float, reference: float, digits: int = 2) -> float:
+    """A value as it is shown beside another: equal to it, unless they differ by half a last digit or more."""
+    return round(reference if abs(value - reference) < 0.5 * 10**-digits else value, digits)
+
+
+def difference(value: float, reference: float) -> float:
+    """The difference between two amounts as they are shown. It is never one of rounding alone."""
+    return level(value, reference) - round(reference, 2)
+
+
+def significant(value: float, digits: int, scale: float = 0.0) -> str:
+    """A number to so many digits. What is only the float error of numbers as large as `scale` is 0."""
+    return f"{0.0 if abs(value) <= _FLOAT_ERROR * scale else value:,.{digits}g}"
+
+
 def percent(value: float | None, digits: int = 1) -> str:
     """A share as a percentage, or a dash for none."""
     return "–" if value is None else f"{figure(100 * value, digits)}%"
@@ -67,6 +83,13 @@ def percent(value: float | None, digits: int = 1) -> str:
 def money(value: float, document: Document) -> str:
     """An amount with the document's currency."""
     return f"{figure(value)} {document.get('currency', '')}".strip()
+
+
+def against_alone(alone: float, cost: float, document: Document) -> str:
+    """How a group's cost compares with the sum of its members' costs alone."""
+    if not (saving := difference(alone, cost)):
+        return "the same as its members pay alone"
+    return f"{money(abs(saving), document)} {'less' if saving > 0 else 'more'} than its members pay alone"
 
 
 def with_unit(title: str, unit: str) -> str:

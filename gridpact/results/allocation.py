@@ -8,7 +8,7 @@ import pandas as pd
 from allocation import result
 from cases.errors import listed
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, Text, figure, warnings
+from gridpact.output.elements import Document, Element, Table, Text, figure, level, warnings
 from gridpact.results.base import Result
 
 _RULE_NAMES = {
@@ -84,7 +84,8 @@ def _by_member(title: str, document: Document, columns: dict[str, np.ndarray], d
 
 def _shares_table(document: Document, digits: int) -> Table:
     alone, shares = _with_total(document["alone"]), _with_total(document["shares"])
-    columns = {"Alone": alone, "Share": shares}
+    shown = np.array([level(own, share, digits) for own, share in zip(alone, shares, strict=True)])
+    columns = {"Alone": shown, "Share": shares}
     columns |= {"Gain": shares - alone} if document["profit"] else {"Saving": alone - shares}
     if any(document["errors"].values()):
         columns["± 95%"] = np.array([*document["errors"].values(), np.nan])
@@ -138,6 +139,8 @@ def stability_sentence(stability: Document, digits: int = 2) -> str:
     alone = f"{listed(worse_off)} would do better alone." if worse_off else "Nobody would do better alone."
     most = "the most of any group" if stability["proven"] else "and it is not proven that no group gains more"
     gain = figure(stability["gain"], digits)
+    if gain == figure(0, digits):
+        gain = f"less than {figure(10**-digits, digits)}"
     return (
         f"The shares are not stable: {listed(stability['coalition'])} would gain {gain} by leaving, {most}. {alone}"
     )

@@ -140,17 +140,17 @@ def about(case: Case) -> Document:
 
 
 def plain(value: Any) -> Any:
-    """A value in JSON's own types. NaN and infinity become null."""
+    """A value in JSON's own types. NaN and infinity become null, and zero has no sign."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        return value if math.isfinite(value) else None
+        return value + 0.0 if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Mapping | pd.Series):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
-        return value.tolist()
+        return (value + 0.0).tolist()
     if isinstance(value, list | tuple | np.ndarray | pd.Index):
         return [plain(item) for item in value]
     return value.isoformat() if isinstance(value, pd.Timestamp) else str(value)

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
+from gridpact.output.elements import (
+    Document,
+    Element,
+    Table,
+    difference,
+    figure,
+    level,
+    percent,
+    warnings,
+    with_unit,
+)
 from gridpact.results.base import Result, about
 from hierarchy.studies import comparison
 
@@ -35,10 +45,12 @@ class Comparison(comparison.Comparison, Result):
                 for member, own in row["members"].items()
                 if own["ens_kwh"] > 0.05
             ]
-            change = None if None in (first, row["cost"]) else round(row["cost"], 2) - round(first, 2)
+            cost, change = row["cost"], None
+            if None not in (first, cost):
+                cost, change = level(cost, first), difference(cost, first)
             more = f" and {len(short) - 4} more" * (len(short) > 4)
             rows.append(
-                [name, figure(row["cost"]), figure(change), figure(row["ens_kwh"], 1), ", ".join(short[:4]) + more]
+                [name, figure(cost), figure(change), figure(row["ens_kwh"], 1), ", ".join(short[:4]) + more]
             )
             details += [
                 [

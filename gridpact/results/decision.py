@@ -6,7 +6,21 @@ from typing import Self
 
 import pandas as pd
 
-from gridpact.output.elements import Document, Element, Fold, Heading, Table, Text, figure, money, percent, warnings
+from gridpact.output.elements import (
+    Document,
+    Element,
+    Fold,
+    Heading,
+    Table,
+    Text,
+    against_alone,
+    difference,
+    figure,
+    level,
+    money,
+    percent,
+    warnings,
+)
 from gridpact.results.allocation import allocation_content, stability_sentence
 from gridpact.results.base import Result, about
 from gridpact.results.decision_page import (
@@ -128,8 +142,7 @@ def _summary(document: Document) -> list[Element]:
     lead = f"{document['case']}: the schedule for the {span} costs {money(final['cost'], document)}"
     alone = [member["alone"] for member in document["members"].values()]
     if len(alone) > 1 and None not in alone:
-        saving = sum(round(cost, 2) for cost in alone) - round(final["cost"], 2)
-        lead += f", {money(abs(saving), document)} {'less' if saving >= 0 else 'more'} than its members pay alone"
+        lead += f", {against_alone(sum(alone), final['cost'], document)}"
     sentences = [_purchase(document)]
     if final["ens_kwh"] >= 0.05:
         sentences.append(f"{figure(final['ens_kwh'], 1)} kWh of load are not supplied.")
@@ -146,11 +159,11 @@ def _purchase(document: Document) -> str:
     names = [layer["name"] for layer in document["layers"]] or document["settings"]["order"]
     if not (others := [OBJECTIVES[name] for name in check_objectives(names) if name != "cost"]):
         return ""
-    changes = [
-        f"{o.title[0].lower()}{o.title[1:]} from {figure(cheapest[o.key], 1)} to {figure(final[o.key], 1)} {o.unit}"
-        for o in others
-    ]
-    premium = money(round(final["cost"], 2) - round(cheapest["cost"], 2), document)
+    changes = []
+    for other in others:
+        before, after = figure(level(cheapest[other.key], final[other.key], 1), 1), figure(final[other.key], 1)
+        changes.append(f"{other.title[0].lower()}{other.title[1:]} from {before} to {after} {other.unit}")
+    premium = money(max(0.0, -difference(cheapest["cost"], final["cost"])), document)
     return f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
 
 
@@ -158,8 +171,10 @@ def _layers_table(document: Document) -> Table:
     rows = []
     for number, layer in enumerate(document["layers"], 1):
         objective = OBJECTIVES[layer["name"]]
-        optimum, final = round(layer["optimum"], 2), round(document["final"][objective.key], 2)
-        lost = final - optimum if objective.sense == "min" else optimum - final
+        final = document["final"][objective.key]
+        optimum, final = level(layer["optimum"], final), round(final, 2)
+        # A later layer may beat an optimum within its gap, or within the error of the segments.
+        lost = max(0.0, final - optimum if objective.sense == "min" else optimum - final)
         given_up = f"{figure(lost)} ({percent(lost / abs(optimum))})" if abs(optimum) > 1e-6 else figure(lost)
         title = f"{number} {objective.title}, {objective.unit or document['currency']}".rstrip(", ")
         rows.append([title, figure(optimum), figure(final), given_up, percent(layer["gap"], 3)])

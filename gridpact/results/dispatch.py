@@ -95,8 +95,8 @@ def inputs_fold(document: Document) -> Fold:
     def spelt(value: object) -> str:
         if isinstance(value, list):
             numbers = np.array([item for item in value if isinstance(item, int | float)] or [np.nan])
-            return " to ".join(dict.fromkeys(f"{number:,.4g}" for number in (numbers.min(), numbers.max())))
-        return "unlimited" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+            return " to ".join(dict.fromkeys(f"{number:z,.4g}" for number in (numbers.min(), numbers.max())))
+        return "unlimited" if value is None else f"{value:zg}" if isinstance(value, float) else str(value)
 
     rows = [
         [member, part, ", ".join(f"{key} {spelt(value)}" for key, value in settings.items() if value != 0)]

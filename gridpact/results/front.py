@@ -95,9 +95,11 @@ class Sweep(of_case.Sweep, Result):
         """A row per pair."""
         columns = {heading(name, document): OBJECTIVES[name].key for name in ("cost", "egfi", "dsfi", "ens")}
         columns["Premium"] = "premium"
+        # The least cost is known only within the gap and the segments' error, so a schedule may undercut it.
+        sweep = [row | {"premium": max(0.0, row["premium"])} for row in document["sweep"]]
         rows = [
             [f"{row['epsilon']:g}", f"{row['delta']:g}", *(figure(row[key]) for key in columns.values())]
-            for row in document["sweep"]
+            for row in sweep
         ]
         title = f"The decision for {document['case']} by ε and δ"
         return [*warnings(document), Table(title, ["ε", "δ", *columns], rows, name_columns=2)]

@@ -8,7 +8,7 @@ import pandas as pd
 from cases.reading.units import Unit
 from cases.schema.case import Case
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
+from gridpact.output.elements import Document, Element, Table, Text, figure, significant, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.schedules import by_member
 
@@ -51,11 +51,13 @@ class ReadSeries(Result):
             "min."
         )
         facts = f"Unit in the file: {document['written_unit'] or 'none'}. Zone: {document['zone'] or 'none'}. "
-        facts += f"Least {values.min():.6g}, mean {values.mean():.6g}, peak {values.max():.6g} {unit}".strip() + "."
+        mean = significant(values.mean(), 6, np.abs(values).max())
+        least, peak = significant(values.min(), 6), significant(values.max(), 6)
+        facts += f"Least {least}, mean {mean}, peak {peak} {unit}".strip() + "."
         if unit == "kW":
             facts += f" Energy: {figure(values.sum() * document['step_minutes'] / 60, 3)} kWh."
         rows = [
-            [time[:16].replace("T", " "), f"{value:.6g}"]
+            [time[:16].replace("T", " "), significant(value, 6)]
             for time, value in zip(document["times"], values, strict=True)
         ]
         if len(rows) > 2 * _ROWS_AT_EACH_END:
@@ -108,7 +110,7 @@ class Check(Result):
                 name,
                 row["source"],
                 figure(row["energy_kwh"], 1),
-                *(f"{row[key]:,.4g}" for key in ("least", "mean", "peak")),
+                *(significant(row[key], 4, max(-row["least"], row["peak"])) for key in ("least", "mean", "peak")),
             ]
             for name, row in document["series"].items()
         ]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from allocation.rounding import to_cents
+from allocation.rounding import cents_beside, to_cents
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, figure, with_unit
+from gridpact.output.elements import Document, Element, Table, figure, level, with_unit
 from gridpact.results.allocation import rule_words
 
 _INDEX_TITLES = {
@@ -27,11 +27,13 @@ def _rows(document: Document, columns: list[list[str]]) -> tuple[list[list[str]]
 def bills_table(document: Document) -> Table:
     """Each member's bill, in cents that add up across and down."""
     alone, allocation = _column(document, "alone"), document["allocation"]
-    columns = {"Alone": alone.round(2)}
+    columns = {"Alone": to_cents(alone) / 100 if np.isfinite(alone).all() else alone.round(2)}
     title, caption = "Cost alone", ""
     if allocation:
-        share, bill = (to_cents(_column(document, key)) / 100 for key in ("share", "bill"))
-        columns |= {"Bill": bill, "Saving": columns["Alone"] - bill, "Share": share, "Premium": bill - share}
+        exact = _column(document, "bill")
+        alone, share = (cents_beside(amounts, exact) / 100 for amounts in (alone, _column(document, "share")))
+        bill = to_cents(exact) / 100
+        columns = {"Alone": alone, "Bill": bill, "Saving": alone - bill, "Share": share, "Premium": bill - share}
         title = "Bills"
         caption = (
             f"A bill is a share of the least cost by the {rule_words(allocation)}, plus a part of the premium."
@@ -62,7 +64,8 @@ def flexibility_table(document: Document) -> Table:
     for key in _INDEX_TITLES:
         alone, together = (np.append(c := _column(document, name), c.sum()) for name in (f"{key}_alone", key))
         width = max(len(figure(value, 1)) for value in together)
-        columns.append([f"{figure(a, 1)} → {figure(b, 1):>{width}}" for a, b in zip(alone, together, strict=True)])
+        pairs = zip(alone, together, strict=True)
+        columns.append([f"{figure(level(a, b, 1), 1)} → {figure(b, 1):>{width}}" for a, b in pairs])
     caption = (
         f"Means over the peak period, {document['settings']['peak_period']}: AFDGPP is the power that generators "
         "could add within a step, AFSSPP the energy in batteries."

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, percent, warnings
+from gridpact.output.elements import Document, Element, Table, percent, significant, warnings
 from gridpact.results.base import Result
 from gridpact.results.front import front_charts
 from hierarchy.fronts import of_model as fronts
@@ -26,7 +26,10 @@ class Priorities(layers.Priorities, Result):
     def view(document: Document) -> list[Element]:
         """A row per goal."""
         table = Priorities.sheets(document)["goals"].to_numpy()
-        rows = [[name, f"{optimum:,.8g}", f"{final:,.8g}", percent(gap, 3)] for name, optimum, final, gap in table]
+        rows = [
+            [name, *(significant(value, 8, max(map(abs, values))) for value in values), percent(gap, 3)]
+            for name, *values, gap in table
+        ]
         return [*warnings(document), Table("Goals", ["Goal", "Optimum", "Final", "Gap"], rows)]
 
     @classmethod
@@ -66,8 +69,9 @@ class ModelFront(fronts.ModelFront, Result):
     @staticmethod
     def view(document: Document) -> list[Element]:
         """A row per point."""
+        scales = pd.DataFrame(document["points"]).abs().max()
         rows = [
-            [str(row), *(f"{value:,.8g}" for value in point.values())]
+            [str(row), *(significant(value, 8, scales[name]) for name, value in point.items())]
             for row, point in enumerate(document["points"])
         ]
         return [*warnings(document), Table("Pareto front", ["Row", *document["objectives"]], rows)]

@@ -120,7 +120,7 @@ class Game:
         if self.size > MOST_EXACT_PLAYERS:
             raise GameError(
                 f"{rule} needs all 2^{self.size} coalitions of {self.size} players, and the limit is "
-                f"{MOST_EXACT_PLAYERS} players. Use sampled Shapley shares (--method sampled)."
+                f"{MOST_EXACT_PLAYERS} players. Use sampled Shapley shares (--method or --allocate sampled)."
             )
         if self._table is None:
             self.alone()  # An oracle that fails, mostly fails here, and had better do so at once.

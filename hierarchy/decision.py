@@ -10,9 +10,10 @@ from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema.case import Case
 from hierarchy.billing.ledger import cost_split, ledger
-from hierarchy.billing.premium import bills, largest_epsilon, overcharge_note
+from hierarchy.billing.overcharge import overcharge_note
+from hierarchy.billing.premium import bills, largest_epsilon
 from hierarchy.coalitions.dual_shares import nodal_prices
-from hierarchy.coalitions.oracle import CoalitionCosts
+from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
 from hierarchy.coalitions.rules import check_method, share
 from hierarchy.coalitions.runs import Value
 from hierarchy.layers.ac_check import PowerFlow, correct
@@ -23,7 +24,7 @@ from hierarchy.solving.errors import ClusterError, InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from objectives.indices import INDICES, member_indices
 from objectives.load_curve import load_curve_indices
-from objectives.registry import measure
+from objectives.registry import check_objectives, measure
 from objectives.schedule import Schedule
 
 _BILL_COLUMNS = ["alone", "share", "error", "premium", "bill", "saving"]
@@ -133,7 +134,10 @@ def conclude(
         members.update(
             bills(members["alone"], allocation.shares, stages.loc["final", "cost"]).assign(error=allocation.errors)
         )
-        notes += filter(None, [*allocation.notes, overcharge_note(members)])
+        is_small = len(members) <= MOST_MEMBERS_UNASKED
+        by_epsilon = corrected is None and _epsilon_bounds_the_cost(case, course)
+        overcharge = overcharge_note(members, allocation.method, is_small=is_small, by_epsilon=by_epsilon)
+        notes += filter(None, [*allocation.notes, overcharge])
     return Decision(
         case=case,
         layers=course.layers,
@@ -149,6 +153,12 @@ def conclude(
         without_bills=failure,
         options=costs.options,
     )
+
+
+def _epsilon_bounds_the_cost(case: Case, course: Course) -> bool:
+    """Not for a point of a front, nor if another objective comes first, nor if `relax` takes the place of ε."""
+    is_first = [layer.name for layer in course.layers[:1]] == ["cost"]
+    return is_first and "cost" not in check_objectives(case.layers.relax)
 
 
 def _fill_in_alone(members: pd.DataFrame, costs: CoalitionCosts) -> None:

@@ -4,9 +4,7 @@ import math
 
 import pandas as pd
 
-from cases.errors import listed
-
-_HALF_A_CENT = 0.005
+from allocation.rounding import HALF_A_CENT
 
 
 def premium_weights(alone: pd.Series, shares: pd.Series) -> pd.Series:
@@ -28,25 +26,7 @@ def bills(alone: pd.Series, shares: pd.Series, final_cost: float) -> pd.DataFram
 def largest_epsilon(alone: pd.Series, shares: pd.Series) -> float | None:
     """The largest ε at which no bill can exceed the cost alone; None if a share does so by itself."""
     savings = alone - shares
-    if (savings < -_HALF_A_CENT).any():
+    if (savings < -HALF_A_CENT).any():
         return None
     least_cost = abs(shares.sum())
     return 1 + savings.clip(lower=0).sum() / least_cost if least_cost else math.inf
-
-
-def overcharge_note(members: pd.DataFrame) -> str | None:
-    """Says who pays more than alone, and what would end that."""
-    losers = members.index[members["saving"] < -_HALF_A_CENT]
-    if losers.empty:
-        return None
-    who = (
-        f"The bill of {losers[0]} exceeds its"
-        if len(losers) == 1
-        else f"The bills of {listed(losers)} exceed their"
-    )
-    epsilon = largest_epsilon(members["alone"], members["share"])
-    if epsilon is None:
-        return f"{who} cost alone. No ε prevents that, as a share is already above it: try --allocate nucleolus."
-    return (
-        f"{who} cost alone. The largest ε at which no bill would is {math.floor(1e4 * epsilon + 1e-6) / 1e4:.4f}."
-    )

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from allocation.game import GameError, Oracle
+from allocation.game import MOST_EXACT_PLAYERS, GameError, Oracle
 from allocation.result import Allocation
 from allocation.rules import RULES, Sampling, apply_rule
 from cases.errors import InputError, quoted, suggestion
@@ -51,11 +51,10 @@ def share_by_all(
     methods += ["least-core"] if is_case and not enumerable else []
     methods += ["equal-satisfaction", *["aumann-shapley"] * is_case]
     found = {methods[0]: share(players, cost, methods[0], sampling, profit)}
-    notes = (
-        []
-        if enumerable
-        else [f"Rules that need all 2^{len(players)} coalitions are left out; ask for them by name."]
-    )
+    way_out = "ask for them by name"
+    if len(players) > MOST_EXACT_PLAYERS:
+        way_out = f"their limit is {MOST_EXACT_PLAYERS} players"
+    notes = [] if enumerable else [f"Rules that need all 2^{len(players)} coalitions are left out; {way_out}."]
     for method in methods[1:]:
         try:
             found[method] = share(players, cost, method, sampling, profit)

@@ -4,6 +4,11 @@ from hypothesis import strategies as st
 
 import gridpact as gp
 
+CAP = {"type": "supercapacitor", "capacity_kwh": 100, "power_kw": 2, "efficiency": 1}
+# With τ = 1 h, holding 20 °C against 0 °C outside takes 10 kW.
+ROOM = {"type": "thermal", "mode": "heating", "max_kw": 11, "resistance_c_per_kw": 2, "capacity_kwh_per_c": 0.5}
+ROOM |= {"outdoor_c": 0, "initial_c": 20, "min_c": 10, "max_c": 30, "plan_min_c": 20, "plan_max_c": 20}
+
 
 def site(load_kw=0, import_kw=1000, export_kw=1000, shiftable_share=0, **assets):
     grid = {"import_kw": import_kw, "export_kw": export_kw}

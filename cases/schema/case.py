@@ -13,7 +13,7 @@ from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
 from cases.parts.truck import Truck
 from cases.schema.market import MarketRules
-from cases.schema.operation import Operation
+from cases.schema.operation import Operation, RollingWindow
 from cases.schema.uncertainty import Scenario, Uncertainty
 from cases.section import Amount, EmptyIsNone, Name, Number, Section, Share
 
@@ -112,6 +112,21 @@ class Case(Section):
     def is_two_stage(self) -> bool:
         """Whether commitments are decided first, and dispatch for each scenario."""
         return self.uncertainty is not None and self.uncertainty.method == "two-stage"
+
+    @property
+    def is_rolling(self) -> bool:
+        """Whether this is a window of rolling operation, which may miss targets to serve load."""
+        return isinstance(self.time, RollingWindow)
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether this is a window that ends before its case does."""
+        return isinstance(self.time, RollingWindow) and self.time.is_cut_short
+
+    @property
+    def ramp_steps(self) -> int:
+        """The number of steps over which a ramp is measured."""
+        return self.time.ramp_steps if isinstance(self.time, RollingWindow) else 1
 
     @property
     def holds_reserve(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from cases.horizon import Duration, Horizon
+from cases.horizon import Duration, Horizon, Window
 from cases.parts.places import Member
 from cases.section import Amount, Section, Share
 from cases.series.clocks import Timing
@@ -40,6 +40,15 @@ def _finer_timing(timing: Timing, parts: int) -> Timing:
         return replace(timing, horizon=horizon)
     in_days = Horizon.model_validate(dict(timing.horizon) | {"step": horizon.step})
     return replace(timing, horizon=in_days, clock_step=timing.clock_step / parts)
+
+
+class RollingWindow(Window):
+    """The steps of a rolling plan, in which bands, final charges and moved load are targets rather than rules."""
+
+    is_cut_short: bool = False
+    """Whether later windows must go on from where it ends."""
+    ramp_steps: int = 1
+    """How many of these steps make one of the case, over which ramps are measured."""
 
 
 class Operation(Section):

@@ -61,5 +61,5 @@ class Controller(controller.Controller):
             raise InputError(
                 f"{path}: it was saved for a case with other parts than {loaded.case.name}. Use that case."
             )
-        loaded.memory = memory
+        loaded._resume(memory)
         return loaded

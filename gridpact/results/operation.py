@@ -84,13 +84,16 @@ class Operations(simulation.Operations, Result):
         caption = (
             "APF is the root mean square change of grid power between real-time steps; DOC is the sum of the costs."
         )
+        notes = warnings(document)
+        if len(notes) > _MOST_NOTES:
+            notes = [*notes[:_MOST_NOTES], Text(f"The JSON document has {len(notes) - _MOST_NOTES} more notes.")]
         return [
             Text(
                 f"{lead}, and grid power fluctuates by {figure(document['apf_kw'])} kW. "
                 "Every step passed the audit.",
                 "lead",
             ),
-            *warnings(document)[:_MOST_NOTES],
+            *notes,
             Table(with_unit("Costs", document["currency"]), ["", *table.index], rows, caption=caption),
         ]
 

@@ -1,30 +1,49 @@
 """Plans window after window, and turns each plan into set-points. Li et al. (2022), Algorithm 1."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 
-import numpy as np
+import pandas as pd
 
-from cases.derived.survey import all_series, series_name
-from cases.errors import InputError, listed, quoted, suggestion
+from cases.derived.scenarios import with_series
+from cases.errors import InputError, quoted, suggestion
 from cases.schema.case import Case
 from cases.schema.operation import Operation
-from hierarchy.rolling.dispatch import Dispatcher
+from hierarchy.rolling.clock import Clock
+from hierarchy.rolling.dispatch import Dispatcher, is_balanced
+from hierarchy.rolling.inputs import checked_forecast, checked_intervals, checked_powers, checked_readings
+from hierarchy.rolling.planning import Plan, forecasts_of, plan_in_full, plan_window
 from hierarchy.rolling.smoothing import ORDERS
-from hierarchy.rolling.state import Readings, States, as_readings, initial_states, started_from, with_readings
-from hierarchy.rolling.window import day_starts, window_case
-from hierarchy.solving.case_program import compile_case
+from hierarchy.rolling.state import (
+    Readings,
+    States,
+    as_measured,
+    as_readings,
+    initial_states,
+    started_from,
+    with_readings,
+)
+from hierarchy.rolling.trigger import Intervals, revised_loads
+from hierarchy.rolling.unused import unused_keys
+from hierarchy.rolling.window import (
+    Outlook,
+    Series,
+    calendar_outlook,
+    differs_from_calendar,
+    repeating_outlook,
+    starts_a_day,
+    window_case,
+)
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
-from hierarchy.solving.solver import Solver, gap_of
-from objectives.parts import modelled_parts, refusals
+from objectives.parts import refusals
 from objectives.parts.base import Feature
-from objectives.parts.real_time import Role
 
-_INTERVAL_SDS = 1.96
+_PUNCTUAL = timedelta(minutes=1)
+_SAME_KW = 1e-5
 
 
 @dataclass
@@ -33,11 +52,13 @@ class Memory:
 
     state: Readings
     step: int = -1
-    """The step that was last planned."""
+    """The number of plans before the last one. Without `at`, that is the step that was last planned."""
     plan: dict[str, list[float]] = field(default_factory=dict)
     """The set-points from that step on, with the forecasts that they were made for."""
     triggered: list[str] = field(default_factory=list)
     substep: int = 0
+    at: str | None = None
+    """The start of that step, once a plan has been given a moment."""
 
 
 @dataclass(frozen=True)
@@ -49,15 +70,15 @@ class SetPoints:
     note: str = ""
 
 
-def renewable_kw(case: Case, member: str) -> np.ndarray:
-    """What a member's sources can make together."""
-    return sum((source.power_kw for source in case.microgrids[member].sources.values()), np.zeros(case.time.count))
+@dataclass(frozen=True)
+class _Move:
+    """From the step that was last planned to the one that is planned now."""
 
-
-def noise_kw(case: Case, member: str) -> float:
-    """The standard deviation of a member's quick errors: as given, or 3% of its mean load."""
-    given = (case.operation or Operation()).noise_kw
-    return 0.03 * float(case.microgrids[member].load_kw.mean()) if given is None else given
+    start: pd.Timestamp | None
+    """None while the controller counts the steps of its case."""
+    steps: int
+    is_new_day: bool
+    notes: list[str]
 
 
 class Controller:
@@ -70,138 +91,167 @@ class Controller:
             raise InputError(*problems)
         self.case, self.strategy, self.options = case, strategy, options
         self.settings = case.operation or Operation()
+        self.notes = unused_keys(case)
+        """The keys of the case that it does not use. The first plan's note has them too."""
         self._initial_states = initial_states(case)
         self.memory = Memory(as_readings(self._initial_states))
         self._dispatcher = Dispatcher(case, self.settings.substeps)
+        self._clock = Clock(case.time)
 
     def plan(
         self,
         measured: Mapping[str, float] | None = None,
         forecast: Mapping[str, Sequence[float]] | None = None,
         intervals: Mapping[str, tuple[float, float]] | None = None,
+        *,
+        at: str | date | None = None,
     ) -> SetPoints:
         """Move to the next step and plan from it. If that fails, the last plan goes on, and the result says so.
 
-        `measured` replaces entries of the state, even outside their bands. `forecast` replaces series
-        from this step on. `intervals` bounds each member's load less renewables in this step.
+        `measured` replaces entries of the state, even outside their bands. `forecast` replaces series from this
+        step on, as far as each goes. `intervals` bounds each member's load less renewables in this step.
+        `at` moves to the step of that moment instead, and reads the case's bands and files for it.
+        A call that raises an error leaves the controller as it was.
         """
-        series, readings = self._checked(forecast or {}), self._readings(measured or {})
-        memory = self.memory
-        while memory.plan and memory.substep < self.settings.substeps:
-            self.smooth()
-        memory.state |= readings
-        memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
-        if memory.step % self.case.time.count in day_starts(self.case):
-            parts = self._dispatcher.parts
-            memory.state |= as_readings(
-                {name: parts[name].state_on_a_new_day(s) for name, s in self._states.items()}
-            )
-        has_more = len(next(iter(memory.plan.values()), ())) > 1
-        memory.plan = {name: values[1:] or values for name, values in memory.plan.items()}
-        note, is_fallback = "", False
-        if self.strategy != "day-ahead" or not has_more:
-            try:
-                memory.plan, note = self._solve(series, intervals or {})
-            except (InfeasibleError, SolverError) as error:
-                if not memory.plan:
-                    memory.step -= 1
-                    raise
-                memory.triggered, is_fallback = [], True
-                note = f"The last plan goes on, as no new one was found. {error}"
-        return SetPoints({name: values[0] for name, values in memory.plan.items()}, is_fallback, note)
+        readings = checked_readings({} if measured is None else measured, self.memory.state)
+        series = checked_forecast({} if forecast is None else forecast, self.case)
+        bounds = checked_intervals({} if intervals is None else intervals, self.case)
+        before, self.memory = self.memory, replace(self.memory, state=dict(self.memory.state))
+        try:
+            return self._plan(self._move(at), readings, series, bounds)
+        except BaseException:
+            self.memory = before
+            raise
 
     def smooth(
         self, load_kw: Mapping[str, float] | None = None, renewable_kw: Mapping[str, float] | None = None
     ) -> dict[str, float]:
         """The set-points for one real-time step, given members' measured loads and available renewable power."""
-        memory, measured = self.memory, [dict(load_kw or {}), dict(renewable_kw or {})]
+        memory = self.memory
         if not memory.plan or memory.substep >= self.settings.substeps:
             raise InputError(f"Call plan first, and again after every {self.settings.substeps} calls of smooth.")
-        for values in measured:
-            self.case.check_members(values)
-            if not all(0 <= value < math.inf for value in values.values()):
-                raise InputError(
-                    f"A measured power is negative or not a number: {values}. Leave it out, or correct it."
-                )
-        planned = {name: values[0] for name, values in memory.plan.items()}
-        memory.substep += 1
+        loads = checked_powers({} if load_kw is None else load_kw, self.case, "load_kw")
+        renewables = checked_powers({} if renewable_kw is None else renewable_kw, self.case, "renewable_kw")
         done, states = self._dispatcher.dispatch(
-            planned, self._states, measured[0], measured[1], self.strategy, memory.triggered
+            _first_step(memory.plan), self._states, loads, renewables, self.strategy, memory.triggered
         )
+        memory.substep += 1
         memory.state |= as_readings(states)
         return done
+
+    def _resume(self, memory: Memory) -> None:
+        """Go on from a saved memory. Series that its plan lacks come from the case."""
+        self.memory = memory
+        if memory.plan:
+            length = len(next(iter(memory.plan.values())))
+            own = forecasts_of(window_case(self.case, repeating_outlook(self.case, memory.step, {})))
+            memory.plan = {name: (v + v[-1:] * length)[:length] for name, v in own.items()} | memory.plan
 
     @property
     def _states(self) -> States:
         return with_readings(self._initial_states, self.memory.state)
 
-    def _readings(self, measured: Mapping[str, float]) -> Readings:
-        for name, value in measured.items():
-            if name not in self.memory.state:
-                raise InputError(
-                    f"unknown measurement {quoted(name)}. {suggestion(name, self.memory.state, 'measurements')}"
+    def _move(self, at: str | date | None) -> _Move:
+        memory, time, clock = self.memory, self.case.time, self._clock
+        step = memory.step + 1
+        if at is None and memory.at is None:
+            is_off = step > 0 and step % time.count == 0 and differs_from_calendar(self.case, step)
+            note = "The case repeats past its end, though its bands or files have other values now. Give at."
+            return _Move(None, 1, starts_a_day(self.case, step), [note] if is_off else [])
+        last = time.first + memory.step * time.step
+        if memory.at is not None:
+            last = clock.moment(memory.at, last)
+        following = clock.following(last)
+        moment = following if at is None else clock.moment(at, following)
+        start, notes = clock.step_start(moment), []
+        if moment - start >= _PUNCTUAL:
+            notes.append(f"{moment:%H:%M} lies within a step, so the plan is for that from {start:%Y-%m-%d %H:%M}.")
+        steps = 1 if start == following else round((start - last) / time.step)
+        days = clock.days([last, start])
+        return _Move(start, steps, days[0] != days[1], notes)
+
+    def _plan(self, move: _Move, readings: dict[str, float], forecast: Series, intervals: Intervals) -> SetPoints:
+        memory = self.memory
+        notes = [*(self.notes if memory.step < 0 else ()), *move.notes]
+        steps_left = len(next(iter(memory.plan.values()), ())) - move.steps
+        is_planned = bool(memory.plan) and move.steps >= 0 and steps_left > 0
+        notes += self._advance(move, readings)
+        if self.strategy == "day-ahead" and is_planned:
+            notes += ["The day-ahead plan holds until it ends, so the forecast is not used."] if forecast else []
+            return self._going_on(notes, is_fallback=False, is_over=False)
+        if move.start is None:
+            outlook = repeating_outlook(self.case, memory.step, forecast)
+        else:
+            outlook = calendar_outlook(self.case, move.start, forecast)
+        try:
+            plan = self._solve(outlook, intervals)
+        except (InfeasibleError, SolverError) as error:
+            if not memory.plan:
+                raise
+            what = "The last plan goes on" if is_planned else "The last plan is over, and its last step goes on"
+            notes.append(f"{what}, as no new one was found. {error}")
+            return self._going_on(notes, is_fallback=True, is_over=not is_planned)
+        memory.plan = plan.values
+        return SetPoints(_first_step(memory.plan), False, " ".join([*notes, *outlook.notes, *plan.notes]))
+
+    def _advance(self, move: _Move, readings: dict[str, float]) -> list[str]:
+        """Finish the last step, take in the measurements, and drop the steps of the plan that have passed."""
+        memory, parts, notes = self.memory, self._dispatcher.parts, []
+        while memory.plan and move.steps > 0 and memory.substep < self.settings.substeps:
+            self.smooth()
+        states = self._states
+        if memory.plan and move.steps not in (0, 1):
+            hours = max(0, move.steps - 1) * self.case.time.step_h
+            states = {name: parts[name].state_after_a_gap(state, hours) for name, state in states.items()}
+            if not readings:
+                notes.append(
+                    "This step does not follow the last one, and the state is as that left it. Measure it."
                 )
-            if not math.isfinite(value):
-                raise InputError(f"the measurement {name} is {value}. Leave it out to keep the controller's own.")
-        return {name: float(value) for name, value in measured.items()}
+        if move.is_new_day:
+            states = {name: parts[name].state_on_a_new_day(state) for name, state in states.items()}
+        states, doubts = as_measured(self.case, states, readings)
+        memory.state = as_readings(states)
+        memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
+        memory.at = None if move.start is None else move.start.isoformat()
+        passed = move.steps if move.steps >= 0 else len(next(iter(memory.plan.values()), ()))
+        memory.plan = {name: values[passed:] or values[-1:] for name, values in memory.plan.items()}
+        return notes + doubts
 
-    def _checked(self, forecast: Mapping[str, Sequence[float]]) -> dict[tuple[str, ...], np.ndarray]:
-        known = {series_name(keys): keys for keys, _ in all_series(self.case) if keys[0] != "operation"}
-        if strangers := [name for name in forecast if name not in known]:
-            raise InputError(f"unknown series {quoted(strangers[0])}. {suggestion(strangers[0], known, 'series')}")
-        series = {known[name]: np.array(values, dtype=float).ravel() for name, values in forecast.items()}
-        is_sound = all(
-            np.isfinite(v).all() and len(v) and (v.min() >= 0 or not k[-1].endswith("_kw"))
-            for k, v in series.items()
+    def _solve(self, outlook: Outlook, intervals: Intervals) -> Plan:
+        """A buffer's revised forecast is the least of all targets: it is used only if nothing gives way to it."""
+        states = self._states
+        window = started_from(window_case(self.case, outlook), states, self.memory.plan)
+        revised = (
+            {} if self.strategy == "day-ahead" else revised_loads(self.case, window, outlook, states, intervals)
         )
-        if len(set(map(len, series.values()))) > 1 or not is_sound:
-            raise InputError(
-                f"The forecasts {listed(forecast)} need equal lengths, numbers, and no negative power."
-            )
-        return series
-
-    def _solve(
-        self, series: dict[tuple[str, ...], np.ndarray], intervals: Mapping[str, Any]
-    ) -> tuple[dict[str, list[float]], str]:
-        memory, time = self.memory, self.case.time
-        length = min(max(1, self.settings.window // time.step), time.count - memory.step % time.count)
-        length = len(next(iter(series.values()))) if series else length
-        window = window_case(self.case, memory.step, length, series)
-        forecasts = {f"{m}.load.forecast_kw": window.microgrids[m].load_kw.tolist() for m in window.members}
-        if revised := self._trigger(window, intervals):
-            window = window_case(self.case, memory.step, length, series | revised)
-        window = started_from(window, self._states, memory.plan)
-        compiled = compile_case(window)
-        cost = compiled.program.forms["cost"]
+        if revised:
+            loads = {keys[1]: window.microgrids[keys[1]].load_kw for keys in revised}
+            with suppress(InfeasibleError):
+                plan = plan_in_full(with_series(window, revised), self.options)
+                plan.values.update({f"{member}.load.forecast_kw": kw.tolist() for member, kw in loads.items()})
+                done, _ = self._dispatcher.dispatch(_first_step(plan.values), states, {}, {}, self.strategy, loads)
+                if is_balanced(done):
+                    self.memory.triggered = list(loads)
+                    return plan
         with explaining(window, self.options):
-            solution = Solver(compiled.program, self.options).minimise(cost)
-        plan = {
-            ".".join(key): values.tolist() for key, values in compiled.schedule(solution.x).columns.items()
-        } | forecasts
-        for part in modelled_parts(window):
-            plan |= {f"{part}.{name}": values.tolist() for name, values in part.forecasts().items()}
-        return (
-            plan,
-            f"The time limit cut the plan short, at a gap of {gap_of(solution, cost):.3%}." * solution.cut_short,
-        )
+            plan = plan_window(window, self.options)
+        waiting = [
+            f"The supercapacitor of {keys[1]} waits to recover, as other needs come first." for keys in revised
+        ]
+        return replace(plan, notes=plan.notes + waiting)
 
-    def _trigger(self, window: Case, intervals: Mapping[str, Any]) -> dict[tuple[str, ...], np.ndarray]:
-        """The loads of members with a part that asks for another forecast, revised in the first step."""
-        revised: dict[tuple[str, ...], np.ndarray] = {}
-        states, parts = self._states, modelled_parts(window) if self.strategy != "day-ahead" else []
-        for part in (part for part in parts if part.role is Role.BUFFER):
-            load_kw = window.microgrids[part.member].load_kw.copy()
-            net_kw = load_kw[0] - renewable_kw(window, part.member)[0]
-            interval = intervals.get(part.member) or self._interval(part.member, net_kw)
-            if (target_kw := part.revised_net_kw(states[str(part)], interval)) is not None:
-                load_kw[0] = max(0.0, load_kw[0] + target_kw - net_kw)
-                revised["microgrids", part.member, "load_kw"] = load_kw
-                self.memory.triggered.append(part.member)
-        return revised
+    def _going_on(self, notes: list[str], *, is_fallback: bool, is_over: bool) -> SetPoints:
+        """The step of an earlier plan, cut to what the parts can do from their state, and balanced again."""
+        memory = self.memory
+        planned = _first_step(memory.plan)
+        done = self._dispatcher.rehearse(planned, self._states, is_over=is_over)
+        changed = {name: value for name, value in done.items() if abs(value - planned.get(name, 0.0)) > _SAME_KW}
+        changed = {name: value for name, value in changed.items() if name in planned or name.endswith("spilled_kw")}
+        if any(name.endswith("_kw") for name in changed):
+            notes = [*notes, "Its set-points were changed to what the present state allows."]
+        memory.plan = {name: [changed.get(name, first), *rest] for name, (first, *rest) in memory.plan.items()}
+        return SetPoints(planned | changed, is_fallback, " ".join(notes))
 
-    def _interval(self, member: str, net_kw: float) -> tuple[float, float]:
-        if given := self.settings.intervals.get(member):
-            step = self.memory.step % self.case.time.count
-            return given.lower_kw[step], given.upper_kw[step]
-        reach_kw = _INTERVAL_SDS * math.hypot(noise_kw(self.case, member), self.settings.drift_kw)
-        return net_kw - reach_kw, net_kw + reach_kw
+
+def _first_step(plan: Mapping[str, Sequence[float]]) -> dict[str, float]:
+    return {name: values[0] for name, values in plan.items()}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,23 @@ from cases.derived.survey import all_series
 from cases.errors import InputError
 from cases.parts.source import Renewable
 from cases.schema.case import Case
-from cases.schema.operation import Actual, Operation, finer
-from hierarchy.rolling.controller import Controller, noise_kw, renewable_kw
+from cases.schema.operation import Actual, Operation, RollingWindow, finer
+from hierarchy.rolling.controller import Controller
+from hierarchy.rolling.trigger import noise_kw, renewable_kw
+from hierarchy.rolling.unused import unused_keys
+from hierarchy.rolling.window import certain
+from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.workers import run_tasks
-from objectives.audit.real_time import audit_operation
+from objectives.audit.real_time import audit_operation, never_made_up_kwh
 from objectives.inventory import parts_of
+from objectives.parts import refusals
+from objectives.parts.base import Feature
 from objectives.schedule import Schedule
 
 FORESIGHT = "foresight"
+_NO_KWH = 1e-6
+_LAST_RESORT_PER_KWH = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +64,19 @@ class Operations:
 
 
 def actual_case(case: Case, seed: int) -> tuple[Case, dict[str, np.ndarray]]:
-    """The case at the real-time step with the loads that come true, and each member's actual renewable power."""
+    """The case at the real-time step with the loads that come true, and each member's actual renewable power.
+
+    Its days are the case's, and so is the step over which ramps are measured.
+    """
     settings = case.operation or Operation()
     try:
-        time = finer(case.time, settings.substeps)
+        steps = finer(case.time, settings.substeps)
     except ValueError as error:
         raise InputError(f"{case.name}: operation.substeps: {error}") from None
-    certain = case.model_copy(update={"time": time, "operation": None, "uncertainty": None})
-    real = with_series(
-        certain, {keys: np.repeat(values, settings.substeps) for keys, values in all_series(certain)}
-    )
+    day_starts = tuple(day[0] * settings.substeps for day in case.time.days)
+    time = RollingWindow.extending(steps, day_starts=day_starts, ramp_steps=settings.substeps)
+    real = certain(case).model_copy(update={"time": time})
+    real = with_series(real, {keys: np.repeat(values, settings.substeps) for keys, values in all_series(real)})
     loads: dict[tuple[str, ...], np.ndarray] = {}
     available = {}
     for number, member in enumerate(case.members):
@@ -102,8 +114,23 @@ def _with_foresight(real: Case, available: dict[str, np.ndarray]) -> Case:
 def _run(shared: tuple[Case, int, Options], strategy: str) -> Run:
     case, seed, options = shared
     real, available = actual_case(case, seed)
-    planned_case = _with_foresight(real, available) if strategy == FORESIGHT else case
+    if strategy != FORESIGHT:
+        return _follow(strategy, case, case, real, available, options)
+    foreseen = _with_foresight(real, available)
+    try:
+        return _follow(strategy, foreseen, real, real, available, options)
+    except InfeasibleError:
+        # The other strategies shed in real time what cannot be served, even where no plan may.
+        foreseen = foreseen.model_copy(update={"shed_cost_per_kwh": _LAST_RESORT_PER_KWH})
+        return _follow(strategy, foreseen, real, real, available, options)
+
+
+def _follow(
+    strategy: str, planned_case: Case, audited: Case, real: Case, available: dict[str, np.ndarray], options: Options
+) -> Run:
+    """Plan on one case and smooth on the real one. Parts that hold their set-points are audited on `audited`."""
     controller = Controller(planned_case, "day-ahead" if strategy == FORESIGHT else strategy, options)
+    controller.notes = ()  # The result has them once, for all strategies.
     rows: list[dict[str, float]] = []
     planned_kw, notes = [], []
     for step in range(planned_case.time.count):
@@ -112,32 +139,39 @@ def _run(shared: tuple[Case, int, Options], strategy: str) -> Run:
         notes += [f"{strategy}, {planned_case.time.label(step)}: {points.note}"] if points.note else []
         grid_kw = sum(
             points.values.get(f"{m}.grid.import_kw", 0) - points.values.get(f"{m}.grid.export_kw", 0)
-            for m in case.members
+            for m in real.members
         )
         for _ in range(controller.settings.substeps):
             now = len(rows)
             loads = {member: microgrid.load_kw[now] for member, microgrid in real.microgrids.items()}
             rows.append(controller.smooth(loads, {member: power[now] for member, power in available.items()}))
             planned_kw.append(grid_kw)
-    names = {str(part): (part.member, part.name) for part in parts_of(case)}
+    names = {str(part): (part.member, part.name) for part in parts_of(real)}
     columns = {
         (*names[key.rpartition(".")[0]], key.rpartition(".")[2]): np.array([row[key] for row in rows], dtype=float)
         for key in rows[0]
     }
     done = Schedule(real.time.times, columns)
-    costs, apf_kw = audit_operation(case if strategy != FORESIGHT else real, real, done, available)
-    for quantity, what in (("shed_kw", "of load were not supplied"), ("spilled_kw", "had nowhere to go")):
-        if (energy_kwh := real.time.step_h * done.total(quantity).sum()) > 1e-6:
-            notes.append(f"{strategy}: {energy_kwh:.4g} kWh {what}.")
-    return Run(done, np.array(planned_kw), costs, apf_kw, notes)
+    costs, apf_kw = audit_operation(audited, real, done, available)
+    energies_kwh = {
+        "of load were not supplied": real.time.step_h * done.total("shed_kw").sum(),
+        "of load were put off and never made up": never_made_up_kwh(real, done),
+        "had nowhere to go": real.time.step_h * done.total("spilled_kw").sum(),
+    }
+    totals = [f"{strategy}: {kwh:.4g} kWh {what}." for what, kwh in energies_kwh.items() if kwh > _NO_KWH]
+    return Run(done, np.array(planned_kw), costs, apf_kw, totals + notes)
 
 
 def operate(case: Case, strategies: Sequence[str], seed: int, options: Options) -> Operations:
     """Run each strategy, and audit what it did."""
+    if problems := refusals(case, Feature.OPERATION):
+        raise InputError(*problems)
     own = options if len(strategies) == 1 else options.for_worker()
     runs = {}
     for strategy, run in run_tasks(_run, (case, seed, own), list(strategies), options):
         runs[strategy] = run
         options.tell("Operating", len(runs), len(strategies))
     runs = {strategy: runs[strategy] for strategy in strategies}
-    return Operations(case, runs, (*case.notes, *(note for run in runs.values() for note in run.notes)))
+    # Only the first notes are shown, so each run's most important ones go before any run's later ones.
+    in_turn = (note for notes in zip_longest(*(run.notes for run in runs.values())) for note in notes if note)
+    return Operations(case, runs, (*unused_keys(case), *case.notes, *in_turn))

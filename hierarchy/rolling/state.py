@@ -9,6 +9,7 @@ from cases.derived.scenarios import with_series
 from cases.schema.case import Case
 from objectives.parts import modelled_parts
 from objectives.parts.base import State
+from objectives.parts.targets import NOTICEABLE
 
 States = dict[str, State]
 """Each part's own record, by member.part."""
@@ -32,6 +33,20 @@ def started_from(case: Case, states: States, plan: Mapping[str, Sequence[float]]
     for depth in sorted(changes):  # A member's section holds those of its assets, so it goes first.
         case = with_series(case, changes[depth])
     return case
+
+
+def as_measured(case: Case, states: States, readings: Mapping[str, float]) -> tuple[States, list[str]]:
+    """The states after these measurements, and a note for each that a part could not take as it is."""
+    given, measured, notes = by_part(readings), dict(states), []
+    for part in (part for part in modelled_parts(case) if str(part) in given):
+        name = str(part)
+        measured[name] = part.state_as_measured(states[name], given[name])
+        notes += [
+            f"{name}.{quantity} cannot be {value:g}, and is taken as {taken:g}."
+            for quantity, value in given[name].items()
+            if abs((taken := getattr(measured[name], quantity)) - value) > NOTICEABLE
+        ]
+    return measured, notes
 
 
 def as_readings(states: States) -> Readings:

@@ -57,12 +57,16 @@ class CompiledCase:
         return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
 
 
-def compile_case(case: Case, objectives: Iterable[str] = ()) -> CompiledCase:
-    """Build and compile the model, with a form for the cost and for each of these objectives."""
+def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable[str] = ()) -> CompiledCase:
+    """Build and compile the model, with a form for the cost and for each of these objectives.
+
+    `totals` names expressions of the blocks, whose sums become forms too.
+    """
     with modelling():
         model = build_model(case)
         stages, steps = model.stages, range(case.time.count)
         forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
+        forms |= {name: model.total(name) for name in totals}
         compiler = Compiler()
         program = compile_model(model, forms, compiler)
         terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)

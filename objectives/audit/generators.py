@@ -20,8 +20,14 @@ def check_generator(part: Part[Generator], found: Findings) -> None:
     found.within(part, "the output range", output, unit.min_kw * on, np.where(on, unit.max_kw, 0))
 
     switched = np.diff(on, prepend=before.on or not unit.committed)
-    rise, fall = (np.maximum(rate * found.step_h, unit.min_kw * switched) for rate in unit.ramps_kw_per_h)
-    change = np.diff(output, prepend=output[0] if before.kw is None else before.kw)
+    span = found.case.ramp_steps
+    jump = unit.min_kw * np.convolve(switched, np.ones(span))[: len(on)]
+    rise, fall = (
+        rate * found.step_h * span + np.maximum(0, jump - rate * found.step_h * span)
+        for rate in unit.ramps_kw_per_h
+    )
+    earlier = output[:span] if before.kw is None else np.full(span, before.kw)
+    change = output - np.append(earlier, output)[: len(on)]
     found.within(part, "the ramp limit", change, -fall, rise, output)
 
     held_h = np.empty(len(on))  # How long the state before each step had lasted.

@@ -17,10 +17,10 @@ from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.schema.case import Case
 from objectives.audit import AuditError
-from objectives.audit.findings import Findings
+from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.rules import grid_changes_kw2
-from objectives.inventory import Part, parts_of
+from objectives.inventory import Part, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 
 COSTS = ("pv", "wind", "battery", "supercapacitor", "diesel", "grid", "fluctuation", "renewable", "shedding")
@@ -54,6 +54,7 @@ def audit_operation(
         found.within(f"bus {bus}", "the power balance", np.sum(flows, axis=0), 0, 0, np.abs(flows).sum(axis=0))
     if broken := found.broken + found.coarse.broken:
         raise AuditError("\n".join(["The operation failed its audit:", *broken[:10]]))
+    found.spent["shedding"] += (real.shed_cost_per_kwh or 0) * never_made_up_kwh(real, done)
     costs = {kind: float(cost) for kind, cost in (found.spent | {"diesel": found.coarse.cost}).items()}
     return costs, float(np.sqrt(found.changes_kw2 / real.time.count))
 
@@ -63,9 +64,16 @@ def _load(part: Part[Microgrid], found: Operated) -> None:
     forecast_kw = found.coarse.case.microgrids[part.member].load_kw
     shiftable = part.spec.shiftable_share * np.repeat(forecast_kw, found.stride)
     found.within(part, "the shiftable share", demand - part.spec.load_kw, -shiftable, shiftable)
-    found.within(part, "the limit on shedding", shed, 0, np.inf)
+    found.within(part, "the limit on shedding", shed, 0, demand)
     found.injections_kw[part.bus] += [shed, -demand, -spilled]
     found.spent["shedding"] += found.step_h * (found.case.shed_cost_per_kwh or 0) * shed.sum()
+
+
+def never_made_up_kwh(real: Case, done: Schedule) -> float:
+    """Load that was put off, and not served by the end of its day."""
+    put_off_kw = [part.spec.load_kw - done.of(part, "demand_kw") for part in parts_of_kind(real, Microgrid)]
+    by_day_kwh = [real.time.step_h * float(kw[day].sum()) for kw in put_off_kw for day in real.time.days]
+    return sum(kwh for kwh in by_day_kwh if kwh > TOLERANCE)
 
 
 def _source(part: Part[Source], found: Operated) -> None:
@@ -157,8 +165,22 @@ def _room(part: Part[Thermal], found: Operated) -> None:
     has_entered = np.maximum.accumulate(
         np.append(room.min_c <= room.initial_c <= room.max_c, (room.min_c <= indoor) & (indoor <= room.max_c))
     )[1:]
-    found.within(part, "the temperature band", np.where(has_entered, indoor, room.min_c), room.min_c, room.max_c)
+    needs_more = indoor < room.min_c if room.mode == "heating" else indoor > room.max_c
+    has_no_more = (power >= room.max_kw - TOLERANCE) | (_spare_import_kw(part.bus, found) <= TOLERANCE)
+    is_helpless = np.where(needs_more, has_no_more, power <= TOLERANCE)
+    held = np.where(has_entered & ~is_helpless, indoor, room.min_c)
+    found.within(part, "the temperature band", held, room.min_c, room.max_c)
     found.injections_kw[part.bus].append(-power)
+
+
+def _spare_import_kw(bus: str, found: Findings) -> np.ndarray:
+    """How much more the connections of a bus could supply."""
+    spare_kw = np.zeros(found.case.time.count)
+    for grid in (grid for grid in parts_of_kind(found.case, Grid) if grid.bus == bus):
+        spare_kw += (
+            grid.spec.import_kw - found.schedule.of(grid, "import_kw") + found.schedule.of(grid, "export_kw")
+        )
+    return spare_kw
 
 
 REAL_TIME_RULES: dict[type, Callable[[Part, Operated], None]] = {

@@ -29,8 +29,10 @@ def _load(part: Part[Microgrid], found: Findings) -> None:
     moved, size = np.zeros((2, len(load)))
     for day in found.case.time.days:
         moved[day[-1]], size[day[-1]] = np.sum(demand[day] - load[day]), load[day].sum()
-    moved[found.case.time.days[0][-1]] += part.spec.moved_kwh / found.step_h
-    found.within(part, "the day's sum of shifts", moved, 0, 0, size)
+    earlier = np.zeros(len(load))
+    earlier[found.case.time.days[0][-1]] = part.spec.moved_kwh / found.step_h
+    left = earlier * found.case.is_rolling  # A rolling plan may fail to make up earlier shifts, but adds none.
+    found.within(part, "the day's sum of shifts", moved + earlier, np.minimum(left, 0), np.maximum(left, 0), size)
     found.within(part, "the limit on shedding", shed, 0, 0 if shed_cost is None else demand)
     for bus, weight in load_weights(part).items():
         found.injections_kw[bus] += [weight * shed, -weight * demand]

@@ -24,7 +24,8 @@ def _check_store(part: Part[Battery], found: Findings, charge: np.ndarray, disch
     )
     stored = found.step_h * (battery.charge_efficiency * charge - discharge / battery.discharge_efficiency)
     found.equal(part, "the energy balance", energy, np.append(battery.initial_kwh, energy[:-1]) + stored)
-    found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
+    if not found.case.is_rolling:
+        found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
 
 
 def check_battery(part: Part[Battery], found: Findings) -> None:
@@ -33,8 +34,9 @@ def check_battery(part: Part[Battery], found: Findings) -> None:
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
     _check_store(part, found, charge, discharge)
     found.injections_kw[part.bus] += [discharge, -charge]
-    if battery.starts_outside:
-        found.allow(0.0, is_steered=True)
+    energy = np.append(battery.initial_kwh, found.schedule.of(part, "energy_kwh"))
+    outside = np.maximum(0, np.maximum(battery.min_kwh - energy, energy - battery.top_kwh))
+    found.within(part, "not moving away from the band", np.diff(outside), -np.inf, 0)
     if battery.wear:
         true_price = battery.wear_price(found.schedule.of(part, "energy_kwh"))
         found.pay(part.member, "storage", true_price, charge + discharge)
@@ -84,7 +86,7 @@ def check_truck(part: Part[Truck], found: Findings) -> None:
 
 
 def check_thermal(part: Part[Thermal], found: Findings) -> None:
-    """The temperature follows from the power, and keeps its band unless it starts outside."""
+    """The temperature follows from the power, and keeps its band unless it starts outside or that is a target."""
     room = part.spec
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
     found.within(part, "the power limit", power, 0, room.max_kw)
@@ -96,8 +98,8 @@ def check_thermal(part: Part[Thermal], found: Findings) -> None:
         indoor,
         room.outdoor_c + kept * (np.append(room.initial_c, indoor[:-1]) - room.outdoor_c) + push,
     )
-    if room.starts_outside:
+    if room.starts_outside and not found.case.is_rolling:
         found.allow(0.0, is_steered=True)
-    else:
+    elif not found.case.is_rolling:
         found.within(part, "the temperature band", indoor, *room.plan_band_c)
     found.injections_kw[part.bus].append(-power)

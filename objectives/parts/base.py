@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -16,6 +16,8 @@ from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Moment, Response, Role
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
+
+EMISSIONS_ARE_UNUSED = "emissions_kg_per_kwh: rolling operation neither lowers nor reports emissions."
 
 
 class Feature(StrEnum):
@@ -132,6 +134,24 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         """Its state without what counts for one day only."""
         return state
 
+    def state_after_a_gap(self, state: OwnState, hours: float) -> OwnState:
+        """Its state after a time for which nothing was planned."""
+        return state
+
+    def state_as_measured(self, state: OwnState, measured: Mapping[str, Any]) -> OwnState:
+        """Its state with these fields measured, or as near to that as is physically possible."""
+        return replace(state, **measured)
+
+    # Rolling plans
+
+    def missed_targets(self, schedule: Schedule) -> list[str]:
+        """A note for each of its targets that a plan does not meet."""
+        return []
+
+    def unused_in_operation(self) -> list[str]:
+        """A note for each of its keys that rolling operation does not use in full."""
+        return []
+
     # Real time
 
     def forecasts(self) -> dict[str, np.ndarray]:
@@ -147,7 +167,7 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         raise self._has_no("rule for real time")
 
     def carry_out(self, draw_kw: float, state: OwnState, moment: Moment) -> dict[str, float]:
-        """Its quantities when its lever ends at this draw."""
+        """Its quantities when its lever ends at this draw, or its tie at this flow."""
         raise self._has_no("rule for real time")
 
     def _has_no(self, what: str) -> InputError:

@@ -9,9 +9,10 @@ import pyomo.core as pyo
 from cases.parts.battery import Battery, RunningBattery
 from objectives.inventory import Part
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, keep_in_band
+from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
+from objectives.parts.targets import NOTICEABLE
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
@@ -41,13 +42,12 @@ class BatteryPart(StorePart[Battery]):
             frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
-        steering = (
-            keep_in_band(block, frame, energy_kwh, battery.min_kwh, battery.top_kwh)
-            if battery.starts_outside
-            else 0
-        )
+        if frame.case.is_rolling:
+            _aim_for_the_end(block, battery, frame)
+            if battery.starts_outside:
+                _aim_for_the_band(block, battery, frame, limits_kw)
         block.cost = pyo.Expression(
-            expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear) + steering
+            expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear)
         )
         return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
 
@@ -69,26 +69,32 @@ class BatteryPart(StorePart[Battery]):
         return Charge(self.spec.initial_kwh)
 
     def starting_from(self, state: Charge, expected: Mapping[str, Sequence[float]]) -> Battery:
-        """It ends as near to its final charge as its ratings allow."""
-        battery, time, now_kwh = self.spec, self.case.time, state.energy_kwh
-        most_in, most_out = (time.count * time.step_h * kw for kw in battery.limits_kw(time.step_h))
-        within_reach = (
-            now_kwh - most_out / battery.discharge_efficiency,
-            now_kwh + most_in * battery.charge_efficiency,
-        )
-        ends = {"initial_kwh": now_kwh, "final_kwh": float(np.clip(battery.end_kwh, *within_reach))}
+        battery, time = self.spec, self.case.time
+        ends = {"initial_kwh": state.energy_kwh, "final_kwh": battery.end_kwh}
         if not (energies := tuple(expected.get("energy_kwh", ()))):
             return battery.model_copy(update=ends)
         return RunningBattery.extending(
             battery, **ends, expected_kwh=(energies + energies[-1:] * time.count)[: time.count]
         )
 
+    def missed_targets(self, schedule: Schedule) -> list[str]:
+        battery, energy_kwh, notes = self.spec, schedule.of(self, "energy_kwh"), []
+        outside_kwh = np.maximum(battery.min_kwh - energy_kwh, energy_kwh - battery.top_kwh)
+        if steps := np.count_nonzero(outside_kwh > NOTICEABLE):
+            notes.append(f"{self} stays outside its band for {steps} of the plan's {len(energy_kwh)} steps.")
+        if abs(energy_kwh[-1] - battery.end_kwh) > NOTICEABLE:
+            notes.append(
+                f"{self} ends the plan at {energy_kwh[-1]:.6g} kWh, "
+                f"as its final charge of {battery.end_kwh:g} kWh is out of reach."
+            )
+        return notes
+
     @property
     def terms(self) -> StoreTerms:
         battery = self.spec
         rates_kw = battery.charge_kw, battery.discharge_kw
         efficiencies = battery.charge_efficiency, battery.discharge_efficiency
-        return StoreTerms(battery.min_kwh, battery.top_kwh, *rates_kw, *efficiencies)
+        return StoreTerms(battery.min_kwh, battery.top_kwh, *rates_kw, *efficiencies, battery.capacity_kwh)
 
 
 def store_energy(
@@ -100,7 +106,7 @@ def store_energy(
     lower = np.full(last + 1, min(battery.min_kwh, battery.initial_kwh))
     upper = np.full(last + 1, max(battery.top_kwh, battery.initial_kwh))
     lower[0] = upper[0] = battery.initial_kwh
-    if not frame.elastic:
+    if not frame.elastic and not frame.case.is_rolling:
         lower[last] = upper[last] = battery.end_kwh
     block.energy_kwh = bounded(range(last + 1), lower, upper)
 
@@ -109,11 +115,48 @@ def store_energy(
         stored_kw = battery.charge_efficiency * charge_kw[t] - discharge_kw[t] / battery.discharge_efficiency
         return b.energy_kwh[t + 1] == b.energy_kwh[t] + frame.step_h * stored_kw
 
-    if frame.elastic:
+    if frame.elastic and not frame.case.is_rolling:
         _allow_missing_the_end(block, part, frame)
     energy_at_end = [block.energy_kwh[t + 1] for t in steps]
     block.flexibility = pyo.Expression(expr=frame.energy(energy_at_end))
     return energy_at_end
+
+
+def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
+    """The final charge as a target. Side 0 is below it, and side 1 above."""
+    sides, behind_kwh = range(2), battery.end_kwh - battery.initial_kwh
+    block.missed_kwh = bounded(sides, 0, battery.capacity_kwh)
+    block.further_kwh = bounded(sides, 0, battery.capacity_kwh)
+    block.ends_near_its_target = pyo.Constraint(
+        expr=block.energy_kwh[len(frame.steps)] + block.missed_kwh[0] - block.missed_kwh[1] == battery.end_kwh
+    )
+
+    @block.Constraint(sides)
+    def falling_back_is_counted(b: pyo.Block, side: int) -> Relation:
+        return b.further_kwh[side] >= b.missed_kwh[side] - max(0.0, -behind_kwh if side else behind_kwh)
+
+    lost_share = 1 / battery.discharge_efficiency - battery.charge_efficiency
+    block.short_kwh = pyo.Expression(expr=block.missed_kwh[0])
+    block.surplus_kwh = pyo.Expression(expr=block.missed_kwh[1])
+    block.worsened_kwh = pyo.Expression(expr=block.further_kwh[0] + block.further_kwh[1])
+    block.wasted_kwh = pyo.Expression(expr=frame.energy(block.charge_kw, lost_share))
+
+
+def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> None:
+    """The band as a target. As in real time, it never moves away from the band while it is outside."""
+    is_below = battery.initial_kwh < battery.min_kwh
+    edge_kwh, sign = (battery.min_kwh, -1) if is_below else (battery.top_kwh, 1)
+    away_kw, most_kw = (block.discharge_kw, limits_kw[1]) if is_below else (block.charge_kw, limits_kw[0])
+    distance_kwh = abs(battery.initial_kwh - edge_kwh)
+    block.outside = bounded(frame.steps, 0, distance_kwh)
+
+    @block.Constraint(frame.steps)
+    def distance_is_counted(b: pyo.Block, t: int) -> Relation:
+        return b.outside[t] >= sign * (b.energy_kwh[t + 1] - edge_kwh)
+
+    for t in frame.steps:
+        frame.exclude((id(block), "band", t), block.outside[t], away_kw[t], (distance_kwh, most_kw))
+    block.outside_kwh = pyo.Expression(expr=pyo.quicksum(block.outside.values()))
 
 
 def _allow_missing_the_end(block: pyo.Block, part: Part[Battery], frame: Frame) -> None:

@@ -7,6 +7,8 @@ import pyomo.core as pyo
 from cases.parts.generator import Generator
 from objectives.parts.frame import Frame, Relation, Term, bounded
 
+_TOLERANCE = 1e-6
+
 
 def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
     """Add `on` and `output_kw`, and give the fixed costs. Minimum times use Rajan and Takriti's tight rows."""
@@ -53,6 +55,8 @@ def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Te
     _limit_ramps(block, unit, top_kw, frame)
     if math.isfinite(unit.max_up_h):
         _limit_running(block, unit, frame)
+        if frame.case.is_cut_short:
+            _leave_time_to_stop(block, unit, top_kw, frame)
     cold_cost = _cold_starts(block, unit, frame) if unit.cold_start_cost else 0
     return (
         frame.energy(block.on, unit.idle_cost_per_h)
@@ -62,7 +66,7 @@ def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Te
 
 
 def _limit_ramps(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> None:
-    rise_kw, fall_kw = (rate * frame.step_h for rate in unit.ramps_kw_per_h)
+    rise_kw, fall_kw = (rate * frame.step_h * frame.case.ramp_steps for rate in unit.ramps_kw_per_h)
     state = unit.state
     ramped = frame.steps[state.kw is None :]
 
@@ -84,6 +88,39 @@ def _limit_ramps(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame)
         )
 
 
+def limit_slow_ramps(block: pyo.Block, unit: Generator, frame: Frame) -> None:
+    """Where a ramp is measured over several steps, limit the change over every such span."""
+    span, before_kw = frame.case.ramp_steps, unit.state.kw
+    limits_kw = [rate * frame.step_h * span for rate in unit.ramps_kw_per_h]
+    sides = [side for side in (0, 1) if limits_kw[side] < unit.max_kw]
+
+    @block.Constraint(sides, frame.steps[span if before_kw is None else 0 :])
+    def ramp_over_span(b: pyo.Block, side: int, t: int) -> Relation:
+        change_kw = b.output_kw[t] - (b.output_kw[t - span] if t >= span else before_kw)
+        limit_kw = limits_kw[side]
+        if unit.min_kw > limit_kw:
+            switches = pyo.quicksum((b.start, b.stop)[side][s] for s in range(max(0, t - span + 1), t + 1))
+            limit_kw += (unit.min_kw - limit_kw) * switches
+        return (-change_kw if side else change_kw) <= limit_kw
+
+
+def next_step(unit: Generator, wants_on: bool, step_h: float, ramp_h: float) -> tuple[bool, float, float]:
+    """Whether a unit is on in its first step, as wanted if its state allows; and its least and most output."""
+    state, on = unit.state, wants_on
+    rise_kw, fall_kw = (rate * ramp_h for rate in unit.ramps_kw_per_h)
+    if unit.committed and state.on:
+        cannot_stop = (state.kw or 0) > max(fall_kw, unit.min_kw) + _TOLERANCE
+        must_stop = state.for_h + step_h > unit.max_up_h + _TOLERANCE
+        on = (on and not must_stop) or cannot_stop or state.for_h < unit.min_up_h - _TOLERANCE
+    elif unit.committed:
+        on = on and state.for_h >= unit.min_down_h - _TOLERANCE
+    if not on:
+        return False, 0.0, 0.0
+    if state.kw is None:
+        return True, unit.min_kw, unit.max_kw
+    return True, max(unit.min_kw, state.kw - fall_kw), min(unit.max_kw, max(unit.min_kw, state.kw + rise_kw))
+
+
 def _limit_running(block: pyo.Block, unit: Generator, frame: Frame) -> None:
     longest = math.floor(unit.max_up_h / frame.step_h + 1e-9)
     left = math.floor(max(0.0, unit.max_up_h - unit.state.for_h) / frame.step_h + 1e-9) if unit.state.on else 0
@@ -91,6 +128,23 @@ def _limit_running(block: pyo.Block, unit: Generator, frame: Frame) -> None:
     @block.Constraint(frame.steps[left:])
     def max_up(b: pyo.Block, t: int) -> Relation:
         return b.on[t] <= pyo.quicksum(b.start[s] for s in range(max(0, t - longest + 1), t + 1))
+
+
+def _leave_time_to_stop(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> None:
+    """A window ends at an output from which later ones can ramp down within the maximum up time."""
+    fall_kw, count = min(top_kw, unit.ramps_kw_per_h[1] * frame.step_h), len(frame.steps)
+
+    def highest_kw(start: int) -> float:
+        run_h = (count - start) * frame.step_h if start >= 0 else count * frame.step_h + unit.state.for_h
+        steps_left = math.floor(max(0.0, unit.max_up_h - run_h) / frame.step_h + 1e-9)
+        return max(fall_kw, unit.min_kw) + steps_left * fall_kw
+
+    # A start of -1 stands for the run that is under way before the window.
+    @block.Constraint([start for start in range(-unit.state.on, count) if highest_kw(start) < top_kw])
+    def can_stop_in_time(b: pyo.Block, start: int) -> Relation:
+        later_starts = pyo.quicksum(b.start[t] for t in range(start + 1, count))
+        is_another_run = later_starts + (1 - b.start[start] if start >= 0 else 0)
+        return b.output_kw[count - 1] <= highest_kw(start) + top_kw * is_another_run
 
 
 def _cold_starts(block: pyo.Block, unit: Generator, frame: Frame) -> Term:

@@ -116,14 +116,19 @@ def fixed_cost(block: pyo.Block, amount: float) -> Term:
     return amount * block.is_present
 
 
-def keep_in_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: float, upper: float) -> Term:
-    """A price on each step outside a band, high enough to steer a state back as fast as it can go."""
+def outside_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: float, upper: float) -> Term:
+    """The sum over the steps of how far values lie outside a band."""
     block.outside = bounded(frame.steps, 0, np.inf)
 
     @block.Constraint(frame.steps, (1, -1))
     def steers_into_band(b: pyo.Block, t: int, side: int) -> Relation:
         return b.outside[t] >= side * (values[t] - (upper if side > 0 else lower))
 
-    grids = (microgrid.grid for microgrid in frame.case.microgrids.values() if microgrid.grid)
-    dearest = max((float(np.max(frame.case.prices(grid)[0])) for grid in grids), default=1.0)
-    return _STEERING * max(dearest, 0.1) * pyo.quicksum(block.outside.values())
+    return pyo.quicksum(block.outside.values())
+
+
+def steering_price(case: Case) -> float:
+    """A price per kWh and step outside a band, high enough to steer a state back as fast as it can go."""
+    grids = (microgrid.grid for microgrid in case.microgrids.values() if microgrid.grid)
+    dearest = max((float(np.max(case.prices(grid)[0])) for grid in grids), default=1.0)
+    return _STEERING * max(dearest, 0.1)

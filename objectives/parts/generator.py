@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.core as pyo
 
+from cases.errors import InputError
 from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
-from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
-from objectives.parts.commitment import commit
+from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.commitment import commit, limit_slow_ramps, next_step
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
-from objectives.parts.real_time import Moment, Response
+from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
@@ -33,6 +34,7 @@ class GeneratorPart(ModelledPart[Generator, Running]):
     noun = "generator"
     features = (Feature.OPERATION, Feature.MARKET)
     flows: ClassVar = {"output_kw": (Flow.GENERATORS, 1)}
+    role = Role.UNIT
 
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """A unit that is free between zero and its rating, or one that is committed on or off."""
@@ -43,6 +45,9 @@ class GeneratorPart(ModelledPart[Generator, Running]):
         )
         if not unit.committed:
             frame.cap(self, block.output_kw)
+
+        if frame.case.ramp_steps > 1:
+            limit_slow_ramps(block, unit, frame)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
@@ -101,10 +106,10 @@ class GeneratorPart(ModelledPart[Generator, Running]):
 
     def starting_from(self, state: Running, expected: Mapping[str, Sequence[float]]) -> Generator:
         unit = self.spec
-        if state.output_kw is None:
+        if state == self.initial_state():
             return unit
         on = state.on or not unit.committed
-        output_kw = state.output_kw and float(np.clip(state.output_kw, unit.min_kw * on, unit.max_kw))
+        output_kw = None if state.output_kw is None else min(max(state.output_kw, unit.min_kw * on), unit.max_kw)
         initial = Initial(on=on, for_h=math.inf if state.for_h is None else state.for_h, kw=output_kw)
         return unit.model_copy(update={"initial": initial})
 
@@ -113,14 +118,41 @@ class GeneratorPart(ModelledPart[Generator, Running]):
         so_far_h = state.for_h if on == state.on else 0.0
         return Running(did["output_kw"], on, None if so_far_h is None else so_far_h + hours)
 
+    def state_after_a_gap(self, state: Running, hours: float) -> Running:
+        return replace(state, for_h=None if state.for_h is None else state.for_h + hours)
+
+    def state_as_measured(self, state: Running, measured: Mapping[str, Any]) -> Running:
+        """Output shows that it is on. If it has switched, what is not measured is as just after that."""
+        if measured.get("on", 0) not in (0, 1) or measured.get("for_h", 0) < 0:
+            raise InputError(f"{self} is measured as {dict(measured)}. Give on as 0 or 1, and for_h as 0 or more.")
+        unit, on = self.spec, state.on
+        if "output_kw" in measured and (measured["output_kw"] > 0 or unit.min_kw):
+            on = measured["output_kw"] > 0
+        on = bool(measured.get("on", on))
+        before = state if on == state.on else Running(unit.min_kw * on, on, 0.0)
+        output_kw = measured.get("output_kw", before.output_kw)
+        if output_kw is not None:
+            output_kw = min(max(output_kw, 0.0), unit.max_kw) if on else 0.0
+        return Running(output_kw, on, measured.get("for_h", before.for_h))
+
+    def unused_in_operation(self) -> list[str]:
+        return [EMISSIONS_ARE_UNUSED] if self.spec.emissions_kg_per_kwh else []
+
     def respond(self, state: Running, moment: Moment) -> Response:
-        """It holds its planned power."""
-        output_kw = moment.planned["output_kw"]
-        return Response({"output_kw": output_kw, "on": round(moment.planned.get("on", 1.0))}, {self.bus: output_kw})
+        """It holds its planned power. Ahead of a step, it can take any that its state allows."""
+        output_kw, on = moment.planned["output_kw"], bool(round(moment.planned.get("on", 1.0)))
+        if not moment.is_ahead:
+            return Response({"output_kw": output_kw, "on": int(on)}, {self.bus: output_kw})
+        unit = self.starting_from(state, {})
+        on, least_kw, most_kw = next_step(unit, on, moment.hours, moment.hours * self.case.ramp_steps)
+        return Response({"on": int(on)}, lever=Lever(-output_kw, -most_kw, -least_kw))
+
+    def carry_out(self, draw_kw: float, state: Running, moment: Moment) -> dict[str, float]:
+        return {"output_kw": max(-draw_kw, 0.0)}
 
 
 def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
-    rise_kw, fall_kw = (min(top_kw, rate * frame.step_h) for rate in unit.ramps_kw_per_h)
+    rise_kw, fall_kw = (min(top_kw, rate * frame.step_h * frame.case.ramp_steps) for rate in unit.ramps_kw_per_h)
     before_kw = unit.state.kw
     block.output_kw = bounded(frame.steps, 0, top_kw)
 

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
-from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.reach import MARGIN, ByBus, Reach
@@ -88,9 +88,16 @@ class GridPart(ModelledPart[Grid, Exchange]):
     def state_after(self, state: Exchange, did: Mapping[str, float], hours: float) -> Exchange:
         return Exchange(did["import_kw"] - did["export_kw"])
 
+    def unused_in_operation(self) -> list[str]:
+        return [EMISSIONS_ARE_UNUSED] if np.any(self.case.emissions(self.spec)) else []
+
+    def forecasts(self) -> dict[str, np.ndarray]:
+        return self.inputs()
+
     def respond(self, state: Exchange, moment: Moment) -> Response:
         planned_kw = moment.planned["export_kw"] - moment.planned["import_kw"]
-        return Response(lever=Lever(planned_kw, -self.spec.import_kw, self.spec.export_kw))
+        prices = {"supply_price": moment.planned["buy"], "draw_price": moment.planned["sell"]}
+        return Response(lever=Lever(planned_kw, -self.spec.import_kw, self.spec.export_kw, **prices))
 
     def carry_out(self, draw_kw: float, state: Exchange, moment: Moment) -> dict[str, float]:
         return {"import_kw": max(-draw_kw, 0.0), "export_kw": max(draw_kw, 0.0)}

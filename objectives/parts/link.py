@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from cases.parts.link import Link
 from objectives.parts.base import Contribution, Feature, State, StatelessPart
 from objectives.parts.frame import Frame, Reported, Term, bounded
-from objectives.parts.real_time import Moment, Response
+from objectives.parts.real_time import Moment, Response, Tie
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
@@ -48,7 +48,15 @@ class LinkPart(StatelessPart[Link]):
     def contribution(self, schedule: Schedule) -> Contribution:
         return Contribution()
 
+    def unused_in_operation(self) -> list[str]:
+        note = "links: a price only moves money between members, so it changes no plan and no cost here."
+        return [] if self.spec.price is None else [note]
+
     def respond(self, state: State, moment: Moment) -> Response:
-        """It holds its planned power."""
-        flow_kw = moment.planned["flow_kw"]
-        return Response({"flow_kw": flow_kw}, {self.buses[0]: -flow_kw, self.buses[1]: flow_kw})
+        """It holds its planned power, unless a bus cannot balance by itself."""
+        flow_kw, (first, second) = moment.planned["flow_kw"], self.buses
+        tie = Tie((first, second), flow_kw, self.spec.limit_kw)
+        return Response(feeds_kw={first: -flow_kw, second: flow_kw}, tie=tie)
+
+    def carry_out(self, draw_kw: float, state: State, moment: Moment) -> dict[str, float]:
+        return {"flow_kw": draw_kw}

@@ -13,10 +13,12 @@ from objectives.inventory import Part, load_weights
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.targets import NOTICEABLE
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 _LAST_RESORT = 1e7
+_KWH_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,14 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
         block.shed_kw = bounded(steps, 0, (1 + share) * load_kw if may_shed else 0)
 
         if share:
+            made_up_kwh = self.spec.moved_kwh
+            if made_up_kwh and frame.case.is_rolling:
+                made_up_kwh *= 1 - _aim_to_make_up(block, made_up_kwh)
 
             @block.Constraint(range(len(days)))
             def shifts_cancel(b: pyo.Block, day: int) -> Relation:
                 return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - (
-                    0 if day else self.spec.moved_kwh / frame.step_h
+                    0 if day else made_up_kwh / frame.step_h
                 )
 
         if share and may_shed:
@@ -103,10 +108,7 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
         return Shifted()
 
     def starting_from(self, state: Shifted, expected: Mapping[str, Sequence[float]]) -> Microgrid:
-        """The rest of the day makes up as much of the moved load as it can."""
-        time = self.case.time
-        room_kwh = time.step_h * self.spec.shiftable_share * self.spec.load_kw[time.days[0]].sum()
-        moved_kwh = float(np.clip(state.moved_kwh, -room_kwh, room_kwh))
+        moved_kwh = round(state.moved_kwh, _KWH_DIGITS)
         return RunningMicrogrid.extending(self.spec, moved_so_far_kwh=moved_kwh)
 
     def state_after(self, state: Shifted, did: Mapping[str, float], hours: float) -> Shifted:
@@ -115,20 +117,43 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
     def state_on_a_new_day(self, state: Shifted) -> Shifted:
         return Shifted()
 
+    def missed_targets(self, schedule: Schedule) -> list[str]:
+        time = self.case.time
+        shifts_kw = (schedule.of(self, "demand_kw") - self.spec.load_kw)[time.days[0]]
+        left_kwh = self.spec.moved_kwh + time.step_h * shifts_kw.sum()
+        if abs(left_kwh) <= NOTICEABLE:
+            return []
+        how = "served early" if left_kwh > 0 else "put off"
+        return [f"{self}: {abs(left_kwh):.4g} kWh that were {how} cannot be made up within the plan's day."]
+
+    def unused_in_operation(self) -> list[str]:
+        note = "reserve_kw: every plan holds the reserve, but generators keep their set-points within a step."
+        return [] if self.spec.reserve_kw is None else [note]
+
     def forecasts(self) -> dict[str, np.ndarray]:
-        return {"assumed_kw": self.spec.load_kw}
+        """A buffer's trigger may revise the load that a plan assumes, but not the forecast."""
+        return {"forecast_kw": self.spec.load_kw, "assumed_kw": self.spec.load_kw}
 
     def respond(self, state: Shifted, moment: Moment) -> Response:
         """The planned shift is added to the actual load. Its lever is the load that is shed."""
         planned, actual_kw = moment.planned, moment.actual["assumed_kw"]
-        room_kw = self.spec.shiftable_share * planned["forecast_kw"]
+        room_kw = 0.0 if moment.is_over else self.spec.shiftable_share * planned["forecast_kw"]
         shift_kw = min(max(planned["demand_kw"] - planned["assumed_kw"], -actual_kw, -room_kw), room_kw)
         demand_kw = actual_kw + shift_kw
-        lever = Lever(-planned["shed_kw"], -planned["shed_kw"], 0.0, utmost_kw=-demand_kw)
+        shed_kw = min(planned["shed_kw"], demand_kw)
+        lever = Lever(-shed_kw, -shed_kw, 0.0, utmost_kw=-demand_kw)
         return Response({"demand_kw": demand_kw, "spilled_kw": 0.0}, {self.bus: -demand_kw}, lever)
 
     def carry_out(self, draw_kw: float, state: Shifted, moment: Moment) -> dict[str, float]:
         return {"shed_kw": max(-draw_kw, 0.0)}
+
+
+def _aim_to_make_up(block: pyo.Block, moved_kwh: float) -> Term:
+    """Making up moved load as a target. Gives the share of it that is not made up."""
+    block.left_kwh = pyo.Var(bounds=(0, abs(moved_kwh)))
+    block.unbalanced_kwh = pyo.Expression(expr=block.left_kwh)
+    block.worsened_kwh = pyo.Expression(expr=block.left_kwh)
+    return block.left_kwh / abs(moved_kwh)
 
 
 def _allow_breaking_rules(block: pyo.Block, part: Part[Microgrid], frame: Frame) -> pyo.Var:

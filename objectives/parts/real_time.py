@@ -14,6 +14,8 @@ class Role(Enum):
     STORE = auto()
     GRID = auto()
     SOURCE = auto()
+    UNIT = auto()
+    """Supply that is set for a whole step, so it moves only ahead of one."""
     LOAD = auto()
 
 
@@ -26,6 +28,10 @@ class Moment:
     """Its set-points, and the forecasts that they were made for."""
     actual: Mapping[str, float]
     """What came true of those forecasts."""
+    is_ahead: bool = False
+    """Whether this is a whole step that has yet to begin, for which an earlier plan is made fit."""
+    is_over: bool = False
+    """Whether that plan has ended, so that its last step is repeated."""
 
 
 @dataclass
@@ -37,6 +43,12 @@ class Lever:
     most_kw: float
     utmost_kw: float | None = None
     """A draw below `least_kw` that is allowed when nothing else balances the bus."""
+    wanted_kw: float | None = None
+    """A draw that it rises to if the grid or the sources have power to spare."""
+    supply_price: float = 0.0
+    """What a kWh costs that it supplies."""
+    draw_price: float = 0.0
+    """What a kWh earns that it draws."""
 
     def __post_init__(self) -> None:
         self.move(0)
@@ -46,6 +58,23 @@ class Lever:
         wanted = self.draw_kw + change_kw
         self.draw_kw = min(max(wanted, self.least_kw), self.most_kw)
         return wanted - self.draw_kw
+
+    def room_kw(self, sign: float) -> float:
+        """How far its draw can rise, or with a negative sign fall."""
+        return self.most_kw - self.draw_kw if sign > 0 else self.draw_kw - self.least_kw
+
+
+@dataclass
+class Tie:
+    """The power from one bus to another, which changes only if one of them cannot balance."""
+
+    ends: tuple[str, str]
+    flow_kw: float
+    limit_kw: float
+
+    def room_kw(self, sign: float) -> float:
+        """How far its flow can rise, or with a negative sign fall."""
+        return self.limit_kw - sign * self.flow_kw
 
 
 @dataclass(frozen=True)
@@ -57,3 +86,11 @@ class Response:
     feeds_kw: Mapping[str, float] = field(default_factory=dict)
     """What they feed into each bus."""
     lever: Lever | None = None
+    tie: Tie | None = None
+
+    @property
+    def moved_kw(self) -> float | None:
+        """Where its lever or its tie stands, if it has one."""
+        if self.lever:
+            return self.lever.draw_kw
+        return self.tie.flow_kw if self.tie else None

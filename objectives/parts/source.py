@@ -53,14 +53,21 @@ class SourcePart(StatelessPart[Source]):
     def inputs(self) -> dict[str, Any]:
         return {"available_kw": self.spec.power_kw}
 
+    def unused_in_operation(self) -> list[str]:
+        note = "risk: plans price a source's forecast risk, but the cost of operation is that of the actual power."
+        return [note] if self.spec.risk else []
+
     def forecasts(self) -> dict[str, np.ndarray]:
         return self.inputs()
 
     def respond(self, state: State, moment: Moment) -> Response:
         """It curtails as much as was planned."""
         available_kw = moment.actual["available_kw"]
+        if moment.is_ahead:  # With a forecast risk, a plan may count on more than the forecast.
+            available_kw = max(available_kw, moment.planned["output_kw"])
         curtailed_kw = max(0.0, moment.planned["available_kw"] - moment.planned["output_kw"])
-        return Response(lever=Lever(-available_kw + curtailed_kw, -available_kw, 0.0))
+        lever = Lever(-available_kw + curtailed_kw, -available_kw, 0.0, supply_price=self.spec.cost_per_kwh)
+        return Response(lever=lever)
 
     def carry_out(self, draw_kw: float, state: State, moment: Moment) -> dict[str, float]:
         return {"output_kw": max(-draw_kw, 0.0)}

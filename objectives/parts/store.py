@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from objectives.inventory import Spec
 from objectives.parts.base import Flow, ModelledPart, State
@@ -20,7 +20,7 @@ class Charge(State):
 
 
 class StoreTerms(NamedTuple):
-    """A store's band, ratings and efficiencies."""
+    """A store's band, ratings, efficiencies and size."""
 
     least_kwh: float
     most_kwh: float
@@ -28,6 +28,7 @@ class StoreTerms(NamedTuple):
     discharge_kw: float
     charge_efficiency: float
     discharge_efficiency: float
+    capacity_kwh: float
 
 
 class StorePart(ModelledPart[Spec, Charge]):
@@ -42,6 +43,9 @@ class StorePart(ModelledPart[Spec, Charge]):
 
     def state_after(self, state: Charge, did: Mapping[str, float], hours: float) -> Charge:
         return Charge(did["energy_kwh"])
+
+    def state_as_measured(self, state: Charge, measured: Mapping[str, Any]) -> Charge:
+        return Charge(min(max(measured["energy_kwh"], 0.0), self.terms.capacity_kwh))
 
     def respond(self, state: Charge, moment: Moment) -> Response:
         terms, hours = self.terms, moment.hours

@@ -54,4 +54,5 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
     def terms(self) -> StoreTerms:
         store = self.spec
         band_kwh = store.min_share * store.capacity_kwh, store.max_share * store.capacity_kwh
-        return StoreTerms(*band_kwh, store.power_kw, store.power_kw, store.efficiency, store.efficiency)
+        rates_kw, efficiencies = (store.power_kw, store.power_kw), (store.efficiency, store.efficiency)
+        return StoreTerms(*band_kwh, *rates_kw, *efficiencies, store.capacity_kwh)

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.core as pyo
 
+from cases.errors import InputError
 from cases.parts.thermal import Thermal
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, keep_in_band
+from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, outside_band, steering_price
 from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.targets import NOTICEABLE
 from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
+
+_PLAUSIBLE_C = (-100.0, 200.0)
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
         """The temperature lives on the N+1 edges of the N steps."""
         room = self.spec
         steps, outdoor_c = frame.steps, room.outdoor_c.tolist()
-        is_soft = room.starts_outside or frame.elastic
+        is_soft = room.starts_outside or frame.elastic or frame.case.is_rolling
         lower, upper = (
             np.append(room.initial_c, np.full(len(steps), edge))
             for edge in ((-1e3, 1e3) if is_soft else room.plan_band_c)
@@ -52,10 +56,12 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
 
         indoor_c = [block.indoor_c[t + 1] for t in steps]
         if is_soft:
-            block.cost = pyo.Expression(
-                expr=room.capacity_kwh_per_c * keep_in_band(block, frame, indoor_c, *room.plan_band_c)
-            )
-        if frame.elastic and not room.starts_outside:
+            outside_kwh = room.capacity_kwh_per_c * outside_band(block, frame, indoor_c, *room.plan_band_c)
+            if frame.case.is_rolling:
+                block.outside_kwh = pyo.Expression(expr=outside_kwh)
+            else:
+                block.cost = pyo.Expression(expr=steering_price(frame.case) * outside_kwh)
+        if frame.elastic and not room.starts_outside and not frame.case.is_rolling:
             cause = "{} is {:.3g} °C outside its band after the step at {}. Raise max_kw, or widen the band."
             frame.slacks.append(
                 Slack(block.outside, 1e4, self, lambda t, c: cause.format(self, c, frame.case.time.label(t)))
@@ -80,16 +86,35 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
     def state_after(self, state: Warmth, did: Mapping[str, float], hours: float) -> Warmth:
         return Warmth(did["indoor_c"])
 
+    def state_as_measured(self, state: Warmth, measured: Mapping[str, Any]) -> Warmth:
+        if not _PLAUSIBLE_C[0] <= (indoor_c := measured["indoor_c"]) <= _PLAUSIBLE_C[1]:
+            raise InputError(f"the measurement {self}.indoor_c is {indoor_c:g}. Give it in °C, or leave it out.")
+        return Warmth(indoor_c)
+
+    def missed_targets(self, schedule: Schedule) -> list[str]:
+        (lowest_c, highest_c), indoor_c = self.spec.plan_band_c, schedule.of(self, "indoor_c")
+        outside_c = np.maximum(lowest_c - indoor_c, indoor_c - highest_c)
+        if not (steps := np.count_nonzero(outside_c > NOTICEABLE)):
+            return []
+        when = f"in {steps} of the plan's {len(indoor_c)} steps"
+        return [f"{self} is up to {outside_c.max():.3g} °C outside its band {when}."]
+
     def forecasts(self) -> dict[str, np.ndarray]:
         return {"outdoor_c": self.spec.outdoor_c}
 
     def respond(self, state: Warmth, moment: Moment) -> Response:
-        """Any power that keeps the building in its band (eq. 38–40)."""
+        """Any power that keeps the building in its band (eq. 38–40); or less, to spare load.
+
+        Where the plan gave up the band, only power to spare goes to it: stores may be kept for later load.
+        """
         room, idle_c = self.spec, self._indoor_c(0, state, moment)
         rise_c_per_kw = self._indoor_c(1, state, moment) - idle_c
         edges_kw = sorted((edge - idle_c) / rise_c_per_kw for edge in (room.min_c, room.max_c))
         least_kw, most_kw = np.clip(edges_kw, 0, room.max_kw).tolist()
-        return Response(lever=Lever(moment.planned["power_kw"], least_kw, most_kw))
+        planned_kw, planned_c = moment.planned["power_kw"], moment.planned["indoor_c"]
+        is_given_up = not room.min_c - NOTICEABLE <= planned_c <= room.max_c + NOTICEABLE
+        floor_kw = min(least_kw, planned_kw) if is_given_up else least_kw
+        return Response(lever=Lever(planned_kw, floor_kw, most_kw, utmost_kw=0.0, wanted_kw=least_kw))
 
     def carry_out(self, draw_kw: float, state: Warmth, moment: Moment) -> dict[str, float]:
         return {"power_kw": draw_kw, "indoor_c": self._indoor_c(draw_kw, state, moment)}

@@ -7,12 +7,20 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import gridpact as gp
-from tests.builders import battery, generator, least_cost, one_site, site, small_cases
-
-CAP = {"type": "supercapacitor", "capacity_kwh": 100, "power_kw": 2, "efficiency": 1}
-# With τ = 1 h, holding 20 °C against 0 °C outside takes 10 kW.
-ROOM = {"type": "thermal", "mode": "heating", "max_kw": 11, "resistance_c_per_kw": 2, "capacity_kwh_per_c": 0.5}
-ROOM |= {"outdoor_c": 0, "initial_c": 20, "min_c": 10, "max_c": 30, "plan_min_c": 20, "plan_max_c": 20}
+from tests.builders import (
+    CAP,
+    ROOM,
+    battery,
+    chp,
+    generator,
+    group,
+    island,
+    least_cost,
+    one_site,
+    renewable,
+    site,
+    small_cases,
+)
 
 
 def operated(actual_kw, **keys):
@@ -68,7 +76,14 @@ def test_a_unit_started_late_serves_its_minimum_up_time_in_the_next_window():
 @given(small_cases(most_members=2), st.sampled_from(["day-ahead", "basic", "priority"]))
 def test_any_case_runs_under_audit_and_without_errors_costs_its_plan(case, strategy):
     calm = gp.operate(case | {"operation": {"noise_kw": 0}}, strategy, gap=0).runs[strategy]
-    assert calm.doc == approx(least_cost(case), abs=1e-4)
+    decided = gp.decide(case, gap=0, allocate=None)
+    has_battery = any("store" in member["assets"] for member in case["microgrids"].values())
+    if has_battery and decided.cheapest.total("shed_kw").any():
+        # For decide a final charge is a rule, even at the price of load. Here load comes first.
+        is_given_up = any("out of reach" in note for note in calm.notes)
+        assert is_given_up or calm.doc >= decided.layers[0].optimum - 1e-4
+    else:
+        assert calm.doc == approx(decided.layers[0].optimum, abs=1e-4)
     assert math.isfinite(gp.operate(case | {"operation": {"noise_kw": 6}}, strategy).runs[strategy].doc)
 
 
@@ -123,3 +138,66 @@ def test_the_papers_own_figures(cli_json):
     cap = gp.load_case("rolling-small").microgrids["site"].assets["supercapacitor"].model_dump()
     all_day = gp.operate(operated([11, 9] * 24, load_kw=10, steps=24, cap=cap), "basic")
     assert all_day.runs["basic"].costs["supercapacitor"] == approx(4.7342, abs=5e-5)
+
+
+def calm(case):
+    return case | {"operation": {"noise_kw": 0}}
+
+
+def test_the_price_of_a_link_changes_no_cost():
+    links = [{"between": ["site", "barn"], "limit_kw": 10, "price": 0.2}]
+    operations = gp.operate(calm(group({"site": site(), "barn": island(5)}, 0.3, steps=2, links=links)), "all")
+    assert operations.table["doc"].tolist() == approx([3] * 4)
+
+
+def test_the_bundled_case_with_priced_links_is_operated(cli_json):
+    assert cli_json("operate", "mobile-storage@stationary", "--strategy", "day-ahead")["audit"] == "passed"
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        (one_site(case={"uncertainty": {"method": "two-stage", "scenarios": 4}}), "two-stage planning is not used"),
+        (one_site(case={"layers": {"order": "emissions"}}), "layers:"),
+        (one_site(case={"peak_period": "08:00-09:00"}), "peak_period:"),
+        (one_site(pv=renewable(5, risk={"sd_share": 0.1, "shortfall_price": 1})), "risk:"),
+        (one_site(unit=generator(emissions_kg_per_kwh=1)), "emissions_kg_per_kwh:"),
+    ],
+)
+def test_a_key_that_operation_does_not_use_is_named_once(case, words):
+    assert sum(words in note for note in gp.operate(case).notes) == 1
+    assert words in gp.Controller(case).plan().note
+
+
+def test_reserve_and_heat_are_held():
+    """The unit keeps 4 of its 10 kW back, and the CHP unit runs at its minimum for its heat."""
+    case = one_site(load_kw=10, unit=generator(10), heat=chp(5, min_kw=1, max_kw=1))
+    case["microgrids"]["site"]["reserve_kw"] = 4
+    for run in gp.operate(calm(case), "all").runs.values():
+        assert run.done.columns["site", "unit", "output_kw"] == approx(6)
+        assert run.done.columns["site", "heat", "output_kw"] == approx(1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [({"ramp_kw_per_h": 10}, 1), ({"ramp_kw_per_h": 6}, 4.6), ({"ramp_kw_per_h": 6, "min_kw": 8}, 2.8)],
+)
+def test_foresight_ramps_as_far_in_a_step_as_a_plan_does(keys, cost):
+    """The unit makes what its ramp allows of the second hour's 10 kWh at 0.10, and the grid the rest at 1."""
+    case = one_site(load_kw=[0, 10], export_kw=0, unit=generator(10, **keys))
+    assert gp.operate(calm(case), "all").table["doc"].tolist() == approx([cost] * 4)
+
+
+def test_foresight_sheds_what_nothing_can_serve():
+    operations = gp.operate(operated([9, 14], load_kw=9, import_kw=10), "all")
+    assert [run.done.total("shed_kw").tolist() for run in operations.runs.values()] == [approx([0, 4])] * 4
+
+
+def test_apf_is_divided_by_the_number_of_real_time_steps():
+    assert gp.operate(operated([10, 13, 9, 9], load_kw=10)).runs["priority"].apf_kw == approx(math.sqrt(25 / 4))
+
+
+def test_short_windows_leave_a_unit_time_to_ramp_down_before_it_must_stop():
+    unit = generator(25, ramp_kw_per_h=4, max_up_h=3, initial={"on": False})
+    case = one_site(load_kw=20, steps=4, unit=unit) | {"operation": {"substeps": 1, "noise_kw": 0, "window": "1h"}}
+    assert gp.operate(case).runs["priority"].done.columns["site", "unit", "output_kw"] == approx([4, 8, 4, 0])

@@ -1,0 +1,99 @@
+"""Solves one window by priority: load first, then each kind of target, then cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cases.schema.case import Case
+from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
+from hierarchy.layers.of_case import time_limit_note
+from hierarchy.solving.case_program import compile_case
+from hierarchy.solving.errors import InfeasibleError
+from hierarchy.solving.options import Options
+from hierarchy.solving.program import Program
+from hierarchy.solving.solver import Solver
+from objectives.parts import modelled_parts
+from objectives.parts.targets import NOTICEABLE, WASTED, WORSENED, Target
+
+_COST = Layer("cost", "min")
+_NO_KWH = 1e-7
+# Above one, so that wasting a kWh never makes up for the kWh of surplus that it removes.
+_WASTE_WEIGHT = 2.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Audited set-points and the forecasts that they were made for, by member.part.quantity."""
+
+    values: dict[str, list[float]]
+    notes: list[str]
+
+
+def plan_window(window: Case, options: Options) -> Plan:
+    """The cheapest plan that serves all the load it can, and comes as near to its targets as that allows."""
+    return _plan(window, options, may_give_up=True)
+
+
+def plan_in_full(window: Case, options: Options) -> Plan:
+    """The cheapest plan that meets every target. Raises `InfeasibleError` if there is none, or if it sheds load."""
+    return _plan(window, options, may_give_up=False)
+
+
+def _plan(window: Case, options: Options, *, may_give_up: bool) -> Plan:
+    compiled = compile_case(window, ["ens"], totals=[*Target, WORSENED, WASTED])
+    try:
+        x, results = _meeting_every_target(compiled.program, options)
+    except InfeasibleError:
+        if not may_give_up:
+            raise
+        x, results = _by_priority(compiled.program, options)
+    schedule, parts = compiled.schedule(x), modelled_parts(window)
+    values = {".".join(key): column.tolist() for key, column in schedule.columns.items()}
+    notes = [note for part in parts for note in part.missed_targets(schedule)]
+    if (shed_kwh := compiled.program.forms["ens"](x)) > NOTICEABLE:
+        notes.append(f"The plan sheds {shed_kwh:.4g} kWh of load.")
+    cut_short = [note for result in results for note in time_limit_note("the plan", result)]
+    return Plan(values | forecasts_of(window), notes + cut_short[-1:])
+
+
+def forecasts_of(window: Case) -> dict[str, list[float]]:
+    """The series that a plan keeps for real time."""
+    return {
+        f"{part}.{name}": np.asarray(series).tolist()
+        for part in modelled_parts(window)
+        for name, series in part.forecasts().items()
+    }
+
+
+def _meeting_every_target(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
+    """Most windows need only this one solve."""
+    misses = np.any([program.forms[target].coefficients != 0 for target in Target], axis=0)
+    strict = replace(program, upper=np.where(misses, 0.0, program.upper))
+    found = solve_layers(Solver(strict, options), [_COST])
+    if program.forms["ens"](found.x) > _NO_KWH:
+        raise InfeasibleError("The cheapest plan that meets every target sheds load.")
+    return found.x, found.layers
+
+
+def _by_priority(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
+    forms = program.forms
+    without_waste = forms[Target.NO_SURPLUS] + forms[WASTED] * _WASTE_WEIGHT
+    solver = Solver(replace(program, forms=forms | {"without_waste": without_waste}), options)
+    targets = [target for target in Target if forms[target].coefficients.any()]
+    names = ["ens", *(target for target in targets if target is not Target.NO_SURPLUS), "without_waste"]
+    nearest = solve_layers(solver, [Layer(name, "min") for name in names])
+    for name in names:
+        solver.limit(name)
+
+    # Where shedding is cheaper than supply, a plan may shed what it would if it had nothing to catch up on.
+    shed_kwh = forms["ens"](nearest.x)
+    if program.upper[forms["ens"].coefficients != 0].any():
+        hold(solver, WORSENED, "min", forms[WORSENED](nearest.x), 0.0)
+        shed_kwh = max(shed_kwh, forms["ens"](solver.minimise(forms["cost"], nearest.x).x))
+        solver.limit(WORSENED)
+
+    hold(solver, "ens", "min", shed_kwh, 0.0)
+    for target in targets:
+        hold(solver, target, "min", forms[target](nearest.x), 0.0)
+    cheapest = solve_layers(solver, [_COST], start=nearest.x)
+    return cheapest.x, nearest.layers + cheapest.layers

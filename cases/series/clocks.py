@@ -37,7 +37,7 @@ class Timing:
 
     horizon: Horizon
     ahead_s: float = 0.0
-    """How far its times are ahead of UTC, if they do not say so themselves."""
+    """How far its times are ahead of UTC, if they do not say so themselves. NaN if that is not known."""
     clock_step: timedelta | None = None
     """The step as it was written, if a list may go by the clock as though the clock did not change."""
     notes: tuple[str, ...] = ()
@@ -69,10 +69,10 @@ class CaseClock:
 
     @cached_property
     def own(self) -> Timing:
-        """The case's own horizon, which its lists are written for. It need not lie where its series do."""
+        """The case's own horizon, which its lists are written for. If it cannot be placed, they go by the clock."""
         with suppress(ClockError):
             return self.place(self.written)
-        return Timing(_changed(Horizon, self.written))
+        return Timing(_changed(Horizon, self.written), ahead_s=math.nan)
 
     def zone(self, span: Span) -> str | None:
         """The zone of a span, if anything tells it."""

@@ -118,6 +118,13 @@ def test_a_list_goes_by_the_series_clock(write, first, hours, written_on):
     assert costs(write(case), first) == approx([276, 276 + 2 * (hours - 24), 276])
 
 
+def test_a_list_goes_by_the_clock_when_the_cases_own_start_is_skipped():
+    """The first value is for 02:00, which Berlin skips."""
+    load = pd.Series(1, around(SPRING))
+    calendar = Calendar(home("2025-03-30 02:00", load_kw=load, buy=list(range(24))))
+    assert calendar.case_on(date(2025, 3, 30)).tariff.buy.tolist() == list(range(1, 24))
+
+
 def test_a_list_for_a_short_day_says_what_it_lacks_on_another():
     calendar = Calendar(home("2025-03-30", buy=[0, 1, *range(3, 24)], zone=BERLIN))
     case = calendar.case_on(date(2025, 3, 31))

@@ -20,6 +20,11 @@ from hierarchy.studies.replay import replay as replay_schedules
 from objectives.audit import audit
 from objectives.schedule import Schedule
 
+_UNCORRECTED = (
+    "The schedule was made by DC power flow, which knows no voltages, reactive power or losses. "
+    "Pass --ac to correct it."
+)
+
 
 def powerflow(
     case: CaseLike, schedule: Schedule | None = None, *, ac: bool = False, **settings: Unpack[Settings]
@@ -33,7 +38,8 @@ def powerflow(
     found = (
         ac_check.correct(compiled, course, options)[2] if ac else ac_check.check(case, compiled.schedule(course.x))
     )
-    return PowerFlow.of(replace(found, notes=(*case.notes, *course.notes, *found.notes)))
+    cause = [_UNCORRECTED] if found.violations and not ac else []
+    return PowerFlow.of(replace(found, notes=(*case.notes, *course.notes, *found.notes, *cause)))
 
 
 def compare(case: CaseLike, *, outages: bool = False, **settings: Unpack[Settings]) -> Comparison:

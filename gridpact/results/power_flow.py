@@ -28,7 +28,7 @@ class PowerFlow(ac_check.PowerFlow, Result):
         """The verdict, what is violated, and the busiest branches."""
         violations = document["violations"]
         rows = [
-            [v["time"], v["kind"], v["element"], _measured(v, "value"), _measured(v, "limit")] for v in violations
+            [_when(v), v["kind"], v["element"], _measured(v, "value"), _measured(v, "limit")] for v in violations
         ]
         peaks = pd.DataFrame(
             {key: pd.DataFrame(document[key], dtype=float).max() for key in ("loadings", "flows_kva")}
@@ -60,12 +60,16 @@ class PowerFlow(ac_check.PowerFlow, Result):
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """Voltages, flows and violations."""
         tables = {key: pd.DataFrame(document[key], document["times"]) for key in _BY_ELEMENT if key in document}
-        violations = pd.DataFrame(
-            document["violations"], columns=["time", "kind", "element", "value", "limit", "unit"]
-        )
+        columns = ["time", "kind", "element", "value", "limit", "unit"]
+        columns += ["scenario"] * any("scenario" in violation for violation in document["violations"])
+        violations = pd.DataFrame(document["violations"], columns=columns)
         return {key: table.rename_axis("step start").reset_index() for key, table in tables.items()} | {
             "violations": violations
         }
+
+
+def _when(violation: Document) -> str:
+    return violation["time"] + (f", scenario {violation['scenario']}" if "scenario" in violation else "")
 
 
 def _measured(violation: Document, key: str) -> str:
@@ -78,6 +82,8 @@ def power_flow_content(found: ac_check.PowerFlow) -> Document:
     least = found.voltages_pu.min()
     return {
         "loss_kwh": found.loss_kwh,
+        "ens_kwh": found.ens_kwh,
+        "curtailed_kwh": found.curtailed_kwh,
         "min_voltage_pu": least.min(),
         "min_voltage_bus": least.idxmin() if least.notna().any() else None,
         "max_voltage_pu": found.voltages_pu.max().max(),
@@ -91,7 +97,13 @@ def power_flow_content(found: ac_check.PowerFlow) -> Document:
 
 def power_flow_sentence(found: Document) -> str:
     """The verdict of an AC check in words."""
-    verdict = f"fails with {len(found['violations'])} violations" if found["violations"] else "passes"
+    count = len(found["violations"])
+    verdict = f"fails with {count} violation{'s' * (count > 1)}" if count else "passes"
+    amounts = {"shed": found.get("ens_kwh", 0), "curtailed": found.get("curtailed_kwh", 0)}
+    if given_up := [f"{figure(kwh)} kWh {how}" for how, kwh in amounts.items() if kwh >= ac_check.LEAST_KWH]:
+        verdict += f", with {' and '.join(given_up)}"
+    if found["min_voltage_bus"] is None:
+        return f"The AC check {verdict}: no step has an AC solution."
     voltages = (
         f"{figure(found['min_voltage_pu'], 4)} pu (bus {found['min_voltage_bus']}) to "
         f"{figure(found['max_voltage_pu'], 4)} pu"

@@ -1,11 +1,12 @@
 """Checks a schedule by AC power flow, and feeds losses and broken limits back until it passes."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from cases.derived.scenarios import stages
 from cases.errors import listed
 from cases.parts.network import Cut, Feedback
 from cases.schema.case import Case
@@ -14,12 +15,15 @@ from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
+from objectives.indices import contributions
 from objectives.power_flow import Flows
 from objectives.schedule import Schedule
 
 MOST_ROUNDS = 12
 _IN_REACH = 0.1
 _ROUNDS_TO_SETTLE = 3
+LEAST_KWH = 0.005
+"""Less than this, shed or curtailed, is the solver's rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,10 @@ class PowerFlow:
     """At the end of each branch where the current is higher."""
     loadings: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Current or apparent power as a share of each branch's rating, whichever is higher."""
+    ens_kwh: float = 0.0
+    """The load that the schedule sheds, and that the flows therefore lack."""
+    curtailed_kwh: float = 0.0
+    """The renewable energy that it leaves unused."""
 
     @property
     def loss_kwh(self) -> float:
@@ -43,20 +51,67 @@ class PowerFlow:
         return self.case.time.step_h * float(self.losses_kw.sum(skipna=False))
 
 
+class _Outcome(NamedTuple):
+    """A schedule as it would be run: the only one, or that of one scenario."""
+
+    limits: Limits
+    schedule: Schedule
+    flows: Flows
+
+
+def _outcome(limits: Limits, schedule: Schedule) -> _Outcome:
+    return _Outcome(limits, schedule, limits.grid.solve(*limits.grid.injections(schedule)))
+
+
+def _scenario_outcomes(case: Case, schedule: Schedule) -> list[_Outcome]:
+    """The mean of a two-stage schedule can keep a limit that its scenarios break."""
+    if not schedule.scenarios:
+        return []
+    return [_outcome(Limits(own), run) for (_, own), run in zip(stages(case), schedule.scenarios, strict=True)]
+
+
 def check(case: Case, schedule: Schedule) -> PowerFlow:
-    """Run the AC power flow of every step."""
-    limits = Limits(case)
-    grid, times = limits.grid, schedule.times
-    flows = grid.solve(*grid.injections(schedule))
+    """Run the AC power flow of every step, and say what the schedule sheds and curtails."""
+    limits, _, flows = _outcome(Limits(case), schedule)
+    grid, times, step_h = limits.grid, schedule.times, case.time.step_h
+    shed_kwh = {member: step_h * schedule.columns[member, "load", "shed_kw"].sum() for member in case.members}
+    curtailed_kwh = {name: step_h * kw.sum() for name, kw in contributions(case, schedule)["curtailed_kw"].items()}
+    violations, notes = _violations(limits, flows), _given_up(shed_kwh, curtailed_kwh)
+    if scenarios := _scenario_outcomes(case, schedule):
+        violations = [
+            violation | {"scenario": number}
+            for number, outcome in enumerate(scenarios, 1)
+            for violation in _violations(outcome.limits, outcome.flows)
+        ]
+        notes.append(
+            f"Limits are checked in each of {len(scenarios)} scenarios. The other figures are of their mean."
+        )
     return PowerFlow(
         case,
         voltages_pu=pd.DataFrame(flows.voltage_pu, times, grid.buses),
         flows_kva=pd.DataFrame(flows.apparent_kva, times, list(grid.branches)),
         losses_kw=pd.Series(flows.loss_kw.sum(axis=1), times),
-        violations=_violations(limits, flows),
+        violations=violations,
+        notes=tuple(notes),
         currents_a=pd.DataFrame(flows.current_a.max(axis=-1), times, list(grid.branches)),
         loadings=pd.DataFrame(limits.loadings(flows), times, list(grid.branches)),
+        ens_kwh=float(sum(shed_kwh.values())),
+        curtailed_kwh=float(sum(curtailed_kwh.values())),
     )
+
+
+def _given_up(shed_kwh: dict[str, float], curtailed_kwh: dict[str, float]) -> list[str]:
+    """A note for shed load and one for curtailed power, with the members that lose most first."""
+    notes = []
+    for verb, what, by_member in (("sheds", "load", shed_kwh), ("curtails", "renewable output", curtailed_kwh)):
+        if (total_kwh := sum(by_member.values())) >= LEAST_KWH:
+            losers = [name for name, kwh in by_member.items() if kwh >= LEAST_KWH / len(by_member)]
+            losers.sort(key=by_member.__getitem__, reverse=True)
+            notes.append(
+                f"The schedule {verb} {total_kwh:,.2f} kWh of {what}, at {listed(losers, 6)}. "
+                "The AC check does not show whether the network could carry that too."
+            )
+    return notes
 
 
 def _violations(limits: Limits, flows: Flows) -> list[dict[str, Any]]:
@@ -87,16 +142,17 @@ def correct(compiled: CompiledCase, course: Course, options: Options) -> tuple[C
     for done in range(MOST_ROUNDS):
         options.tell("Correcting by AC power flow", done, MOST_ROUNDS)
         schedule = compiled.schedule(course.x)
-        flows = grid.solve(*grid.injections(schedule))
-        broken, losses_kw = limits.broken(flows), np.nan_to_num(flows.loss_kw)
+        mean = _outcome(limits, schedule)
+        outcomes = _scenario_outcomes(case, schedule) or [mean]
+        broken, losses_kw = any(limits.broken(o.flows) for o in outcomes), np.nan_to_num(mean.flows.loss_kw)
         is_settled = np.abs(losses_kw - assumed_kw).sum() <= 0.01 + 0.005 * losses_kw.sum()
         if not broken and ((is_settled and not too_high) or done >= _ROUNDS_TO_SETTLE):
             break
         # Voltage is concave in the injections, so a tangent to an upper limit is too strict, and is renewed.
-        in_reach = set(limits.broken(flows, _IN_REACH))
+        in_reach = {pair for outcome in outcomes for pair in limits.broken(outcome.flows, _IN_REACH)}
         too_high |= {pair for pair in in_reach if limits.each[pair[1]].kind == "overvoltage"}
-        cuts += limits.linearised(schedule, sorted(in_reach - too_high))
-        renewed = limits.linearised(schedule, sorted(too_high))
+        cuts += _tangents(outcomes, in_reach - too_high)
+        renewed = _tangents(outcomes, too_high)
         feedback = Feedback(dict(zip(grid.slacks, losses_kw.T, strict=True)), (*cuts, *renewed))
         corrected = case.model_copy(update={"network": network.with_feedback(feedback)})
         again = compile_case(corrected, objectives_of(case))
@@ -113,4 +169,14 @@ def correct(compiled: CompiledCase, course: Course, options: Options) -> tuple[C
         off_kwh := case.time.step_h * np.abs(result.losses_kw - assumed_kw.sum(axis=1)).sum()
     ) > 0.3 + 0.01 * result.loss_kwh:
         notes.append(f"The schedule misjudges its AC losses by {off_kwh:.3g} kWh, which the slack bus must cover.")
-    return compiled, course, replace(result, notes=tuple(notes))
+    return compiled, course, replace(result, notes=(*notes, *result.notes))
+
+
+def _tangents(outcomes: list[_Outcome], pairs: set[tuple[int, int]]) -> list[Cut]:
+    """For each pair of a step and a limit, the tangent in the outcome that strains it most."""
+    worst = np.nan_to_num([o.limits.values(o.flows) for o in outcomes], nan=-np.inf).argmax(axis=0)
+    return [
+        cut
+        for number, (limits, schedule, _) in enumerate(outcomes)
+        for cut in limits.linearised(schedule, sorted(pair for pair in pairs if worst[pair] == number))
+    ]

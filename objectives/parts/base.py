@@ -58,6 +58,8 @@ class Contribution(NamedTuple):
     reserve_kw: Any = 0.0
     """The headroom that can be called on within one step."""
     emissions_kg_per_h: Any = 0.0
+    curtailed_kw: Any = 0.0
+    """Renewable power that is available and not used."""
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,8 @@ class SourcePart(StatelessPart[Source]):
         return {self.bus: RiskCost.of(self.spec).most_kw if self.spec.risk else self.spec.power_kw}
 
     def contribution(self, schedule: Schedule) -> Contribution:
-        return Contribution(renewable_kw=schedule.of(self, "output_kw"))
+        output_kw = schedule.of(self, "output_kw")
+        return Contribution(renewable_kw=output_kw, curtailed_kw=np.maximum(self.spec.power_kw - output_kw, 0))
 
     def inputs(self) -> dict[str, Any]:
         return {"available_kw": self.spec.power_kw}

@@ -19,16 +19,17 @@ network:                                               # paper: five buses; line
   min_pu: 0.95                                         # paper
   max_pu: 1.05                                         # paper
   # Assumed. Generators run at unity power factor, so the lines bring all reactive power from bus 1, however little
-  # active power they carry. Planning kW up to 0.8 of a rating leaves 0.6 of it for kvar.
-  power_factor: 0.8
+  # active power they carry. On a line of 320 kVA, 200 kW leave 250 kvar: more than any member's reactive load,
+  # with load shifted in.
+  power_factor: 0.625
   buses: {"1": &bus {kv: 4.16}, "2": *bus, "3": *bus, "4": *bus, "5": *bus}
   lines:                                               # The other lines, impedances and limits are assumed.
-    1-2: {between: ["1", "2"], limit_kw: 375, <<: &line {r_ohm: 0.6, x_ohm: 0.8}}
-    1-4: {between: ["1", "4"], limit_kw: 312.5, <<: *line}
-    1-5: {between: ["1", "5"], limit_kw: 250, <<: *line}
-    2-3: {between: ["2", "3"], limit_kw: 250, <<: *line}
-    3-4: {between: ["3", "4"], limit_kw: 250, <<: *line}
-    4-5: {between: ["4", "5"], limit_kw: 250, <<: *line}
+    1-2: {between: ["1", "2"], limit_kw: 480, <<: &line {r_ohm: 0.6, x_ohm: 0.8}}
+    1-4: {between: ["1", "4"], limit_kw: 400, <<: *line}
+    1-5: {between: ["1", "5"], limit_kw: 320, <<: *line}
+    2-3: {between: ["2", "3"], limit_kw: 320, <<: *line}
+    3-4: {between: ["3", "4"], limit_kw: 320, <<: *line}
+    4-5: {between: ["4", "5"], limit_kw: 320, <<: *line}
 variants:
   expected: {}
   two-stage:                                           # One segment for the microturbines spares 960 binaries.

@@ -13,7 +13,7 @@ from cases.errors import InputError
 from cases.files.document import Document
 from cases.files.loading import CaseLike, load_case
 from cases.files.member_table import KEY, MemberTable
-from cases.files.pandapower_import import case_for_network
+from cases.files.pandapower.case import case_for_network
 from cases.files.problems import describe
 from cases.files.starter import case_for_table, starter_case
 from cases.horizon import MOST_STEPS

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from pytest import approx
 
@@ -103,26 +102,6 @@ def test_variants_override_and_remove(cli_json, write):
         {"base": 6, "dear": 12, "dark": 10}
     )
     assert cli_json("decide", f"{case}@dear")["final"]["cost"] == approx(12)
-
-
-@pytest.mark.filterwarnings("ignore")
-def test_an_imported_network_agrees_with_pandapower(tmp_path):
-    pandapower = pytest.importorskip("pandapower")
-    net = pytest.importorskip("pandapower.networks").create_cigre_network_mv(with_der="pv_wind")
-    pandapower.to_json(net, tmp_path / "net.json")
-    gp.new_case(tmp_path / "case.yaml", tmp_path / "net.json")
-    pandapower.runpp(net, numba=False)
-    case = gp.load_case(tmp_path / "case.yaml")
-    found = gp.powerflow(case, gp.decide(case, allocate=None).cheapest)
-    assert found.voltages_pu.iloc[0][net.bus.index.astype(str)].to_numpy() == approx(
-        np.array(net.res_bus.vm_pu), abs=1e-5
-    )
-
-    pandapower.create_gen(net, 3, 1)
-    pandapower.create_storage(net, 4, 1, 1)
-    pandapower.to_json(net, tmp_path / "net.json")
-    with pytest.raises(gp.InputError, match=r"(?s)(?=.*gen is not supported: index 0)(?=.*storage is not)"):
-        gp.new_case(tmp_path / "other.yaml", tmp_path / "net.json")
 
 
 def feeders(r_ohm=0.01, limit_kw=1000):

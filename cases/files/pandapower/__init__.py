@@ -1,0 +1,1 @@
+"""A case from a network that pandapower saved as JSON."""

@@ -74,7 +74,7 @@ class Reach:
             return True
         branches = network.branches.values()
         has_loop = len(branches) > len(network.buses) - len(network.islands())
-        is_limited = any(math.isfinite(branch.limit_kw) for branch in branches)
+        is_limited = any(map(math.isfinite, network.limits_kw().values()))
         return not (has_loop and is_limited) and not network.feedback.cuts
 
     @cached_property

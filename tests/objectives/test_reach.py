@@ -31,6 +31,12 @@ def test_a_counterflow_relieves_a_congested_line(rating):
     assert least_cost(triangle(rating) | {"shed_cost_per_kwh": 3}) == approx(90 * 0.2 - 30 * 0.05)
 
 
+def test_a_counterflow_relieves_a_line_rated_in_amperes():
+    case = triangle(UNLIMITED) | {"shed_cost_per_kwh": 3}
+    case["network"]["lines"]["ac"] |= {"limit_kw": UNLIMITED, "limit_a": 10 / (3**0.5 * 10)}
+    assert least_cost(case) == approx(90 * 0.2 - 30 * 0.05)
+
+
 @pytest.mark.parametrize("shed_cost", [None, 1e4])
 def test_a_trial_bound_is_widened_as_far_as_the_optimum_needs(shed_cost):
     # The line carries (60 − x·p) / (2 + x), which is 10 at p = 40 / x − 10.

@@ -54,6 +54,7 @@ class Plan:
     objective: Linear
     first_optimum: Point
     options: Options
+    solver: type[Solver] = Solver
 
 
 @dataclass
@@ -80,7 +81,7 @@ def sweep_slice(plan: Plan, span: tuple[float, float]) -> Swept:
 class _Sweeper:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.swept = plan, Swept()
-        self.solver = Solver(plan.program, plan.options)
+        self.solver = plan.solver(plan.program, plan.options)
         # Every solve so far: its bounds, and the bounded values it gave, or −∞ where it was infeasible.
         self.bounds = np.full((1, len(plan.axes)), np.inf)
         self.answers = plan.first_optimum.values[None, 1:]

@@ -32,19 +32,22 @@ class Goals:
     program: Program
     names: list[str]
     payoff: list[Point]
+    solver: type[Solver] = Solver
 
     @classmethod
-    def of(cls, program: Program, senses: Mapping[str, Sense], options: Options) -> Self:
+    def of(
+        cls, program: Program, senses: Mapping[str, Sense], options: Options, solver: type[Solver] = Solver
+    ) -> Self:
         """Turn maximised forms round, and optimise each goal first, with the others after it in order."""
         if len(senses) < 2:
             raise ModelError("A front needs at least two different objectives.")
         names = list(senses)
         program = replace(program, forms={name: program.forms[name] * SIGN[senses[name]] for name in names})
         rows = {}
-        for name, point in run_tasks(_payoff_row, (program, names, options.for_worker()), names, options):
+        for name, point in run_tasks(_payoff_row, (program, names, options.for_worker(), solver), names, options):
             rows[name] = point
             options.tell("Finding each objective's best", len(rows), len(names))
-        return cls(program, names, [rows[name] for name in names])
+        return cls(program, names, [rows[name] for name in names], solver)
 
     @property
     def ideal(self) -> np.ndarray:
@@ -108,10 +111,10 @@ class Goals:
         return kept.tolist()
 
 
-def _payoff_row(shared: tuple[Program, list[str], Options], first: str) -> Point:
-    program, names, options = shared
+def _payoff_row(shared: tuple[Program, list[str], Options, type[Solver]], first: str) -> Point:
+    program, names, options, solver = shared
     order = dict.fromkeys([first, *names])
-    layering = solve_layers(Solver(program, options), [Layer(name, "min") for name in order])
+    layering = solve_layers(solver(program, options), [Layer(name, "min") for name in order])
     gap = max(layer.gap for layer in layering.layers)
     return Point(layering.x, evaluate(program, names, layering.x), gap, any(x.cut_short for x in layering.layers))
 
@@ -132,7 +135,7 @@ def value_step(program: Program, name: str) -> float | None:
 def exact_points(goals: Goals, levels: int | None, options: Options) -> tuple[list[Point], list[str]]:
     """Points for this many bounds on each goal after the first, or for every bound; and notes."""
     objective, axes, edges = _complete(goals, options) if levels is None else _grid(goals, levels)
-    plan = Plan(goals.program, goals.names, axes, objective, goals.payoff[0], options.for_worker())
+    plan = Plan(goals.program, goals.names, axes, objective, goals.payoff[0], options.for_worker(), goals.solver)
     spans = list(pairwise([math.inf, *edges, -math.inf]))
     swept = {}
     for span, outcome in run_tasks(sweep_slice, plan, spans, options):

@@ -1,4 +1,4 @@
-"""From any linear Pyomo model to a `Program`."""
+"""From linear Pyomo constraints to a `Program`. A user's model is vetted first, in `own_models`."""
 
 import gc
 import threading
@@ -15,7 +15,6 @@ from hierarchy.solving.program import Linear, Program, Sparse
 
 LARGEST_COEFFICIENT = 1e14
 _ONE_AT_A_TIME = threading.RLock()
-_NOT_ALGEBRAIC = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
 
 
 @contextmanager
@@ -77,9 +76,6 @@ class Compiler:
 
     def program(self, model: pyo.Block, forms: Mapping[str, Any]) -> Program:
         """The model's active constraints, and these expressions as forms. The model is not changed."""
-        for component in model.component_objects(active=True):
-            if component.ctype.__name__ in _NOT_ALGEBRAIC:
-                raise ModelError(f'"{component.name}" is a {component.ctype.__name__}. Rewrite it with binaries.')
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in self.constraints]
         matrix, constants = self.rows(zip(self.constraints, (side[1] for side in sides), strict=True), "constraint")

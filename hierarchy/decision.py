@@ -111,7 +111,9 @@ def conclude(
 ) -> Decision:
     """Audit and measure every solution of a course, and bill the last. Its layers may be of a corrected model."""
     case, compiled = costs.case, costs.compiled
-    cheapest = compiled.schedule(course.cheapest, is_least=not course.least.cut_short)
+    cheapest = compiled.schedule(
+        course.cheapest, is_least=not course.least.cut_short and not compiled.has_estimated_cost
+    )
     schedules = {"cost" if course.points.get("cost") is course.cheapest else "cheapest": cheapest}
     later = {name: x for name, x in (course.points | {"final": course.x}).items() if name not in schedules}
     schedules |= {name: (corrected or compiled).schedule(x) for name, x in later.items()}

@@ -25,6 +25,8 @@ class Membership:
     seldom_binding: np.ndarray
     origin: np.ndarray
     """The column of the compiled case that each column stands for."""
+    estimated: CompiledCase | None = None
+    """That case, if the program only estimates its cost."""
 
     @classmethod
     def of(cls, compiled: CompiledCase) -> Self:
@@ -40,6 +42,7 @@ class Membership:
             group_of_part[compiled.part_of_column],
             compiled.seldom_binding,
             np.arange(compiled.program.width),
+            compiled if compiled.has_estimated_cost else None,
         )
         return whole.select(compiled.part_of_row != OBJECTIVE, compiled.part_of_column != OBJECTIVE)
 
@@ -52,6 +55,7 @@ class Membership:
             self.group_of_column[columns],
             self.seldom_binding[rows],
             self.origin[columns],
+            self.estimated,
         )
 
     def present(self, coalition: int) -> tuple[np.ndarray, np.ndarray]:
@@ -68,4 +72,5 @@ class Membership:
     def relaxed(self) -> Self:
         """Without integers and exclusions."""
         continuous = np.zeros(self.program.width, dtype=bool)
-        return replace(self, program=replace(self.program, integer=continuous, exclusions=Exclusions()))
+        program = replace(self.program, integer=continuous, exclusions=Exclusions())
+        return replace(self, program=program, estimated=None)

@@ -12,7 +12,7 @@ from cases.digest import digest
 from cases.errors import listed
 from hierarchy.coalitions.leavers import SEARCH_SECONDS, best_deviation
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.runs import Value, solve_one, value_run
+from hierarchy.coalitions.runs import Value, at_true_cost, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
 from hierarchy.coalitions.surrogate import PriceBounds
@@ -64,6 +64,7 @@ class CoalitionCosts:
                 options.seconds,
                 relaxed,
                 MODEL_VERSION,
+                *(["true costs"] if compiled.has_estimated_cost else ()),
             )
             self._store = Store(Path(options.store), game)
         self._stored = self._store.read() if self._store else {}
@@ -157,6 +158,7 @@ class CoalitionCosts:
             value, solution = solve_one(self.membership, Solver(self.membership.program, self.options))
             if solution is None:
                 raise self._infeasible(self.mask(self.members))
+            value = at_true_cost(value, self.membership, solution.x, self.mask(self.members))
             self._grand = value, solution.x
             self._remember({self.mask(self.members): value})
         return self._grand
@@ -182,9 +184,12 @@ class CoalitionCosts:
             if solution is None:
                 return value, None
             solved = solution.x
+            value = at_true_cost(value, own, solved, self._bits[member])
         x = np.zeros(self.compiled.program.width)
         x[own.origin] = solved
-        return value, self.compiled.schedule(x, [member], is_least=not value.cut_short)
+        # Where costs are estimates, the whole group's cheapest schedule may be that of a later layer.
+        is_least = not value.cut_short and not (own.estimated and len(self.members) == 1)
+        return value, self.compiled.schedule(x, [member], is_least=is_least)
 
     def _solve(self, coalitions: set[int]) -> None:
         """Runs are cut before the store is asked, so a resumed run repeats the very solves of an unbroken one."""

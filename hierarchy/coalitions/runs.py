@@ -39,6 +39,16 @@ def solve_one(
     return Value(solution.value, gap_of(solution, program.forms["cost"]), solution.cut_short), solution
 
 
+def at_true_cost(value: Value, membership: Membership, x: np.ndarray, coalition: int) -> Value:
+    """The value with what the coalition's solution truly costs, where the program only estimates that."""
+    if (compiled := membership.estimated) is None:
+        return value
+    whole = np.zeros(compiled.program.width)
+    whole[membership.origin] = x
+    members = [member for bit, member in enumerate(compiled.case.members) if coalition >> bit & 1]
+    return value._replace(cost=compiled.true_cost(whole, members))
+
+
 def value_run(shared: tuple[Membership, Options], coalitions: Sequence[int]) -> list[Value]:
     """A run starts cold, so that its values depend on nothing but the run."""
     options = shared[1]
@@ -52,8 +62,8 @@ def value_run(shared: tuple[Membership, Options], coalitions: Sequence[int]) -> 
         value, solution = solve_one(membership, solver, coalition)
         if solution and membership is not whole and not _keeps(left_out, coalition, solution.x):
             membership, solver = whole, Solver(whole.program, options)
-            value, _ = solve_one(membership, solver, coalition)
-        values.append(value)
+            value, solution = solve_one(membership, solver, coalition)
+        values.append(at_true_cost(value, membership, solution.x, coalition) if solution else value)
     return values
 
 

@@ -1,7 +1,7 @@
 """The layers of a case: cost, generation flexibility and demand flexibility, or any other order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
 from objectives.registry import OBJECTIVES, check_objectives
 
+_HALF_A_CENT = 0.005
+
 
 @dataclass(frozen=True)
 class Course:
@@ -25,14 +27,15 @@ class Course:
     points: dict[str, np.ndarray]
     x: np.ndarray
     clean_up: LayerResult | None
+    doubts: tuple[str, ...] = ()
 
     @property
     def notes(self) -> list[str]:
-        """Which solves the time limit cut short."""
+        """Which solves the time limit cut short, and any other doubts."""
         steps = {"the search for the least cost": self.least}
         steps |= {f"the layer {layer.name}": layer for layer in self.layers if layer is not self.least}
         steps |= {"the clean-up": self.clean_up} if self.clean_up else {}
-        return [note for what, result in steps.items() for note in time_limit_note(what, result)]
+        return [*(note for what, result in steps.items() for note in time_limit_note(what, result)), *self.doubts]
 
 
 def time_limit_note(what: str, result: LayerResult) -> list[str]:
@@ -77,4 +80,35 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     first = least or layering
     clean_up = layering.clean_up if "cost" in names else tidied.layers[0]
     points = dict(zip(names, layering.points, strict=True))
-    return Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)
+    course = Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)
+    return _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
+
+
+def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:
+    """The course with true costs in place of the model's. The least is that of the cheapest schedule it found."""
+    compiled.schedule(course.cheapest, is_least=not course.least.cut_short)  # The estimate is audited too.
+    cheapest = min([course.cheapest, *course.points.values(), course.x], key=compiled.true_cost)
+
+    def restated(result: LayerResult, x: np.ndarray) -> LayerResult:
+        cost = compiled.true_cost(x)
+        room = 0.0 if result.limit is None else result.limit - result.optimum
+        limit = cost + (room * abs(cost / result.optimum) if result.optimum else room)
+        return replace(result, optimum=cost, limit=limit)
+
+    least, points, layers = restated(course.least, cheapest), dict(course.points), list(course.layers)
+    for number, layer in enumerate(layers):
+        if layer is course.least:
+            layers[number], points["cost"] = least, cheapest
+        elif layer.name == "cost":
+            points["cost"] = min(points["cost"], course.x, key=compiled.true_cost)
+            layers[number] = restated(layer, points["cost"])
+    clean_up = course.clean_up
+    if clean_up and clean_up.name == "cost":
+        clean_up = restated(clean_up, course.x)
+    final_cost = compiled.true_cost(course.x)
+    doubts = tuple(
+        f"The final cost is {final_cost - layer.limit:.4g} above its limit, which binds only an estimate."
+        for layer in layers
+        if layer.name == "cost" and layer.limit is not None and final_cost > layer.limit + _HALF_A_CENT
+    )
+    return Course(least, cheapest, layers, points, course.x, clean_up, doubts)

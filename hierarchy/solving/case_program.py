@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
 from hierarchy.solving.program import Exclusions, Program, Sparse, Trial
-from objectives.audit import audit
+from objectives.audit import audit, cost_of
 from objectives.inventory import AnySpec, Part, parts_of
 from objectives.loops import cancel_loops
 from objectives.model import Model, build_model
+from objectives.parts import modelled_parts
 from objectives.parts.frame import Capped, Exclusion
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
@@ -39,6 +41,15 @@ class CompiledCase:
     keys: list[Key]
     readout: Sparse
     """Maps a solution to the schedule's columns, one after the other."""
+
+    @cached_property
+    def has_estimated_cost(self) -> bool:
+        """Whether the form for the cost only guides the search, so that costs must come from `true_cost`."""
+        return any(part.has_estimated_cost for part in modelled_parts(self.case))
+
+    def true_cost(self, x: np.ndarray, members: Sequence[str] | None = None) -> float:
+        """What a solution costs by the audit, for the whole group or for the coalition that was solved."""
+        return cost_of(self.case if members is None else self.case.only(members), self.schedule(x, members))
 
     def schedule(self, x: np.ndarray, members: Sequence[str] | None = None, *, is_least: bool = False) -> Schedule:
         """The audited schedule of a solution, for the whole group or for the coalition that was solved."""

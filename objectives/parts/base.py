@@ -99,6 +99,11 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         """What it can give on demand. The bus with the most holds an island's voltage."""
         return 0.0
 
+    @property
+    def has_estimated_cost(self) -> bool:
+        """Whether its block's cost only guides the search, so that a least cost is taken from the audit."""
+        return False
+
     # Results
 
     @abstractmethod

@@ -57,6 +57,10 @@ class BatteryPart(StorePart[Battery]):
     def most_supply_kw(self, reach: Reach) -> ByBus:
         return {self.bus: self.spec.limits_kw(self.case.time.step_h)[1]}
 
+    @property
+    def has_estimated_cost(self) -> bool:
+        return self.spec.wear is not None and self.spec.wear.by_charge
+
     def contribution(self, schedule: Schedule) -> Contribution:
         charging_kw = schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw")
         return Contribution(charging_kw=charging_kw, stored_kwh=schedule.of(self, "energy_kwh"))

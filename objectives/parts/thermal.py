@@ -74,6 +74,11 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
     def most_supply_kw(self, reach: Reach) -> ByBus:
         return {}
 
+    @property
+    def has_estimated_cost(self) -> bool:
+        """Nobody pays the price that steers it into its band."""
+        return self.spec.starts_outside
+
     def contribution(self, schedule: Schedule) -> Contribution:
         return Contribution()
 

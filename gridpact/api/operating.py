@@ -13,6 +13,7 @@ from gridpact.output.files import to_json, write_files
 from gridpact.results.base import FORMAT, plain
 from gridpact.results.operation import Operations
 from hierarchy.rolling import controller, simulation
+from hierarchy.rolling.memory import Memory
 from hierarchy.rolling.smoothing import ORDERS
 from hierarchy.solving.options import Options, Settings
 
@@ -51,7 +52,8 @@ class Controller(controller.Controller):
             document = json.loads(data)
             if (document["format"], document["kind"]) != (FORMAT, "controller"):
                 raise ValueError(f"it is a {document['kind']} in format {document['format']}")
-            strategy, memory = document["strategy"], controller.Memory(**document["memory"])
+            strategy, memory = document["strategy"], Memory(**document["memory"])
+            memory.check()
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError(
                 f"{path}: this is not a saved controller ({error}). Name a file written by save."

@@ -82,7 +82,7 @@ class Operations(simulation.Operations, Result):
             )
         lead = f"{document['case']}, {document['strategy']}: operation costs {money(document['doc'], document)}"
         caption = (
-            "APF is the root mean square change of grid power between real-time steps; DOC is the sum of the costs."
+            "APF is the root mean square change of grid power per real-time step; DOC is the sum of the costs."
         )
         notes = warnings(document)
         if len(notes) > _MOST_NOTES:

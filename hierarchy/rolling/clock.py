@@ -1,13 +1,19 @@
 """Where a moment lies among a case's steps and days."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from cases.errors import InputError
-from cases.horizon import DAY, Horizon, parse_moment
+from cases.files.loading import with_members
+from cases.horizon import DAY, Horizon, parse_moment, parse_zone
+from cases.reading.reader import FileReader
+from cases.schema.case import Case
+from cases.series.clocks import CaseClock
 
 _HOUR = timedelta(hours=1)
 
@@ -20,6 +26,18 @@ class Clock:
     """
 
     time: Horizon
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        """A case without a zone changes its clocks when its series do."""
+        zone = None
+        if case.time.zone is None:
+            with suppress(InputError):  # A case that was cut from another has no series to ask.
+                content, files = with_members(case.document).content, FileReader(case.document.folder)
+                zone = CaseClock(case.time, content, files).zone(case.time)
+        if zone is None or parse_zone(zone).utcoffset(None) is not None:
+            return cls(case.time)
+        return cls(Horizon(start=case.time.start, step=case.time.step, steps=case.time.count, zone=zone))
 
     def moment(self, at: str | date, expected: pd.Timestamp) -> pd.Timestamp:
         """A user's moment on the case's clock. Of a time that occurs twice, the one nearer to `expected`."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import pandas as pd
 
@@ -14,10 +15,10 @@ from cases.schema.operation import Operation
 from hierarchy.rolling.clock import Clock
 from hierarchy.rolling.dispatch import Dispatcher, is_balanced
 from hierarchy.rolling.inputs import checked_forecast, checked_intervals, checked_powers, checked_readings
+from hierarchy.rolling.memory import Memory
 from hierarchy.rolling.planning import Plan, forecasts_of, plan_in_full, plan_window
 from hierarchy.rolling.smoothing import ORDERS
 from hierarchy.rolling.state import (
-    Readings,
     States,
     as_measured,
     as_readings,
@@ -44,21 +45,6 @@ from objectives.parts.base import Feature
 
 _PUNCTUAL = timedelta(minutes=1)
 _SAME_KW = 1e-5
-
-
-@dataclass
-class Memory:
-    """All that a controller knows, in plain values."""
-
-    state: Readings
-    step: int = -1
-    """The number of plans before the last one. Without `at`, that is the step that was last planned."""
-    plan: dict[str, list[float]] = field(default_factory=dict)
-    """The set-points from that step on, with the forecasts that they were made for."""
-    triggered: list[str] = field(default_factory=list)
-    substep: int = 0
-    at: str | None = None
-    """The start of that step, once a plan has been given a moment."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +82,6 @@ class Controller:
         self._initial_states = initial_states(case)
         self.memory = Memory(as_readings(self._initial_states))
         self._dispatcher = Dispatcher(case, self.settings.substeps)
-        self._clock = Clock(case.time)
 
     def plan(
         self,
@@ -133,7 +118,7 @@ class Controller:
         loads = checked_powers({} if load_kw is None else load_kw, self.case, "load_kw")
         renewables = checked_powers({} if renewable_kw is None else renewable_kw, self.case, "renewable_kw")
         done, states = self._dispatcher.dispatch(
-            _first_step(memory.plan), self._states, loads, renewables, self.strategy, memory.triggered
+            memory.set_points, self._states, loads, renewables, self.strategy, memory.triggered
         )
         memory.substep += 1
         memory.state |= as_readings(states)
@@ -143,22 +128,27 @@ class Controller:
         """Go on from a saved memory. Series that its plan lacks come from the case."""
         self.memory = memory
         if memory.plan:
-            length = len(next(iter(memory.plan.values())))
+            length = memory.planned_steps
             own = forecasts_of(window_case(self.case, repeating_outlook(self.case, memory.step, {})))
             memory.plan = {name: (v + v[-1:] * length)[:length] for name, v in own.items()} | memory.plan
+
+    @cached_property
+    def _clock(self) -> Clock:
+        return Clock.of(self.case)
 
     @property
     def _states(self) -> States:
         return with_readings(self._initial_states, self.memory.state)
 
     def _move(self, at: str | date | None) -> _Move:
-        memory, time, clock = self.memory, self.case.time, self._clock
+        memory, time = self.memory, self.case.time
         step = memory.step + 1
         if at is None and memory.at is None:
-            is_off = step > 0 and step % time.count == 0 and differs_from_calendar(self.case, step)
+            is_off = step > 0 and step % time.count == 0 and differs_from_calendar(self.case, self._clock, step)
             note = "The case repeats past its end, though its bands or files have other values now. Give at."
             return _Move(None, 1, starts_a_day(self.case, step), [note] if is_off else [])
-        last = time.first + memory.step * time.step
+        clock = self._clock
+        last = clock.time.first + memory.step * time.step
         if memory.at is not None:
             last = clock.moment(memory.at, last)
         following = clock.following(last)
@@ -173,7 +163,7 @@ class Controller:
     def _plan(self, move: _Move, readings: dict[str, float], forecast: Series, intervals: Intervals) -> SetPoints:
         memory = self.memory
         notes = [*(self.notes if memory.step < 0 else ()), *move.notes]
-        steps_left = len(next(iter(memory.plan.values()), ())) - move.steps
+        steps_left = memory.planned_steps - move.steps
         is_planned = bool(memory.plan) and move.steps >= 0 and steps_left > 0
         notes += self._advance(move, readings)
         if self.strategy == "day-ahead" and is_planned:
@@ -182,17 +172,20 @@ class Controller:
         if move.start is None:
             outlook = repeating_outlook(self.case, memory.step, forecast)
         else:
-            outlook = calendar_outlook(self.case, move.start, forecast)
+            outlook = calendar_outlook(self.case, self._clock, move.start, forecast)
         try:
             plan = self._solve(outlook, intervals)
         except (InfeasibleError, SolverError) as error:
             if not memory.plan:
                 raise
+            if not is_planned:
+                present = forecasts_of(window_case(self.case, outlook))
+                memory.plan |= {name: values[:1] for name, values in present.items()}
             what = "The last plan goes on" if is_planned else "The last plan is over, and its last step goes on"
             notes.append(f"{what}, as no new one was found. {error}")
             return self._going_on(notes, is_fallback=True, is_over=not is_planned)
         memory.plan = plan.values
-        return SetPoints(_first_step(memory.plan), False, " ".join([*notes, *outlook.notes, *plan.notes]))
+        return SetPoints(memory.set_points, False, " ".join([*notes, *outlook.notes, *plan.notes]))
 
     def _advance(self, move: _Move, readings: dict[str, float]) -> list[str]:
         """Finish the last step, take in the measurements, and drop the steps of the plan that have passed."""
@@ -213,7 +206,7 @@ class Controller:
         memory.state = as_readings(states)
         memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
         memory.at = None if move.start is None else move.start.isoformat()
-        passed = move.steps if move.steps >= 0 else len(next(iter(memory.plan.values()), ()))
+        passed = move.steps if move.steps >= 0 else memory.planned_steps
         memory.plan = {name: values[passed:] or values[-1:] for name, values in memory.plan.items()}
         return notes + doubts
 
@@ -229,7 +222,8 @@ class Controller:
             with suppress(InfeasibleError):
                 plan = plan_in_full(with_series(window, revised), self.options)
                 plan.values.update({f"{member}.load.forecast_kw": kw.tolist() for member, kw in loads.items()})
-                done, _ = self._dispatcher.dispatch(_first_step(plan.values), states, {}, {}, self.strategy, loads)
+                first_step = {name: values[0] for name, values in plan.values.items()}
+                done, _ = self._dispatcher.dispatch(first_step, states, {}, {}, self.strategy, loads)
                 if is_balanced(done):
                     self.memory.triggered = list(loads)
                     return plan
@@ -243,7 +237,7 @@ class Controller:
     def _going_on(self, notes: list[str], *, is_fallback: bool, is_over: bool) -> SetPoints:
         """The step of an earlier plan, cut to what the parts can do from their state, and balanced again."""
         memory = self.memory
-        planned = _first_step(memory.plan)
+        planned = memory.set_points
         done = self._dispatcher.rehearse(planned, self._states, is_over=is_over)
         changed = {name: value for name, value in done.items() if abs(value - planned.get(name, 0.0)) > _SAME_KW}
         changed = {name: value for name, value in changed.items() if name in planned or name.endswith("spilled_kw")}
@@ -251,7 +245,3 @@ class Controller:
             notes = [*notes, "Its set-points were changed to what the present state allows."]
         memory.plan = {name: [changed.get(name, first), *rest] for name, (first, *rest) in memory.plan.items()}
         return SetPoints(planned | changed, is_fallback, " ".join(notes))
-
-
-def _first_step(plan: Mapping[str, Sequence[float]]) -> dict[str, float]:
-    return {name: values[0] for name, values in plan.items()}

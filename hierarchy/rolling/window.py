@@ -68,9 +68,8 @@ def repeating_outlook(case: Case, step: int, forecast: Series) -> Outlook:
     return Outlook(time.first + step * time.step, length, series, tuple(day_starts.tolist()), length < steps_left)
 
 
-def calendar_outlook(case: Case, start: pd.Timestamp, forecast: Series) -> Outlook:
+def calendar_outlook(case: Case, clock: Clock, start: pd.Timestamp, forecast: Series) -> Outlook:
     """From a moment on, with bands, lists and files read for that time. It ends where one of them does."""
-    clock = Clock(case.time)
     row, wanted = clock.row(start), _wanted_length(case, clock.steps_left(start), forecast)
     series: Series = {}
     notes: list[str] = []
@@ -93,11 +92,11 @@ def calendar_outlook(case: Case, start: pd.Timestamp, forecast: Series) -> Outlo
     return Outlook(start, length, series, tuple(day_starts.tolist()), is_cut_short, tuple(notes))
 
 
-def differs_from_calendar(case: Case, step: int) -> bool:
+def differs_from_calendar(case: Case, clock: Clock, step: int) -> bool:
     """Whether the case's bands or files hold other values for a step past its end than those that it repeats."""
     repeated = repeating_outlook(case, step, {})
     try:
-        read = calendar_outlook(case, repeated.start, {})
+        read = calendar_outlook(case, clock, clock.time.first + step * case.time.step, {})
     except InputError:
         return False
     length = min(read.length, repeated.length)

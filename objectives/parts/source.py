@@ -64,7 +64,7 @@ class SourcePart(StatelessPart[Source]):
     def respond(self, state: State, moment: Moment) -> Response:
         """It curtails as much as was planned."""
         available_kw = moment.actual["available_kw"]
-        if moment.is_ahead:  # With a forecast risk, a plan may count on more than the forecast.
+        if self.spec.risk and moment.is_ahead and not moment.is_over:  # The plan may count on more than that.
             available_kw = max(available_kw, moment.planned["output_kw"])
         curtailed_kw = max(0.0, moment.planned["available_kw"] - moment.planned["output_kw"])
         lever = Lever(-available_kw + curtailed_kw, -available_kw, 0.0, supply_price=self.spec.cost_per_kwh)

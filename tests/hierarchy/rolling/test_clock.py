@@ -131,3 +131,15 @@ def test_without_a_moment_the_case_repeats_and_says_so_where_the_calendar_differ
     controller.plan()
     points = controller.plan()
     assert (points.values["site.grid.import_kw"], "Give at" in points.note) == (8, True)
+
+
+@pytest.mark.parametrize(
+    ("at", "first"), [("2025-10-26 01:00", 1), ("2025-10-25T23:00Z", 1), ("2025-10-26 03:00", 4)]
+)
+def test_a_case_without_a_zone_changes_its_clocks_with_its_series(at, first):
+    hours = pd.date_range("2025-10-25", periods=72, freq="h", tz="Europe/Berlin")
+    case = one_site(load_kw=pd.Series(range(72), hours), steps=2)
+    case["time"]["start"] = "2025-10-25 00:00"
+    controller = gp.Controller(case)
+    loads_kw = [bought_kw(controller, at=None if number else at) for number in range(4)]
+    assert loads_kw == approx([24 + first + number for number in range(4)])

@@ -1,10 +1,12 @@
 """Forecasts of any length, and plans that go on when no new one is found."""
 
+import json
+
 import pytest
 from pytest import approx
 
 import gridpact as gp
-from tests.builders import ROOM, battery, generator, group, island, one_site
+from tests.builders import ROOM, battery, generator, group, island, one_site, renewable
 
 HOPELESS = {"site.load_kw": [1e5]}
 
@@ -35,9 +37,17 @@ def test_a_stale_plan_does_not_discharge_an_empty_battery(strategy):
     case = one_site(buy=[0.4, 0.5], load_kw=5, import_kw=10, store=battery(100, 5, 5, final_kwh=0))
     controller = gp.Controller(case, strategy)
     controller.plan()
-    for _ in range(3):
+    for bought_kw in (5, 10, 10):  # Once the plan is over, the grid gives all it can for the present forecast.
         values = controller.plan({"site.store.energy_kwh": 0}, HOPELESS).values
-        assert (values["site.store.discharge_kw"], values["site.grid.import_kw"]) == approx((0, 5))
+        assert (values["site.store.discharge_kw"], values["site.grid.import_kw"]) == approx((0, bought_kw))
+
+
+def test_a_plan_that_is_over_goes_on_with_the_present_series():
+    case = one_site(load_kw=[4, 20], import_kw=10, roof=renewable([4, 1])) | {"operation": {"window": "1h"}}
+    controller = gp.Controller(case)
+    controller.plan()
+    values = controller.plan().values
+    assert [values[f"site.{key}"] for key in ("roof.output_kw", "grid.import_kw", "load.shed_kw")] == [1, 10, 9]
 
 
 def fallback(case, measured):
@@ -86,3 +96,15 @@ def test_the_day_ahead_strategy_says_that_it_does_not_use_a_later_forecast():
     controller = gp.Controller(one_site(steps=2), "day-ahead")
     controller.plan()
     assert "forecast is not used" in controller.plan(forecast={"site.load_kw": [1]}).note
+
+
+@pytest.mark.parametrize(
+    "damage", [{"at": "noon"}, {"step": "3"}, {"plan": {"site.load.shed_kw": []}}, {"state": 1}]
+)
+def test_a_damaged_file_is_refused(damage, tmp_path):
+    path = tmp_path / "state.json"
+    gp.Controller(one_site()).save(path)
+    saved = json.loads(path.read_text())
+    path.write_text(json.dumps(saved | {"memory": saved["memory"] | damage}))
+    with pytest.raises(gp.InputError, match="not a saved controller"):
+        gp.Controller.load(one_site(), path)

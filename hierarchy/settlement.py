@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from allocation.game import GameError
-from allocation.rounding import to_cents
+from allocation.rounding import cents_beside, to_cents
 from allocation.rules import Sampling
 from cases.derived.scenarios import with_series
 from cases.digest import digest
@@ -154,9 +154,10 @@ def _settle_day(shared: tuple[str, Sampling, Options], task: tuple[date, str, Ca
     if decision.without_bills:
         return decision.without_bills
     members = decision.members
-    share, bill = to_cents(members["share"]), to_cents(members["bill"])
+    exact = members["bill"].to_numpy()
+    share, bill = cents_beside(members["share"].to_numpy(), exact), to_cents(exact)
     cents = {
-        "alone": (100 * members["alone"]).round().astype(int),
+        "alone": cents_beside(members["alone"].to_numpy(), exact, keep_sum=False),
         "share": share,
         "premium": bill - share,
         "bill": bill,

@@ -14,6 +14,7 @@ from gridpact.output.elements import (
     Heading,
     Table,
     Text,
+    against_alone,
     figure,
     money,
     warnings,
@@ -55,8 +56,7 @@ class Settlement(settlement.Settlement, Result):
     def view(document: Document) -> list[Element]:
         """The totals, and what is missing from them."""
         sums, span = document.get("partial", document), f"{document['from']} to {document['to']}"
-        saving = sum(member["alone"] for member in sums["members"].values()) - sums["cost"]
-        against = f"{money(abs(saving), document)} {'less' if saving >= 0 else 'more'} than its members pay alone"
+        against = against_alone(sum(member["alone"] for member in sums["members"].values()), sums["cost"], document)
         lead = f"{document['case']}, {span}: the group pays {money(sums['cost'], document)}, {against}."
         if not document["complete"]:
             lead = (

@@ -35,6 +35,13 @@ def test_members_that_gain_nothing_save_and_lose_no_cent(cli, write, load_kw):
     assert not re.search(NEGATIVE_CRUMB, output)
 
 
+def test_a_settlement_gathers_no_cents_from_rounding():
+    """Each home pays 24 × 0.0052 = 0.1248 a day, alone or not."""
+    settled = gp.settle(group({name: site(0.0052) for name in "abc"}, steps=24), "2025-01-15", "2025-01-16")
+    assert settled.totals["alone"].tolist() == settled.totals["bill"].tolist()
+    assert "the same as its members pay alone" in settled.view(settled.to_dict())[0].text
+
+
 def test_a_difference_is_that_of_the_figures_shown_unless_rounding_alone_makes_it():
     assert difference(2.1749999, 2.1750001) == 0
     assert difference(1.006, 0.994) == pytest.approx(0.02)

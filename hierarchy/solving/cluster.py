@@ -1,5 +1,6 @@
 """Runs tasks on a Dask cluster, and watches that it is still there."""
 
+import asyncio
 import logging
 import pickle
 import time
@@ -125,6 +126,7 @@ def _without_logs() -> Iterator[None]:
 def _failing_plainly(client: Any, address: str) -> Iterator[None]:
     """Whatever Dask raises is a failure of the cluster: a task's own error comes back as its reply."""
     from distributed import KilledWorker
+    from distributed.comm import CommClosedError
 
     try:
         yield
@@ -132,8 +134,8 @@ def _failing_plainly(client: Any, address: str) -> Iterator[None]:
         raise ClusterError(
             "One task ended several of the cluster's workers in turn. See their logs, or run without the cluster."
         ) from None
-    except Exception as error:
-        if client.status != "running" or isinstance(error, TimeoutError):
+    except (Exception, asyncio.CancelledError) as error:
+        if client.status != "running" or isinstance(error, TimeoutError | CommClosedError):
             raise ClusterError(
                 f'The cluster\'s scheduler at "{address}" no longer answers. Start it again with: dask scheduler'
             ) from None

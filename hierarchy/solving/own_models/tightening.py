@@ -7,7 +7,7 @@ import numpy as np
 from hierarchy.solving.program import Program, Sparse
 
 _ROUNDS = 8
-_ROUNDING = 1e-14
+_ROUNDING, _LAST_DIGITS = 1e-14, 1e-15
 _WELL_ABOVE_ROUNDING = 1e3
 _OVERSIZED = 100
 # A derived bound is kept this share clear of the rows that imply it, so that no solution rests on it.
@@ -60,6 +60,9 @@ def tightened(program: Program, lower: np.ndarray, upper: np.ndarray) -> Program
     # A binary that lifts the row at 0 has its weight in the right side too.
     lifting = cut & (value > 0)
     most = most - _row_sums(matrix, np.where(lifting, value, 0)) + _row_sums(matrix, np.where(lifting, needed, 0))
+    # What is left of that side carries the weight's rounding, which must not cut off a whole point that meets it.
+    is_whole = _row_sums(matrix, ~program.integer[column]) == 0
+    most = most + is_whole * _LAST_DIGITS * _row_sums(matrix, np.where(lifting, value, 0))
     changed = _row_sums(matrix, cut) > 0
     relied_on = np.bincount(column, changed[row], program.width) > 0
     return replace(

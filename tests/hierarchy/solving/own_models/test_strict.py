@@ -82,3 +82,10 @@ def test_a_front_changes_no_variable_until_a_point_is_loaded(model):
     assert model.x.value == 3
     front.load(1)
     assert model.x.value == approx(5)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e-7, 1e-11])
+def test_a_whole_point_that_just_meets_a_big_row_is_kept(model, most, unit):
+    model.x.domain, model.on = pyo.Integers, pyo.Var(domain=pyo.Binary)
+    model.fits = pyo.Constraint(expr=unit * (model.x + 7e11 * model.on) <= unit * (7e11 + 3))
+    assert most(model, model.x + 100 * model.on) == 103

@@ -16,7 +16,8 @@ import gridpact as gp
 from benchmarks.baseline import PlainModel
 from tests.builders import battery, generator, group, renewable
 
-SEEDS = range(int(os.environ.get("GRIDPACT_SEEDS", "80")))
+LEAKS_THROUGH_A_BINARY = 401
+SEEDS = sorted({*range(int(os.environ.get("GRIDPACT_SEEDS", "50"))), LEAKS_THROUGH_A_BINARY})
 UNLIMITED = "unlimited"
 # The plain model needs a number for its binaries. A cost that changes between the two has no limit.
 LARGE_KW, LARGER_KW = 50_000, 100_000

@@ -84,6 +84,10 @@ class Search:
                 upper = upper.copy()
                 upper[self.program.exclusions.lesser_columns(x, pairs)] = 0
                 x = self.relax(lower, upper).x
+                if len(self.fractional(x)):
+                    # A fixed column in the basis may stray by the tolerance, which a big rating turns into power.
+                    self.lp.forget()
+                    x = self.relax(lower, upper).x
                 if not (pairs := self.clashes(x)).any():
                     return self.offer(x)
 

@@ -30,6 +30,8 @@ LEAN_SEARCH = {
     "mip_allow_restart": False,
 }
 
+LEAK_PROOF = {"mip_feasibility_tolerance": 1e-9}
+
 this_thread = threading.local()
 """A worker thread sets `stop` to an Event here, so that its solves can be interrupted."""
 
@@ -141,6 +143,10 @@ class Highs:
     @basis.setter
     def basis(self, basis: Any) -> None:
         self._check(self._highs.setBasis(basis))
+
+    def forget(self) -> None:
+        """Make the next solve start afresh, with presolve."""
+        self._highs.clearSolver()
 
     def duals(self) -> tuple[np.ndarray, np.ndarray]:
         """The last LP's row prices and reduced costs."""

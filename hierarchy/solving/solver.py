@@ -2,13 +2,14 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from cases.errors import InputError, listed
 from hierarchy.solving.branching import Search, gap_scale
 from hierarchy.solving.errors import InfeasibleError, SolverError
-from hierarchy.solving.highs import ABSOLUTE_GAP, LEAN_SEARCH, Highs, OutOfTimeError, Solution
+from hierarchy.solving.highs import ABSOLUTE_GAP, LEAK_PROOF, LEAN_SEARCH, Highs, OutOfTimeError, Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program, Sparse, Trial
 
@@ -193,8 +194,9 @@ class Solver:
         enforced = search.clashes(root.x)
         # HiGHS takes its gap relative to the objective with its constant, so the constant is set to suit.
         shift = np.copysign(gap_scale(search.cost, root.x), root.value) - root.value
+        settings: dict[str, Any] = dict(LEAN_SEARCH)
         while not search.is_done:
-            mip = Highs(program.enforcing(enforced), relaxed=False, mip_rel_gap=search.gap, **LEAN_SEARCH)
+            mip = Highs(program.enforcing(enforced), relaxed=False, mip_rel_gap=search.gap, **settings)
             mip.set_cost(
                 Linear(np.append(search.cost.coefficients, np.zeros(enforced.sum())), search.cost.constant + shift)
             )
@@ -214,7 +216,12 @@ class Solver:
             search.settle(x, enforced | broken)
             search.deadline = deadline
             if not broken.any() and search.value > search.cost(x) + ABSOLUTE_GAP:
-                search.offer(x)
+                # It gained by power that leaks through a nearly whole binary.
+                if settings == LEAN_SEARCH and not (found.cut_short or search.is_done):
+                    settings |= LEAK_PROOF
+                    continue
+                if search.best is None:
+                    search.offer(x)
             if found.cut_short and not search.is_done:
                 raise OutOfTimeError(
                     "No solution was found within the time limit. Allow more time, or a wider gap."

@@ -23,6 +23,7 @@ def pareto(
     ] = False,
     epsilons: Annotated[str, typer.Option(help="The values of epsilon in a sweep.")] = "1,1.01,1.02,1.05,1.1",
     deltas: Annotated[str, typer.Option(help="The values of delta in a sweep.")] = "1,0.95,0.9,0.8",
+    allocate: Annotated[str, typer.Option(metavar="METHOD", help="The sharing rule for --point.")] = "auto",
     seed: shared.Seed = 0,
     gap: shared.Gap = shared.GAP,
     time_limit: shared.TimeLimit = None,
@@ -39,6 +40,6 @@ def pareto(
             return gp.sweep(case, shared.split_numbers(epsilons), shared.split_numbers(deltas), **settings)
         names = shared.split_names(objectives)
         front = gp.pareto(case, names, method=method, points=points, generations=generations, seed=seed, **settings)
-        return front if point is None else front.point(point, seed=seed)
+        return front if point is None else front.point(point, allocate=allocate, seed=seed)
 
     shared.run(work, context, only=shared.SETTINGS)

@@ -3,7 +3,7 @@ VENV ?= .venv
 LOWEST ?= .venv-lowest
 BIN = $(VENV)/bin
 
-.PHONY: demo lowest test lint
+.PHONY: demo lowest test slow lint
 
 demo: $(VENV)/.installed
 	$(BIN)/gridpact decide tri-layer
@@ -16,6 +16,10 @@ lowest: $(LOWEST)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2
+
+slow: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2 -m slow
+	GRIDPACT_SEEDS=2000 $(BIN)/pytest -n 2 tests/test_differential.py
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -58,6 +58,8 @@ class Reach:
         self._import_kw = np.array([grid.spec.import_kw for grid in self.grids])
         self._export_kw = np.array([grid.spec.export_kw for grid in self.grids])
 
+        self._resale_pays: dict[str, np.ndarray] = {}
+
         self.source_kw = self._summed(part.most_supply_kw(self) for part in parts)
         self.all_sources_kw = np.sum(list(self.source_kw.values()), axis=0)
 
@@ -135,6 +137,26 @@ class Reach:
             return math.inf
         exports_kw = sum(np.minimum(grid.spec.export_kw, self.grid_kw(grid)[1]) for grid in self.grids)
         return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
+
+    @cached_property
+    def waste_pays(self) -> np.ndarray:
+        """The steps in which losing energy may lower the cost. This steers the search, and bounds nothing.
+
+        That takes power at a negative price at some time, and in the step itself no sale that pays.
+        """
+        made_at = [source.spec.cost_per_kwh for source in parts_of_kind(self.case, Source)]
+        made_at += [unit.spec.cost_per_kwh for unit in parts_of_kind(self.case, Generator)]
+        is_paid_to_take = (self._buy[self._import_kw > 0] < 0).any(axis=0) | (min(made_at, default=0) < 0)
+        sale_pays = (self._sell[self._export_kw > 0] > 0).any(axis=0)
+        return np.asarray(is_paid_to_take | (is_paid_to_take.any() & ~sale_pays))
+
+    def resale_pays(self, bus: str) -> np.ndarray:
+        """The steps in which a bus would gain by importing and exporting at once."""
+        if bus not in self._resale_pays:
+            here = self._grid_buses == bus
+            buy, sell = self._buy[here & (self._import_kw > 0)], self._sell[here & (self._export_kw > 0)]
+            self._resale_pays[bus] = sell.max(axis=0, initial=-np.inf) > buy.min(axis=0, initial=np.inf)
+        return self._resale_pays[bus]
 
     @cached_property
     def _reserve_kw(self) -> float:

@@ -56,11 +56,13 @@ class CompiledCase:
         case = self.case if members is None else self.case.only(members)
         present = {(part.member, part.name) for part in parts_of(case)}
         kept = [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
-        values = (self.readout @ x).reshape(len(self.chances), len(self.keys), -1)
+        series = len(self.keys) * np.arange(len(self.chances))[:, None] + kept
+        rows = case.time.count * series[..., None] + np.arange(case.time.count)
+        values = (self.readout.rows(rows.ravel()) @ x).reshape(rows.shape)
 
         def of(table: np.ndarray, scenarios: Sequence[Schedule] = ()) -> Schedule:
             table = table.round(8) + 0.0
-            columns = {self.keys[row]: table[row] for row in kept}
+            columns = {self.keys[row]: series for row, series in zip(kept, table, strict=True)}
             cancel_loops(case, columns)
             return Schedule(case.time.times, columns, scenarios)
 
@@ -135,4 +137,6 @@ def _exclusions(declared: list[Exclusion], compiler: Compiler) -> Exclusions:
         matrix([pair.first for pair in declared]),
         matrix([pair.second for pair in declared]),
         np.array([(pair.first_kw, pair.second_kw) for pair in declared]).reshape(-1, 2),
+        np.array([pair.step for pair in declared], dtype=int),
+        np.array([pair.is_contested for pair in declared], dtype=bool),
     )

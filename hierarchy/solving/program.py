@@ -24,7 +24,7 @@ class Sparse:
     height: int
 
     @classmethod
-    def of_rows(cls, lengths: Sequence[int], column: ArrayLike, value: ArrayLike) -> Self:
+    def of_rows(cls, lengths: Sequence[int] | np.ndarray, column: ArrayLike, value: ArrayLike) -> Self:
         """From the number of entries in each row, and the entries in order."""
         row = np.repeat(np.arange(len(lengths), dtype=np.int32), np.asarray(lengths, dtype=int))
         return cls(row, np.asarray(column, dtype=np.int32), np.asarray(value, dtype=float), len(lengths))
@@ -52,6 +52,22 @@ class Sparse:
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
         return np.bincount(self.row, self.value * vector[self.column], self.height)
+
+    def summed(self) -> Self:
+        """The same matrix with one entry at most in each place."""
+        width = int(self.column.max(initial=0)) + 1
+        places, place = np.unique(self.row.astype(np.int64) * width + self.column, return_inverse=True)
+        return self.of_triplets(self.height, (places // width, places % width, np.bincount(place, self.value)))
+
+    def rows(self, numbers: np.ndarray) -> Self:
+        """The matrix of these rows, at a cost that does not depend on the others."""
+        lengths = self.starts[numbers + 1] - self.starts[numbers]
+        entries = np.repeat(self.starts[numbers] - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())
+        return self.of_rows(lengths, self.column[entries], self.value[entries])
+
+    def priced(self, prices: np.ndarray, width: int) -> np.ndarray:
+        """What each column earns at these prices for the rows."""
+        return np.bincount(self.column, self.value * prices[self.row], width)
 
     def select(self, rows: np.ndarray, columns: np.ndarray) -> Self:
         """The matrix of the rows and columns that two masks keep."""
@@ -94,6 +110,9 @@ class Exclusions:
     first: Sparse = NO_ROWS
     second: Sparse = NO_ROWS
     limits: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
+    steps: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
+    contested: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    """Whether breaking each may pay."""
 
     @property
     def sides(self) -> tuple[Sparse, Sparse]:
@@ -104,16 +123,28 @@ class Exclusions:
         """For each pair, the smaller of its two sums."""
         return np.minimum(self.first @ x, self.second @ x)
 
+    def running(self, x: np.ndarray, noise: float = 0.0) -> np.ndarray:
+        """For each pair, whether either sum is above zero."""
+        return self.first @ x + self.second @ x > noise
+
+    def first_runs(self, x: np.ndarray) -> np.ndarray:
+        """For each pair, whether its first sum is the larger."""
+        return self.first @ x > self.second @ x
+
+    def closed_columns(self, first_runs: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+        """The columns that must be zero if the pairs that a mask picks run these ways."""
+        sides = ((self.first, pairs & ~first_runs), (self.second, pairs & first_runs))
+        return np.concatenate([side.column[loses[side.row]] for side, loses in sides])
+
     def lesser_columns(self, x: np.ndarray, pairs: np.ndarray) -> np.ndarray:
         """The columns on the smaller side of the pairs that a mask picks."""
-        first_wins = self.first @ x > self.second @ x
-        sides = ((self.first, pairs & ~first_wins), (self.second, pairs & first_wins))
-        return np.concatenate([side.column[loses[side.row]] for side, loses in sides])
+        return self.closed_columns(self.first_runs(x), pairs)
 
     def select(self, columns: np.ndarray) -> Self:
         """The pairs that still have both sides when only these columns are kept."""
         pairs = (self.first @ columns > 0) & (self.second @ columns > 0)
-        return type(self)(self.first.select(pairs, columns), self.second.select(pairs, columns), self.limits[pairs])
+        first, second = (side.select(pairs, columns) for side in self.sides)
+        return type(self)(first, second, self.limits[pairs], self.steps[pairs], self.contested[pairs])
 
 
 @dataclass(frozen=True)

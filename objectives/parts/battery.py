@@ -38,10 +38,11 @@ class BatteryPart(StorePart[Battery]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.discharge_kw[t] - b.charge_kw[t]
 
-        for t in steps:
-            frame.exclude((id(block), t), block.charge_kw[t], block.discharge_kw[t], limits_kw)
+        frame.exclude(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
+        if min(limits_kw) > 0:
+            _bound_waste(block, battery, frame, limits_kw)
         if frame.case.is_rolling:
             _aim_for_the_end(block, battery, frame)
             if battery.starts_outside:
@@ -126,6 +127,28 @@ def store_energy(
     return energy_at_end
 
 
+def _bound_waste(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> None:
+    """The convex hull of "never both ways" for each step in which losing energy may pay.
+
+    Each row holds for a step that only charges, and for one that only discharges, so it cuts off no schedule.
+    """
+    if not (steps := np.flatnonzero(frame.reach.waste_pays).tolist()):
+        return
+    least_kwh, most_kwh = min(battery.min_kwh, battery.initial_kwh), max(battery.top_kwh, battery.initial_kwh)
+
+    @block.Constraint(steps)
+    def ways_share_the_step(b: pyo.Block, t: int) -> Relation:
+        return b.charge_kw[t] + limits_kw[0] / limits_kw[1] * b.discharge_kw[t] <= limits_kw[0]
+
+    @block.Constraint(steps)
+    def charge_has_room(b: pyo.Block, t: int) -> Relation:
+        return b.energy_kwh[t] + frame.step_h * battery.charge_efficiency * b.charge_kw[t] <= most_kwh
+
+    @block.Constraint(steps)
+    def discharge_is_stored(b: pyo.Block, t: int) -> Relation:
+        return b.energy_kwh[t] - frame.step_h / battery.discharge_efficiency * b.discharge_kw[t] >= least_kwh
+
+
 def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
     """The final charge as a target. Side 0 is below it, and side 1 above."""
     sides, behind_kwh = range(2), battery.end_kwh - battery.initial_kwh
@@ -158,8 +181,7 @@ def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_k
     def distance_is_counted(b: pyo.Block, t: int) -> Relation:
         return b.outside[t] >= sign * (b.energy_kwh[t + 1] - edge_kwh)
 
-    for t in frame.steps:
-        frame.exclude((id(block), "band", t), block.outside[t], away_kw[t], (distance_kwh, most_kw))
+    frame.exclude((id(block), "band"), block.outside, away_kw, (distance_kwh, most_kw))
     block.outside_kwh = pyo.Expression(expr=pyo.quicksum(block.outside.values()))
 
 

@@ -33,6 +33,9 @@ class Exclusion:
     second: list[Any]
     first_kw: float
     second_kw: float
+    step: int
+    is_contested: bool
+    """Whether breaking it may pay, so that it takes a search to keep."""
 
 
 @dataclass
@@ -80,13 +83,20 @@ class Frame:
         """Δt."""
         return self.case.time.step_h
 
-    def exclude(self, key: Any, first: Any, second: Any, limits_kw: tuple[float, float]) -> None:
-        """Forbid two flows to run at once. Flows declared under the same key are taken together."""
-        exclusion = self.exclusions.setdefault(key, Exclusion([], [], 0.0, 0.0))
-        exclusion.first.append(first)
-        exclusion.second.append(second)
-        exclusion.first_kw = max(exclusion.first_kw, limits_kw[0])
-        exclusion.second_kw = max(exclusion.second_kw, limits_kw[1])
+    def exclude(
+        self, key: Any, first: pyo.Var, second: pyo.Var, limits_kw: tuple[Any, Any], pays: Any = False
+    ) -> None:
+        """Forbid two flows to run in the same step. Flows declared under the same key are taken together."""
+        first_kw, second_kw, pays = (
+            np.broadcast_to(values, len(self.steps)).tolist() for values in (*limits_kw, pays)
+        )
+        for t in self.steps:
+            if (exclusion := self.exclusions.get((key, t))) is None:
+                exclusion = self.exclusions[key, t] = Exclusion([], [], 0.0, 0.0, t, pays[t])
+            exclusion.first.append(first[t])
+            exclusion.second.append(second[t])
+            exclusion.first_kw = max(exclusion.first_kw, first_kw[t])
+            exclusion.second_kw = max(exclusion.second_kw, second_kw[t])
 
     def cap(self, part: Part, power_kw: pyo.Var) -> None:
         """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""

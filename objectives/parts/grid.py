@@ -45,8 +45,9 @@ class GridPart(ModelledPart[Grid, Exchange]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.import_kw[t] - b.export_kw[t]
 
-        for t in frame.steps:
-            frame.exclude((self.bus, t), block.import_kw[t], block.export_kw[t], (imports_kw[t], exports_kw[t]))
+        frame.exclude(
+            self.bus, block.import_kw, block.export_kw, (imports_kw, exports_kw), frame.reach.resale_pays(self.bus)
+        )
 
         changes = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
         block.cost = pyo.Expression(

@@ -89,8 +89,7 @@ class TruckPart(ModelledPart[Truck, Charge]):
             )
 
         for dock in docks.values():
-            for t in steps:
-                frame.exclude((id(block), t), dock.charge_kw[t], dock.discharge_kw[t], limits_kw)
+            frame.exclude(id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.reach.waste_pays)
         flows = (
             [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
             for name in ("charge_kw", "discharge_kw")

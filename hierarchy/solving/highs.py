@@ -3,22 +3,27 @@
 import signal
 import threading
 import time
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
 
-from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
+from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError, UnboundedError
+from hierarchy.solving.lp import Solution
 from hierarchy.solving.program import Linear, Program, Sparse
 
-ABSOLUTE_GAP = 1e-6
 _Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 _ROWWISE, _MINIMISE = 2, 1
 _LONG_LP_COLUMNS = 12_000
 _MOST_WARM_ITERATIONS = 1500
+# Fitted to timings. A solve costs as much as some iterations, and each of those as much as some more columns.
+_ITERATIONS_PER_SOLVE, _COLUMNS_PER_ITERATION = 40, 6000
+_WORK_PER_CHECK_AND_COLUMN, _COLUMNS_PER_CHECK, _CHECKS_PER_SEARCH = 500, 600, 40
 
 # On schedules these cost several times the search they save.
 LEAN_SEARCH = {
@@ -36,26 +41,8 @@ this_thread = threading.local()
 """A worker thread sets `stop` to an Event here, so that its solves can be interrupted."""
 
 
-class UnboundedError(ModelError):
-    """The objective can be improved without limit."""
-
-
-class OutOfTimeError(SolverError):
-    """The time limit passed before there was a solution."""
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A point, its objective value, and a bound that no point can beat."""
-
-    x: np.ndarray
-    value: float
-    bound: float
-    cut_short: bool = False
-
-
-def _on_interrupt(event: Any) -> None:
-    # Being Python, this also lets a pending Ctrl-C be raised in the middle of a long solve.
+def stop_if_asked(*_: Any) -> None:
+    """End a worker that is told to. Being Python, this also lets a pending Ctrl-C be raised within a long solve."""
     if (stop := getattr(this_thread, "stop", None)) and stop.is_set():
         raise KeyboardInterrupt
 
@@ -85,7 +72,11 @@ def _keeping_ctrl_c() -> Iterator[None]:
 class Highs:
     """One program loaded into HiGHS, to be minimised again and again from its last basis."""
 
-    def __init__(self, program: Program, *, relaxed: bool, **options: Any) -> None:
+    noise = 1e-7
+
+    def __init__(self, program: Program, *, relaxed: bool, most_work: float = np.inf, **options: Any) -> None:
+        """A search stops at `most_work`, once it has a solution."""
+        self.work, self._most_work, self._width = 0.0, most_work, program.width
         self._highs = highspy.Highs()
         self._cost = Linear(np.zeros(program.width))
         self.is_mip = not relaxed and bool(program.integer.any())
@@ -98,9 +89,10 @@ class Highs:
         kinds = (program.integer & self.is_mip).astype(np.int32)
         self._check(self._highs.passModel(*sizes, *vectors, matrix.starts, matrix.column, matrix.value, kinds))
         if self.is_mip:
-            self._highs.cbMipInterrupt.subscribe(_on_interrupt)
+            self._highs.cbMipInterrupt.subscribe(stop_if_asked)
+            self._highs.cbMipInterrupt.subscribe(partial(Highs._count, weakref.proxy(self)))
         elif self._is_long_lp:
-            self._highs.cbSimplexInterrupt.subscribe(_on_interrupt)
+            self._highs.cbSimplexInterrupt.subscribe(stop_if_asked)
 
     def set(self, **options: Any) -> None:
         """Set HiGHS options. They last until they are set again."""
@@ -156,7 +148,7 @@ class Highs:
     def run(self, deadline: float) -> Solution:
         """Minimise until a moment on the `time.monotonic` clock."""
         status = self._attempt_warm_briefly(deadline) if self._is_long_lp else self._attempt(deadline)
-        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kModelEmpty):
+        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kModelEmpty, *_STOPPED):
             # Presolve cannot tell infeasible from unbounded, and a stale basis can stall the simplex method.
             self._highs.clearSolver()
             self.set(presolve="off")
@@ -167,9 +159,9 @@ class Highs:
             raise UnboundedError("The objective is unbounded.")
         if status == _Status.kModelEmpty:
             return Solution(np.zeros(0), self._cost.constant, self._cost.constant)
-        cut_short = status == _Status.kTimeLimit
+        cut_short = status in _STOPPED
         if cut_short and not (self.is_mip and self._highs.getInfo().primal_solution_status == 2):
-            raise OutOfTimeError("No solution was found within the time limit. Allow more time, or a wider gap.")
+            raise OutOfTimeError
         if not cut_short and status != _Status.kOptimal:
             cause = self._highs.modelStatusToString(status)
             raise SolverError(f"HiGHS stopped with the status {cause}. Check for extreme numbers in the input.")
@@ -189,13 +181,28 @@ class Highs:
         return self._attempt(deadline)
 
     def _attempt(self, deadline: float) -> Any:
-        _on_interrupt(None)
+        stop_if_asked()
         if deadline != np.inf or self._highs.getOptionValue("time_limit")[1] != np.inf:
             # HiGHS holds the limit against all the time that this instance has ever run.
             self.set(time_limit=self._highs.getRunTime() + max(0.0, deadline - time.monotonic()))
         with _keeping_ctrl_c() if self.is_mip or self._is_long_lp else nullcontext():
             failed = self._highs.run() == highspy.HighsStatus.kError
+        if self.is_mip:
+            self.work += _CHECKS_PER_SEARCH * self._work_per_check
+        else:
+            iterations = max(0, self._highs.getInfoValue("simplex_iteration_count")[1])
+            self.work += (iterations + _ITERATIONS_PER_SOLVE) * (self._width + _COLUMNS_PER_ITERATION)
         return _Status.kSolveError if failed else self._highs.getModelStatus()
+
+    @property
+    def _work_per_check(self) -> float:
+        return _WORK_PER_CHECK_AND_COLUMN * (self._width + _COLUMNS_PER_CHECK)
+
+    def _count(self, event: Any) -> None:
+        """HiGHS checks its limits at the same points of its search in every run."""
+        self.work += self._work_per_check
+        if self.work > self._most_work and event.data_out.mip_primal_bound < np.inf:
+            event.interrupt()
 
     @staticmethod
     def _check(status: Any) -> None:

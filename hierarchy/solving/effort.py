@@ -1,0 +1,30 @@
+"""How long a search may go on when the user has asked for neither a gap nor a time limit.
+
+Effort is counted in work, not by the clock, so that a result repeats under any load and on any number of workers.
+A unit of work is roughly a nanosecond of one core.
+"""
+
+from typing import NamedTuple
+
+SECOND = 1e9
+_FOR_ALL_CONTESTED = 90 * SECOND
+
+
+class Effort(NamedTuple):
+    """The work that one solve may spend on its search."""
+
+    usual: float
+    contested: float
+    """Where waste or resale pays, very many schedules are almost equally good. One comes soon, but no proof."""
+    when_far: float = 0.0
+    """For a second attempt, if the first ends more than a hundredth from its bound."""
+
+
+FULL = Effort(30 * SECOND, 1.5 * SECOND, 8 * SECOND)
+SECONDARY = Effort(4 * SECOND, 1.5 * SECOND, 8 * SECOND)
+"""For what no share depends on, such as the layers after the first."""
+
+
+def one_of_many(count: int) -> Effort:
+    """The effort for each of this many like solves."""
+    return Effort(max(SECONDARY.usual, FULL.usual / count), min(FULL.contested, _FOR_ALL_CONTESTED / count))

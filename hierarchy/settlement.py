@@ -19,7 +19,7 @@ from cases.schema.case import Case
 from hierarchy.coalitions.oracle import MODEL_VERSION
 from hierarchy.decision import decide
 from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
-from hierarchy.solving.options import Options
+from hierarchy.solving.options import GAP, Options
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import AuditError
 from objectives.parts import modelled_parts
@@ -110,7 +110,14 @@ def _outcomes(
                 continue
             case = case if day == days[0] else _carried_over(case)
             key = digest(
-                case, *_own_scenarios(case), method, vars(sampling), float(own.gap), own.seconds, MODEL_VERSION
+                case,
+                *_own_scenarios(case),
+                method,
+                vars(sampling),
+                float(own.gap),
+                own.seconds,
+                MODEL_VERSION,
+                *(["to the gap"] if own.gap == GAP and not own.is_bounded and own.time_limit is None else ()),
             )
             if kept := ledger.read(day, key):
                 yield day, case, kept

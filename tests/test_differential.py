@@ -14,6 +14,7 @@ from pytest import approx
 
 import gridpact as gp
 from benchmarks.baseline import PlainModel
+from hierarchy.solving import solver
 from tests.builders import battery, generator, group, renewable
 
 LEAKS_THROUGH_A_BINARY = 401
@@ -112,7 +113,9 @@ def close(value):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_optima_and_coalition_costs_are_those_of_the_plain_model(seed):
+def test_optima_and_coalition_costs_are_those_of_the_plain_model(seed, monkeypatch):
+    if seed % 3 == 0:  # These take the way of large cases.
+        monkeypatch.setattr(solver, "_LARGE_FOR_FEW_SOLVES", 0)
     case, expected = gp.load_case(random_case(seed)), plain_cost(seed)
     if math.isinf(expected):
         with pytest.raises(gp.InfeasibleError):
@@ -130,6 +133,9 @@ def test_optima_and_coalition_costs_are_those_of_the_plain_model(seed):
     # The later layers are comparable unless they depend on which cheapest schedule sheds, or on an unlimited unit.
     if case.shed_cost_per_kwh is None and UNLIMITED not in str(random_case(seed)):
         assert [*optima, decision.final["cost"]] == approx(plain(seed).layers(**EXACT), rel=1e-5, abs=5e-3)
+
+    bounded = gp.decide(case, allocate=None, workers=1).layers[0]
+    assert bounded.bound - 2e-4 <= expected <= bounded.optimum + 2e-4
 
     costs = gp.coalition_costs(case, gap=0, workers=1)
     for members in random.Random(seed).sample(

@@ -19,7 +19,9 @@ class Priorities(layers.Priorities, Result):
     kind = "priorities"
 
     def _content(self) -> Document:
-        notes = ["The time limit cut a solve short; see the gaps."] * self.cut_short
+        notes = [
+            "The time limit or the usual effort cut a solve short; see the gaps. To search on, give a gap."
+        ] * self.cut_short
         return {"values": self.values, "layers": [asdict(layer) for layer in self.layers], "notes": notes}
 
     @staticmethod

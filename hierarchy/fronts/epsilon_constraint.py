@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hierarchy.layers.lexicographic import hold
-from hierarchy.solving.errors import InfeasibleError
-from hierarchy.solving.highs import OutOfTimeError
+from hierarchy.solving.errors import InfeasibleError, OutOfTimeError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program
 from hierarchy.solving.solver import Solver, gap_of

@@ -142,13 +142,13 @@ def exact_points(goals: Goals, levels: int | None, options: Options) -> tuple[li
         swept[span] = outcome
         options.tell("Sweeping the front", len(swept), len(spans))
     points = [*goals.payoff, *(point for span in spans for point in swept[span].points)]
-    return points, time_limit_notes(points, sum(outcome.timed_out for outcome in swept.values()))
+    return points, cut_short_notes(points, options, sum(outcome.timed_out for outcome in swept.values()))
 
 
-def time_limit_notes(points: Sequence[Point], timed_out: int = 0) -> list[str]:
-    """What the time limit did to a front."""
+def cut_short_notes(points: Sequence[Point], options: Options, timed_out: int = 0) -> list[str]:
+    """What the limit on time or effort did to a front."""
     gaps = [point.gap for point in points if point.cut_short]
-    notes = [f"The time limit cut {len(gaps)} solves short, at gaps of up to {max(gaps):.3%}."] if gaps else []
+    notes = [options.cut_short(f"{len(gaps)} solves", max(gaps), "the widest")] if gaps else []
     return notes + [f"{timed_out} solves found nothing in time, so the front may have holes."] * bool(timed_out)
 
 

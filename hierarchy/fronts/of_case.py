@@ -14,7 +14,7 @@ from cases.schema.case import Case
 from hierarchy.coalitions.oracle import CoalitionCosts
 from hierarchy.coalitions.rules import check_method
 from hierarchy.decision import Decision, conclude
-from hierarchy.fronts.front import Goals, exact_points, time_limit_notes
+from hierarchy.fronts.front import Goals, cut_short_notes, exact_points
 from hierarchy.layers.lexicographic import SIGN
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
@@ -97,7 +97,7 @@ def front_of_case(
         from hierarchy.fronts.nsga import CaseProblem, evolve
 
         found = goals.payoff + evolve(CaseProblem(compiled, goals, options), generations, seed)
-        notes = time_limit_notes(found)
+        notes = cut_short_notes(found, options)
 
     signs = np.array([SIGN[OBJECTIVES[name].sense] for name in goals.names])
 
@@ -173,4 +173,4 @@ def _sweep_cell(
     course = run_layers(compiled, case, options)
     final = measure(case, compiled.schedule(course.x))
     settings = {"epsilon": case.layers.epsilon, "delta": case.layers.delta}
-    return settings | final | {"premium": final["cost"] - course.least.optimum}, course.notes
+    return settings | final | {"premium": final["cost"] - course.least.optimum}, list(course.notes)

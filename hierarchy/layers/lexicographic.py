@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from hierarchy.solving.errors import ModelError
-from hierarchy.solving.highs import UnboundedError
+from hierarchy.solving.effort import Effort
+from hierarchy.solving.errors import ModelError, UnboundedError
 from hierarchy.solving.solver import Solver, gap_of
 
 Sense = Literal["min", "max"]
@@ -38,6 +38,8 @@ class LayerResult:
     cut_short: bool = False
     limit: float | None = None
     """The worst value that later layers could give it."""
+    bound: float | None = None
+    """A value that no solution of this layer can beat."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,12 @@ class Layering:
 
 
 def solve_layers(
-    solver: Solver, layers: Sequence[Layer], *, start: np.ndarray | None = None, search_all: bool = True
+    solver: Solver,
+    layers: Sequence[Layer],
+    *,
+    start: np.ndarray | None = None,
+    search_all: bool = True,
+    later_effort: Effort | None = None,
 ) -> Layering:
     """Optimise each layer within the bounds of those before it, then take back slack that bought nothing.
 
@@ -68,6 +75,7 @@ def solve_layers(
             hold(solver, name, "min", solver.program.forms[name](x), share)
         results.append(result)
         points.append(x)
+        solver.effort = later_effort or solver.effort
     assert x is not None
 
     solver.options.tell("Solving the layers", len(layers), len(layers) + 1)
@@ -77,7 +85,8 @@ def solve_layers(
             result, x, _ = _optimise(solver, layer, 0.0, x, floors[layer.name])
             clean_up = clean_up if clean_up and not result.cut_short else result
         else:
-            x = solver.polish(solver.program.forms[layer.name] * SIGN[layer.sense], x)
+            if not solver.is_binding(layer.name):
+                x = solver.polish(solver.program.forms[layer.name] * SIGN[layer.sense], x)
             hold(solver, layer.name, layer.sense, solver.program.forms[layer.name](x), 0.0)
     solver.options.tell("Solving the layers", len(layers) + 1, len(layers) + 1)
     return Layering(results, points, x, clean_up)
@@ -106,7 +115,14 @@ def _optimise(
     optimum = form(solution.x) + 0.0
     limit = hold(solver, layer.name, layer.sense, optimum, relax)
     return (
-        LayerResult(layer.name, optimum, gap_of(solution, cost), solution.cut_short, limit),
+        LayerResult(
+            layer.name,
+            optimum,
+            gap_of(solution, cost),
+            solution.cut_short,
+            limit,
+            SIGN[layer.sense] * float(solution.bound) + 0.0,
+        ),
         solution.x,
         solution.bound,
     )

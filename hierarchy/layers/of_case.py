@@ -10,7 +10,8 @@ from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explaining
-from hierarchy.solving.options import Options
+from hierarchy.solving.effort import SECONDARY
+from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
 from objectives.registry import OBJECTIVES, check_objectives
 
@@ -27,21 +28,17 @@ class Course:
     points: dict[str, np.ndarray]
     x: np.ndarray
     clean_up: LayerResult | None
-    doubts: tuple[str, ...] = ()
-
-    @property
-    def notes(self) -> list[str]:
-        """Which solves the time limit cut short, and any other doubts."""
-        steps = {"the search for the least cost": self.least}
-        steps |= {f"the layer {layer.name}": layer for layer in self.layers if layer is not self.least}
-        steps |= {"the clean-up": self.clean_up} if self.clean_up else {}
-        return [*(note for what, result in steps.items() for note in time_limit_note(what, result)), *self.doubts]
+    notes: tuple[str, ...] = ()
+    """Which solves were cut short, and any other doubts."""
 
 
-def time_limit_note(what: str, result: LayerResult) -> list[str]:
-    """A note if the time limit cut this solve short."""
-    gap = f"{result.gap:.3%}" if math.isfinite(result.gap) else "∞"
-    return [f"The time limit cut {what} short, at a gap of {gap}."] * result.cut_short
+def cut_short_note(what: str, result: LayerResult, case: Case, options: Options) -> list[str]:
+    """A note if this solve was cut short, with its gap in the unit of its objective."""
+    if not result.cut_short:
+        return []
+    unit = (OBJECTIVES[result.name].unit or case.currency) if result.name in OBJECTIVES else ""
+    distance = math.inf if result.bound is None else abs(result.optimum - result.bound)
+    return [options.cut_short(what, result.gap, amount(distance, unit))]
 
 
 def objectives_of(case: Case) -> list[str]:
@@ -67,7 +64,10 @@ def layers_of(case: Case) -> list[Layer]:
 
 def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     """Solve the layers that `case` sets on its compiled model, or explain why it has no schedule."""
-    layers, solver = layers_of(case), Solver(compiled.program, options)
+    layers, solver = (
+        layers_of(case),
+        Solver.for_few_solves(compiled.program, options, few_integers=case.is_two_stage),
+    )
     names = [layer.name for layer in layers]
     with explaining(case, options):
         least = None if names[0] == "cost" else solve_layers(solver, [Layer("cost", "min")])
@@ -75,12 +75,19 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
             solver.limit("cost")
             if "ens" not in names:  # Otherwise shedding all load would be the way to least emissions.
                 hold(solver, "ens", "min", compiled.program.forms["ens"](least.x), case.layers.sigma - 1)
-        layering = solve_layers(solver, layers, start=least.x if least else None, search_all=False)
+        layering = solve_layers(
+            solver, layers, start=least.x if least else None, search_all=False, later_effort=SECONDARY
+        )
         tidied = layering if "cost" in names else solve_layers(solver, [Layer("cost", "min")], start=layering.x)
     first = least or layering
     clean_up = layering.clean_up if "cost" in names else tidied.layers[0]
     points = dict(zip(names, layering.points, strict=True))
     course = Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)
+    solves = {"the search for the least cost": course.least}
+    solves |= {f"the layer {layer.name}": layer for layer in course.layers if layer is not course.least}
+    solves |= {"the clean-up": clean_up} if clean_up else {}
+    notes = (note for what, result in solves.items() for note in cut_short_note(what, result, case, options))
+    course = replace(course, notes=tuple(notes))
     return _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
 
 
@@ -93,7 +100,7 @@ def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:
         cost = compiled.true_cost(x)
         room = 0.0 if result.limit is None else result.limit - result.optimum
         limit = cost + (room * abs(cost / result.optimum) if result.optimum else room)
-        return replace(result, optimum=cost, limit=limit)
+        return replace(result, optimum=cost, limit=limit, bound=None)
 
     least, points, layers = restated(course.least, cheapest), dict(course.points), list(course.layers)
     for number, layer in enumerate(layers):
@@ -111,4 +118,4 @@ def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:
         for layer in layers
         if layer.name == "cost" and layer.limit is not None and final_cost > layer.limit + _HALF_A_CENT
     )
-    return Course(least, cheapest, layers, points, course.x, clean_up, doubts)
+    return Course(least, cheapest, layers, points, course.x, clean_up, (*course.notes, *doubts))

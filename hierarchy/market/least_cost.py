@@ -4,7 +4,7 @@ import numpy as np
 
 from cases.derived.scenarios import with_series
 from hierarchy.layers.lexicographic import Layer, solve_layers
-from hierarchy.layers.of_case import time_limit_note
+from hierarchy.layers.of_case import cut_short_note
 from hierarchy.market.aims import Weighted
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.polish import Polisher
@@ -34,8 +34,8 @@ def least_cost(model: MarketModel, options: Options) -> tuple[Point, list[str]]:
     polisher = Polisher(model, Weighted(np.ones(len(case.members))), None)
     if point := polisher.polish(x, model.market.dispatch_of(lossless)):
         cancel_loops(case, point.schedule.columns)
-        return model.point(point.x, point.schedule) or point, time_limit_note(
-            "the least-cost dispatch", layering.layers[0]
+        return model.point(point.x, point.schedule) or point, cut_short_note(
+            "the least-cost dispatch", layering.layers[0], case, options
         )
     raise InfeasibleError(
         "No schedule keeps the feeders' voltage and line limits, even with load shed. "

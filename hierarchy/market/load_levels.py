@@ -38,7 +38,7 @@ def study_load_levels(
         _market_at, (case, algorithm, seed, options.for_worker()), tasks, options
     ):
         found[task] = members
-        notes |= {f"At a load of {task[0]:.0%}: {note}" for note in own if note.startswith("The time limit")}
+        notes |= {f"At a load of {task[0]:.0%}: {note}" for note in own if " short, at " in note}
         options.tell("Load levels", len(found), len(tasks))
     return pd.concat({task: found[task] for task in tasks}, names=["level", "draw"]).reset_index(), sorted(notes)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
-from hierarchy.layers.of_case import time_limit_note
+from hierarchy.layers.of_case import cut_short_note
 from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
@@ -52,7 +52,7 @@ def _plan(window: Case, options: Options, *, may_give_up: bool) -> Plan:
     notes = [note for part in parts for note in part.missed_targets(schedule)]
     if (shed_kwh := compiled.program.forms["ens"](x)) > NOTICEABLE:
         notes.append(f"The plan sheds {shed_kwh:.4g} kWh of load.")
-    cut_short = [note for result in results for note in time_limit_note("the plan", result)]
+    cut_short = [note for result in results for note in cut_short_note("the plan", result, window, options)]
     return Plan(values | forecasts_of(window), notes + cut_short[-1:])
 
 

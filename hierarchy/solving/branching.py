@@ -1,7 +1,7 @@
-"""A short branch and bound on the warm LP.
+"""A short search on the relaxation: dives, and a branch and bound.
 
-The relaxation of a schedule is nearly whole, so a handful of warm solves usually settles it in less
-time than HiGHS needs to set up its own search. Exclusions are branched on directly, with no binary.
+The relaxation of a schedule is nearly whole, so a handful of solves usually settles it in less time than HiGHS
+needs to set up its own search. Exclusions are branched on directly, with no binary.
 """
 
 import heapq
@@ -11,12 +11,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hierarchy.solving.errors import InfeasibleError
-from hierarchy.solving.highs import ABSOLUTE_GAP, Highs, Solution
+from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
 from hierarchy.solving.program import Linear, Program
 
 WHOLE = 1e-9
-OVERLAP = 1e-7
 _DIVE_SHARE = 0.2
+_FAR = 0.01
+_SOLVES_PER_ROUND, _REMEMBERED_SOLVES = 3, 2
 
 
 def gap_scale(cost: Linear, x: np.ndarray) -> float:
@@ -34,7 +35,7 @@ class _Node:
 class Search:
     """One minimisation. It tightens the LP's bounds as it goes; `restore` puts them back."""
 
-    def __init__(self, lp: Highs, program: Program, cost: Linear, gap: float, deadline: float) -> None:
+    def __init__(self, lp: Lp, program: Program, cost: Linear, gap: float, deadline: float) -> None:
         self.lp, self.program, self.cost, self.gap, self.deadline = lp, program, cost, gap, deadline
         self.integers = np.flatnonzero(program.integer)
         self.lower, self.upper = program.lower, program.upper
@@ -43,11 +44,26 @@ class Search:
         self.cutoff = np.inf
         self.bound = -np.inf
         self.solves = 0
+        self.work_left = np.inf
+        self._work_per_solve = 0.0
 
     @property
     def is_done(self) -> bool:
         """Whether the best solution is within the gap of the bound."""
         return self.bound >= self.cutoff
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has a solution, and no effort left for a better one."""
+        return self.work_left <= 0 and self.best is not None
+
+    @property
+    def is_far(self) -> bool:
+        """Whether the best solution may miss by much, against all that the objective adds up, whatever its sign."""
+        return (
+            self.best is not None
+            and self.value - self.bound > _FAR * np.abs(self.cost.coefficients * self.best).sum()
+        )
 
     def offer(self, x: np.ndarray) -> None:
         """Keep a feasible point if it is the best so far."""
@@ -59,7 +75,14 @@ class Search:
         """Solve the LP within these bounds."""
         self._apply(lower, upper)
         self.solves += 1
-        return self.lp.run(self.deadline)
+        before = self.lp.work
+        try:
+            return self.lp.run(self.deadline)
+        finally:
+            self.work_left -= self.lp.work - before
+            self._work_per_solve += (self.lp.work - before - self._work_per_solve) / min(
+                self.solves, _REMEMBERED_SOLVES
+            )
 
     def restore(self) -> None:
         """Give the LP its own bounds again."""
@@ -72,23 +95,41 @@ class Search:
 
     def clashes(self, x: np.ndarray) -> np.ndarray:
         """A mask of the exclusions that are broken."""
-        return self.program.exclusions.overlap(x) > OVERLAP
+        return self.program.exclusions.overlap(x) > self.lp.noise
 
-    def settle(self, x: np.ndarray, pairs: np.ndarray | None = None) -> None:
-        """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that."""
-        lower, upper = self.program.lower.copy(), self.program.upper.copy()
+    def settle(
+        self,
+        x: np.ndarray,
+        pairs: np.ndarray | None = None,
+        *,
+        upper: np.ndarray | None = None,
+        in_time_order: bool = False,
+    ) -> None:
+        """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that.
+
+        In time order, only the earliest broken ones are closed between solves, so that later steps can adapt.
+        """
+        exclusions, lower = self.program.exclusions, self.program.lower.copy()
+        upper = (self.program.upper if upper is None else upper).copy()
         lower[self.integers] = upper[self.integers] = x[self.integers].round()
         pairs = self.clashes(x) if pairs is None else pairs
         with suppress(InfeasibleError):
             while True:
+                if in_time_order and pairs.any():
+                    steps = np.unique(exclusions.steps[pairs])
+                    pairs = pairs & (exclusions.steps <= steps[self._portion(len(steps), 0.0) - 1])
+                if self.work_left < self._work_per_solve:  # With every way fixed, one solve is sure to end it.
+                    pairs = pairs | exclusions.running(x, self.lp.noise)
                 upper = upper.copy()
-                upper[self.program.exclusions.lesser_columns(x, pairs)] = 0
-                x = self.relax(lower, upper).x
-                if len(self.fractional(x)):
+                upper[exclusions.lesser_columns(x, pairs)] = 0
+                relaxed = self.relax(lower, upper)
+                if len(self.fractional(relaxed.x)):
                     # A fixed column in the basis may stray by the tolerance, which a big rating turns into power.
                     self.lp.forget()
-                    x = self.relax(lower, upper).x
-                if not (pairs := self.clashes(x)).any():
+                    relaxed = self.relax(lower, upper)
+                if relaxed.value >= self.value:
+                    return None
+                if not (pairs := self.clashes(x := relaxed.x)).any():
                     return self.offer(x)
 
     def dive(self, x: np.ndarray, readiness: np.ndarray | None = None) -> None:
@@ -98,8 +139,11 @@ class Search:
         """
         lower, upper = self.program.lower, self.program.upper
         share = _DIVE_SHARE if readiness is None else 2 * _DIVE_SHARE
+        most = len(x)
         while len(columns := self.fractional(x)):
-            columns = columns[np.argsort(np.ceil(x[columns]) - x[columns])[: int(share * len(columns)) + 1]]
+            columns = columns[
+                np.argsort(np.ceil(x[columns]) - x[columns])[: min(most, self._portion(len(columns), share))]
+            ]
             up = np.ceil(x[columns]) - x[columns] < (0.5 if readiness is None else readiness[columns])
             sides = []
             for rising in (up, np.full(len(up), not up.all())):
@@ -111,10 +155,11 @@ class Search:
                 if sides and (up.all() or readiness is not None):
                     break
             if sides:
+                most *= 2
                 relaxed, (lower, upper) = min(sides, key=lambda side: side[0].value)
                 x = relaxed.x
-            elif len(columns) > 1:
-                share /= 4
+            elif len(columns) > 1 and not self.is_spent:
+                share, most = share / 4, 1 + len(columns) // 4
             else:
                 return
         self.settle(x)
@@ -126,7 +171,7 @@ class Search:
         node = _Node(root.value, self.program.lower, self.program.upper)
         relaxed: Solution | None = root
         most_solves += self.solves
-        while self.solves <= most_solves:
+        while self.solves <= most_solves and self.work_left > 0:
             children = self._children(node, relaxed) if relaxed and relaxed.value < self.cutoff else []
             if children:
                 node = children[0]
@@ -167,6 +212,11 @@ class Search:
             upper[closed] = 0
             halves.append(_Node(relaxed.value, node.lower, upper))
         return halves
+
+    def _portion(self, count: int, share: float) -> int:
+        """How many of these choices to make at once: a share of them, or more if the effort would not last."""
+        hurried = _SOLVES_PER_ROUND * self._work_per_solve / self.work_left if self.work_left > 0 else 1.0
+        return min(count, int(max(share, hurried) * count) + 1)
 
     def _apply(self, lower: np.ndarray, upper: np.ndarray) -> None:
         if lower is not self.lower or upper is not self.upper:

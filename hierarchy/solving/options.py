@@ -3,13 +3,19 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TypedDict
 
 from cases.errors import InputError
 
-GAP = 1e-4
+
+class _UsualGap(float):
+    """A gap that nobody asked for."""
+
+
+GAP = _UsualGap(1e-4)
+"""With this, and no time limit, a solve may also stop when its effort is spent."""
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many pieces are finished, and how many there are."""
 
@@ -60,6 +66,22 @@ class Options:
         """The time limit as a number."""
         return math.inf if self.time_limit is None else self.time_limit
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether searches stop at a fixed effort. Asking for a gap or a time limit lifts that."""
+        return isinstance(self.gap, _UsualGap) and self.time_limit is None
+
+    def bounded(self) -> "Options":
+        """The same gap, but with the usual effort in place of any time limit."""
+        return replace(self, gap=_UsualGap(self.gap), time_limit=None)
+
+    def cut_short(self, what: str, gap: float, aside: str = "", effect: str = "") -> str:
+        """The note for a search that stopped early: its gap, what follows from that, and how to search on."""
+        size = (f"{gap:.3%}" if math.isfinite(gap) else "∞") + (f" ({aside})" if aside else "")
+        cause = f"The {'usual effort' if self.is_bounded else 'time limit'} cut {what} short, at a gap of {size}."
+        way_on = "To search on, pass --time-limit or --gap." if self.is_bounded else ""
+        return " ".join(filter(None, [cause, effect, way_on]))
+
     def for_worker(self) -> "Options":
         """The options for a task that runs on one worker."""
         return Options(self.gap, self.time_limit, workers=1)
@@ -68,3 +90,8 @@ class Options:
         """Report progress, if anyone listens."""
         if self.progress:
             self.progress(what, done, total)
+
+
+def amount(value: float, unit: str) -> str:
+    """An amount in a note: to the cent, or to two digits if it is smaller."""
+    return f"{value:,.{2 if not 0 < value < 0.1 else 1 - math.floor(math.log10(value))}f} {unit}".strip()

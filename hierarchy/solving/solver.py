@@ -2,42 +2,60 @@
 
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Self
 
 import numpy as np
 
 from cases.errors import InputError, listed
 from hierarchy.solving.branching import Search, gap_scale
-from hierarchy.solving.errors import InfeasibleError, SolverError
-from hierarchy.solving.highs import ABSOLUTE_GAP, LEAK_PROOF, LEAN_SEARCH, Highs, OutOfTimeError, Solution
+from hierarchy.solving.effort import FULL, Effort
+from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError
+from hierarchy.solving.hand_over import hand_over, is_affordable, steer_by_pool
+from hierarchy.solving.highs import Highs
+from hierarchy.solving.interior import Interior
+from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program, Sparse, Trial
 
 _MANY_FRACTIONAL = 40
 _MOST_SOLVES = 150
+_SOME_PRICE = 1e-6
+_LARGE_COLUMNS = 120_000
+_LARGE_FOR_FEW_SOLVES = 25_000
+_ROOTS_OF_WORK, _ROOTS_OF_WORK_WHEN_FAR = 2, 8
+"""However large a program is, its search may take this many times the work of its first solve."""
 _WIDEST_TRIAL = 1e7
 _NEAR_ITS_BOUND, _NOISE = 0.99, 1e-9
 _MOST_SOLVES_TIMES_COLUMNS = 1_000_000
 
 
 def gap_of(solution: Solution, cost: Linear) -> float:
-    """How far from optimal a solution may be, as a share of its value."""
+    """How far from optimal a solution may be, as a share of its value; if that is zero, as an amount."""
     distance = solution.value - solution.bound
     if distance <= ABSOLUTE_GAP:
         return 0.0
-    return distance / (gap_scale(cost, solution.x) or min(distance, 1e300))
+    return distance / (gap_scale(cost, solution.x) or 1.0)
 
 
 class Solver:
     """Keeps the LP relaxation warm, and searches for whole solutions only as far as it must."""
 
-    def __init__(self, program: Program, options: Options) -> None:
-        self.program = program
-        self.options = options
-        self.lp = Highs(program, relaxed=True)
+    def __init__(
+        self, program: Program, options: Options, *, effort: Effort = FULL, interior_above: float = _LARGE_COLUMNS
+    ) -> None:
+        """Programs wider than `interior_above` get the interior point method."""
+        self.program, self.options, self.effort = program, options, effort
+        self.lp: Lp = Interior(program) if program.width > interior_above else Highs(program, relaxed=True)
         self._most_solves = max(1, min(_MOST_SOLVES, _MOST_SOLVES_TIMES_COLUMNS // max(1, program.width)))
         self._failures = 0
+        self._prices: np.ndarray | None = None
         self._limit_rows: dict[str, int] = {}
+
+    @classmethod
+    def for_few_solves(cls, program: Program, options: Options, *, few_integers: bool = False) -> Self:
+        """A warm start is worth little between unlike objectives, unless many integers need a long dive."""
+        is_brief = few_integers or not program.integer.any()
+        return cls(program, options, interior_above=_LARGE_FOR_FEW_SOLVES if is_brief else _LARGE_COLUMNS)
 
     def set_columns(self, lower: np.ndarray, upper: np.ndarray) -> None:
         """Give every column new bounds."""
@@ -69,15 +87,19 @@ class Solver:
         row_upper[self._limit_rows[name]] = upper - form.constant
         self.set_rows(row_lower, row_upper)
 
+    def is_binding(self, name: str) -> bool:
+        """Whether the last optimum is proven to get worse if this form gets any better than its limit."""
+        return self._prices is not None and abs(self._prices[self._limit_rows[name]]) > _SOME_PRICE
+
     def relax(self, cost: Linear) -> Solution:
         """Minimise with no regard for integers or exclusions."""
-        self.lp.set_cost(cost)
-        return self.lp.run(time.monotonic() + self.options.seconds)
+        return self._root(self._search(cost, None))
 
     def polish(self, cost: Linear, start: np.ndarray) -> np.ndarray:
         """The best point that has the same integers as `start`."""
         search = self._search(cost, start)
         try:
+            search.work_left = self._usual_work()
             search.settle(start)
         except SolverError:
             pass
@@ -89,7 +111,7 @@ class Solver:
         """A feasible point near the relaxation's optimum. For `readiness`, see `Search.dive`."""
         search = self._search(cost, None)
         try:
-            search.dive(self.lp.run(search.deadline).x, readiness)
+            search.dive(self._root(search).x, readiness)
         finally:
             search.restore()
         return self.minimise(cost).x if search.best is None else search.best
@@ -98,7 +120,7 @@ class Solver:
         """A good point from the short search alone, which has a fixed effort and proves nothing."""
         search = self._search(cost, None)
         try:
-            search.dive((root := self.lp.run(search.deadline)).x)
+            search.dive((root := self._root(search)).x)
             search.branch(root, self._most_solves // 5)
         finally:
             search.restore()
@@ -141,6 +163,7 @@ class Solver:
         try:
             if not search.is_done:
                 self._close_gap(search)
+            cut_short = search.is_spent and not search.is_done
         except OutOfTimeError:
             if search.best is None:
                 raise
@@ -157,78 +180,81 @@ class Solver:
 
     def _search(self, cost: Linear, start: np.ndarray | None) -> Search:
         self.lp.set_cost(cost)
+        self._prices = None
         search = Search(self.lp, self.program, cost, self.options.gap, time.monotonic() + self.options.seconds)
         if start is not None:
             search.offer(start)
         return search
 
+    def _usual_work(self) -> float:
+        if not self.options.is_bounded:
+            return np.inf
+        return self.effort.contested if self.program.exclusions.contested.any() else self.effort.usual
+
     def _close_gap(self, search: Search) -> None:
+        start, before = search.best, self.lp.work
         root = self._root(search)
         search.bound = max(search.bound, root.value)
-        if not search.is_done and len(search.fractional(root.x)) > _MANY_FRACTIONAL:
+        if not len(search.fractional(root.x)) and not search.clashes(root.x).any():
+            search.offer(root.x)
+            self._prices = self.lp.duals()[0] if self._limit_rows else None
+            return
+        row_prices = self.lp.duals()[0] if self.program.exclusions.contested.any() else np.zeros(0)
+        root_work = max(0.0, self.lp.work - before)
+        search.work_left = self._usual_work() + _ROOTS_OF_WORK * root_work
+        self._search_from(root, row_prices, search)
+        if search.is_spent and search.is_far and self.effort.when_far:
+            search.work_left = self.effort.when_far + _ROOTS_OF_WORK_WHEN_FAR * root_work
+            if start is not None:  # Its integers and directions are sure to be feasible.
+                search.settle(start, self.program.exclusions.running(start))
+            self._search_from(root, row_prices, search)
+
+    def _search_from(self, root: Solution, row_prices: np.ndarray, search: Search) -> None:
+        """Find a good solution by diving, and then close the gap by the cheapest search that can."""
+        fractional = len(search.fractional(root.x))
+        if not search.is_done and (fractional > _MANY_FRACTIONAL or (fractional and isinstance(self.lp, Interior))):
             search.dive(root.x)
-        if not search.is_done:
+        is_tangled = not fractional and (search.clashes(root.x) & self.program.exclusions.contested).any()
+        if not search.is_done and is_tangled:
+            steer_by_pool(search, root, row_prices)
+            if not (search.is_done or search.is_spent):
+                search.settle(root.x, in_time_order=True)
+        elif not search.is_done:
             # Where the warm search keeps failing, as on knapsacks, it is given less and less time.
-            search.branch(root, max(1, self._most_solves >> min(self._failures, 4)))
+            solves = max(1, self._most_solves >> min(self._failures, 4))
+            search.branch(root, solves if self._can_hand_over(search) else _MOST_SOLVES)
         self._failures = 0 if search.is_done else self._failures + 1
-        if not search.is_done:
-            self._hand_over(search, root)
+        if search.best is not None and not self._can_hand_over(search):
+            search.work_left = 0
+        hand_over(search, root)
+
+    def _can_hand_over(self, search: Search) -> bool:
+        """HiGHS's root node is slow on contested and on very large programs, and must then fit into the effort."""
+        is_hard = isinstance(self.lp, Interior) or self.program.exclusions.contested.any()
+        return is_affordable(self.program, search.work_left) if is_hard else search.work_left > 0
 
     def _root(self, search: Search) -> Solution:
         try:
-            return self.lp.run(search.deadline)
+            return search.relax(search.lower, search.upper)
         except InfeasibleError:
+            if isinstance(self.lp, Interior):
+                if search.best is not None and self.options.is_bounded and self.program.width > _LARGE_COLUMNS:
+                    search.work_left = 0
+                    raise OutOfTimeError from None  # The simplex method would take minutes.
+                self._replace_lp(search)
+                return self._root(search)
             if search.best is None:
                 raise
         # A feasible point is known, so the verdict comes from tolerances: start afresh without presolve.
-        self.lp = search.lp = Highs(self.program, relaxed=True, presolve="off")
-        self.lp.set_cost(search.cost)
+        self._replace_lp(search, presolve="off")
         try:
-            return self.lp.run(search.deadline)
+            return search.relax(search.lower, search.upper)
         except InfeasibleError:
             raise SolverError("HiGHS calls a feasible model infeasible. Check for extreme numbers.") from None
 
-    def _hand_over(self, search: Search, root: Solution) -> None:
-        """Let HiGHS search. Exclusions get a binary once a solution breaks them, so the result stays exact."""
-        program, exclusions = self.program, self.program.exclusions
-        enforced = search.clashes(root.x)
-        # HiGHS takes its gap relative to the objective with its constant, so the constant is set to suit.
-        shift = np.copysign(gap_scale(search.cost, root.x), root.value) - root.value
-        settings: dict[str, Any] = dict(LEAN_SEARCH)
-        while not search.is_done:
-            mip = Highs(program.enforcing(enforced), relaxed=False, mip_rel_gap=search.gap, **settings)
-            mip.set_cost(
-                Linear(np.append(search.cost.coefficients, np.zeros(enforced.sum())), search.cost.constant + shift)
-            )
-            if search.best is not None:
-                first_runs = exclusions.first @ search.best > exclusions.second @ search.best
-                mip.start_from(np.append(search.best, first_runs[enforced]))
-            try:
-                found = mip.run(search.deadline)
-            except InfeasibleError:
-                if search.best is None:
-                    raise
-                return
-            x = found.x[: program.width]
-            search.bound = max(search.bound, found.bound - shift)
-            broken = search.clashes(x) & ~enforced
-            deadline, search.deadline = search.deadline, np.inf
-            search.settle(x, enforced | broken)
-            search.deadline = deadline
-            if not broken.any() and search.value > search.cost(x) + ABSOLUTE_GAP:
-                # It gained by power that leaks through a nearly whole binary.
-                if settings == LEAN_SEARCH and not (found.cut_short or search.is_done):
-                    settings |= LEAK_PROOF
-                    continue
-                if search.best is None:
-                    search.offer(x)
-            if found.cut_short and not search.is_done:
-                raise OutOfTimeError(
-                    "No solution was found within the time limit. Allow more time, or a wider gap."
-                )
-            if not broken.any():
-                return
-            enforced |= broken
+    def _replace_lp(self, search: Search, **options: str) -> None:
+        self.lp = search.lp = Highs(self.program, relaxed=True, most_work=np.inf, **options)
+        self.lp.set_cost(search.cost)
 
 
 def _without_limit(owners: np.ndarray) -> InputError:

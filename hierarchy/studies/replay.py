@@ -11,10 +11,11 @@ from cases.errors import InputError
 from cases.schema.case import Case
 from cases.schema.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
 from hierarchy.solving.case_program import CompiledCase, compile_case
+from hierarchy.solving.effort import SECONDARY
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Sparse
-from hierarchy.solving.solver import Solver
+from hierarchy.solving.solver import Solver, gap_of
 from hierarchy.solving.workers import run_tasks
 from objectives.registry import measure
 from objectives.schedule import FIRST_STAGE, Schedule
@@ -80,7 +81,8 @@ def replay(
     notes += ["The case has no price for load that is not supplied, so costs leave that out."] * (
         case.shed_cost_per_kwh is None
     )
-    notes += ["The time limit cut some solves short."] * bool(outcomes.pop("cut_short").any())
+    if widest := outcomes.pop("cut_at_gap").max():
+        notes.append(options.cut_short("some solves", widest, "the widest"))
     return Replay(case, outcomes, (*case.notes, *notes))
 
 
@@ -101,9 +103,9 @@ def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task:
     compiled = compile_case(case)
     rows = []
     for name, plan in schedules.items():
-        row = {"schedule": name, "cost": np.nan, "ens_kwh": np.nan, "cut_short": False}
+        row = {"schedule": name, "cost": np.nan, "ens_kwh": np.nan, "cut_at_gap": 0.0}
         try:
-            x, row["cut_short"] = _redispatch(compiled, planned, plan, recourse == "follow", options)
+            x, row["cut_at_gap"] = _redispatch(compiled, planned, plan, recourse == "follow", options)
             values = measure(case, compiled.schedule(x))
             unpriced = (
                 0 if planned.shed_cost_per_kwh is not None else (case.shed_cost_per_kwh or 0) * values["ens_kwh"]
@@ -117,7 +119,7 @@ def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task:
 
 def _redispatch(
     compiled: CompiledCase, planned: Case, plan: Schedule, follows: bool, options: Options
-) -> tuple[np.ndarray, bool]:
+) -> tuple[np.ndarray, float]:
     """Keep the commitments. To follow, set-points stray only to spare load, and stores never exceed the plan."""
     case, program = compiled.case, compiled.program
     if missing := [key for key in compiled.keys if key not in plan.columns]:
@@ -159,5 +161,5 @@ def _redispatch(
                 cost.coefficients, np.full(2 * rows.height, case.time.step_h * (case.shed_cost_per_kwh or 0) / 4)
             )
         )
-    solution = Solver(program, options).minimise(cost)
-    return solution.x[: compiled.program.width], solution.cut_short
+    solution = Solver(program, options, effort=SECONDARY).minimise(cost)
+    return solution.x[: compiled.program.width], gap_of(solution, cost) if solution.cut_short else 0.0

@@ -7,8 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pyomo.core as pyo
 
-from hierarchy.solving.errors import ModelError, SolverError
-from hierarchy.solving.highs import OutOfTimeError, UnboundedError
+from hierarchy.solving.errors import ModelError, OutOfTimeError, SolverError, UnboundedError
 from hierarchy.solving.own_models.check import SOLVED_SHARE, excess
 from hierarchy.solving.own_models.model import OwnModel
 from hierarchy.solving.own_models.scaling import DROPPED, INFINITE, Lean, Scaled, scaled

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.solving.errors import InfeasibleError, SolverError
-from hierarchy.solving.highs import ABSOLUTE_GAP, OutOfTimeError, Solution, UnboundedError
+from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError, UnboundedError
+from hierarchy.solving.lp import ABSOLUTE_GAP, Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.own_models.scaling import Lean, Scaled, levelled, scaled
 from hierarchy.solving.own_models.tightening import implied_bounds
@@ -46,6 +46,9 @@ def spreads(program: Program) -> np.ndarray:
 
 class StrictSolver(Solver):
     """Takes the ordinary answer where it is sound and no row can leak, and searches with care where not."""
+
+    def __init__(self, program: Program, options: Options) -> None:
+        super().__init__(program, options, interior_above=np.inf)  # Its tolerances are made for schedules.
 
     def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
         """The optimum within the gap, among the points that keep every row with whole integers."""
@@ -140,7 +143,9 @@ class _LeakSearch:
         # Enlarged, so that the prices of wide rows stay above the solver's tolerance.
         factor = max(1.0, _LARGE_COST / (np.abs(cost.coefficients).max() or 1.0)) if _is_wide(program) else 1.0
         seconds = None if self.options.time_limit is None else max(0.0, self.deadline - time.monotonic())
-        found = Solver(program, replace(self.options, time_limit=seconds)).minimise(cost * factor)
+        found = Solver(program, replace(self.options, time_limit=seconds), interior_above=np.inf).minimise(
+            cost * factor
+        )
         self.cut_short |= found.cut_short
         x, unit = found.x * units.column_units, units.form_units["cost"] / factor
         if self._is_sound(whole := _cleaned(self.program, x)) and (

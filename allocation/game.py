@@ -15,9 +15,10 @@ Oracle = Callable[[frozenset[Any]], float] | Mapping[Any, float]
 
 - `batch(coalitions)`: many values at once, for speed;
 - `tolerance`: the relative error of its values;
+- `excess`: the most by which a value may be too high;
 - `notes`: what readers of a result must be told;
 - `budget`: a number of calls that takes a reasonable time;
-- `surrogate`: a cheaper oracle with similar values;
+- `surrogate`: a cheaper oracle with similar values, which may have one of its own;
 - `best_deviation(shares, enough)`: the coalition that gains most by leaving, and a ceiling on any gain.
   It may stop once the ceiling is at most `enough`.
 """

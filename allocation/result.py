@@ -26,6 +26,8 @@ class Allocation:
     notes: tuple[str, ...] = ()
     unallocated: float = 0.0
     """The part of the total that the rule gives to nobody."""
+    gap_error: float = 0.0
+    """The most by which a value of the oracle may be too high. No Shapley share can be off by more for that."""
 
     @property
     def stable(self) -> bool | None:
@@ -65,4 +67,5 @@ def conclude(
         stability=stability,
         profit=game.sign < 0,
         notes=(*notes, *getattr(game.oracle, "notes", ())),
+        gap_error=getattr(game.oracle, "excess", 0.0),
     )

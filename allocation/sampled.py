@@ -16,6 +16,7 @@ from allocation.shapley import shapley_of_table
 MOST_CALLS = 200_000
 SURROGATE_CALLS_PER_CALL = 12
 _LEAST_FREE_PAIRS = 6
+_MOST_DEPTH = 3
 _ROUND_CALLS = 60_000
 
 
@@ -78,17 +79,23 @@ def _half_width(precision: float | str, game: Game) -> float:
 class _Sampler:
     """Estimates from a growing sample. The game remembers its values, so no coalition is paid for twice."""
 
-    def __init__(self, game: Game, surrogate: Oracle | None, seed: int) -> None:
+    def __init__(self, game: Game, surrogate: Oracle | None, seed: int, depth: int = 0) -> None:
         self.game, self.surrogate, self.seed = game, surrogate, seed
-        self.design = PairDesign(game.size, np.random.SeedSequence(seed))
+        self.design = PairDesign(game.size, np.random.SeedSequence([seed, 0, depth] if depth else seed))
         self.cheap = None if surrogate is None else Game(game.players, surrogate, game.sign < 0)
         self.rounds: list[Estimate] = []
+        cheaper = getattr(surrogate, "surrogate", None) if depth < _MOST_DEPTH else None
+        self.inner = (
+            None if self.cheap is None or cheaper is None else _Sampler(self.cheap, cheaper, seed, depth + 1)
+        )
 
     def shares(self, calls: int) -> Estimate:
         if self.cheap is None or calls >= self.game.everyone:
             return _estimate({self.game: 1}, self.design, calls)
         difference = _estimate({self.game: 1, self.cheap: -1}, self.design, calls)
         cheap_calls = calls * getattr(self.surrogate, "calls_per_true_call", SURROGATE_CALLS_PER_CALL)
+        if self.inner:
+            return difference + self.inner.shares(cheap_calls)
         if min(cheap_calls, self.game.everyone) <= _ROUND_CALLS:
             return difference + _estimate({self.cheap: 1}, self._design(0), cheap_calls)
         # Independent rounds, each forgotten once it is summed up, keep memory flat.

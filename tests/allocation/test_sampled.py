@@ -94,3 +94,28 @@ def test_the_error_on_the_reference_tables_is_below_shapiqs(shared, name, budget
     error = np.median([np.linalg.norm(run.shares - exact.shares) for run in runs])
     assert error <= rival * np.linalg.norm(exact.alone - exact.shares)
     assert np.mean([abs(run.shares - exact.shares) <= run.errors for run in runs]) >= 0.9
+
+
+def test_a_surrogates_own_surrogate_narrows_the_intervals_and_they_still_cover():
+    # In the game (Σ w)², the Shapley value of each player is its own w times the sum of all.
+    weights = np.linspace(1, 3, 16)
+
+    def square(coalition):
+        return weights[list(coalition)].sum() ** 2
+
+    def rough(coalition):
+        return square(coalition) + 30 * max(0, len(coalition & {0, 1, 2, 3, 4}) - 2) * (9 in coalition)
+
+    def rougher(coalition):
+        return rough(coalition) + 0.1 * ({5, 6, 7} <= coalition)
+
+    def widths(seed):
+        found = gp.sampled_shapley(range(16), square, budget=400, surrogate=rough, seed=seed)
+        return found.errors.max(), np.mean(np.abs(found.shares - weights * weights.sum()) <= found.errors)
+
+    rough.calls_per_true_call = 1
+    without = widths(0)[0]
+    rough.surrogate = rougher
+    found = np.array([widths(seed) for seed in range(5)])
+    assert found[0, 0] < without
+    assert found[:, 1].mean() >= 0.85

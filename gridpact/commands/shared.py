@@ -2,7 +2,6 @@
 
 import csv
 import sys
-import time
 import unicodedata
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -21,7 +20,9 @@ BAD_INPUT, INFEASIBLE, NO_SCHEDULE, INTERRUPTED = 2, 3, 4, 130
 CaseName = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, or a bundled case; CASE@NAME is a variant.")
 ]
-Gap = Annotated[float, typer.Option(help="Relative gap at which a solve may stop.")]
+Gap = Annotated[
+    float, typer.Option(help="Search until this relative gap. Without it or a time limit, the effort is bounded.")
+]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")]
@@ -86,17 +87,20 @@ def run(
     The work gets the command's parameters as keywords, or `only` some of them, but none about output.
     """
     given = dict(context.params)
+    if "gap" in given and getattr(context.get_parameter_source("gap"), "name", "") == "DEFAULT":
+        del given["gap"]  # A gap that is asked for lifts the bound on effort.
     as_json = given.pop("as_json")
     out, page = (Path(path) if (path := given.pop(name, None)) else None for name in ("out", "report"))
     arguments = {name: value for name, value in given.items() if only is None or name in only} | more
     with plain_errors():
         from gridpact.output.files import write_files
+        from gridpact.output.progress import progress_shown
         from gridpact.results.base import check_report_target, check_target
 
         for target, check in ((out, check_target), (page, check_report_target)):
             if target:
                 check(target)
-        with redirect_stdout(sys.stderr), _progress_bar() as progress:
+        with redirect_stdout(sys.stderr), progress_shown() as progress:
             result = work(progress=progress, **arguments)
             result = result.for_report() if page else result
         document = result.to_dict()
@@ -119,32 +123,3 @@ def deliver(result: "Result", document: dict[str, Any], as_json: bool) -> None:
     for note in document.get("notes", ()):
         complain(note)
     return print(to_json(document))
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal; in a log, a line every ten seconds."""
-    from gridpact.output.code_pages import CodePage
-
-    fit = CodePage(sys.stderr.encoding).fit
-    if not sys.stderr.isatty():
-        last = time.monotonic()
-
-        def log(what: str, done: int, total: int) -> None:
-            nonlocal last
-            if time.monotonic() - last > 10:
-                last = time.monotonic()
-                print(f"{fit(what)}: {done:,} of {total:,}", file=sys.stderr)
-
-        yield log
-        return
-
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    spinner = progress.SpinnerColumn("line" if console.options.ascii_only else "dots")
-    columns = (spinner, "{task.description}", progress.BarColumn(), progress.MofNCompleteColumn())
-    with progress.Progress(*columns, progress.TimeElapsedColumn(), console=console, transient=True) as bar:
-        task = bar.add_task("Reading the case", total=None)
-        yield lambda what, done, total: bar.update(task, description=fit(what), completed=done, total=total)

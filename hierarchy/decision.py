@@ -22,7 +22,7 @@ from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.errors import ClusterError, InfeasibleError, SolverError
 from hierarchy.solving.options import Options
-from objectives.indices import INDICES, member_indices
+from objectives.indices import INDICES, index_rows, member_indices
 from objectives.load_curve import load_curve_indices
 from objectives.registry import check_objectives, measure
 from objectives.schedule import Schedule
@@ -91,6 +91,7 @@ def decide(
 ) -> Decision:
     """Schedule by the case's priorities, and bill the members."""
     method = check_method(method, "none")
+    options.tell("Building the model", 0, 1)
     compiled = compile_case(case, objectives_of(case))
     costs = CoalitionCosts(compiled, options)
     if search_seconds is not None:
@@ -119,7 +120,7 @@ def conclude(
     schedules |= {name: (corrected or compiled).schedule(x) for name, x in later.items()}
     stages = pd.DataFrame.from_dict({name: measure(case, s) for name, s in schedules.items()}, orient="index")
 
-    costs.record_grand(Value(course.least.optimum, course.least.gap), course.cheapest)
+    costs.record_grand(Value(course.least.optimum, course.least.gap, course.least.cut_short), course.cheapest)
     members = member_indices(case, schedules["final"])
     members = members.reindex(columns=[*_BILL_COLUMNS, *INDICES, *(f"{name}_alone" for name in INDICES)])
     members = members.join(load_curve_indices(case, schedules["final"]))
@@ -165,6 +166,9 @@ def _epsilon_bounds_the_cost(case: Case, course: Course) -> bool:
 
 def _fill_in_alone(members: pd.DataFrame, costs: CoalitionCosts) -> None:
     """Each member's cost and indices on its own. Those that cannot run alone stay NaN."""
-    for member, own in costs.schedules_alone().items():
-        indices = member_indices(costs.case.only([member]), own).add_suffix("_alone").assign(alone=costs([member]))
-        members.loc[member, indices.columns] = indices.loc[member]
+    rows = {
+        member: (costs([member]), *index_rows(costs.case.only([member]), own)[member])
+        for member, own in costs.schedules_alone().items()
+    }
+    if rows:
+        members.loc[list(rows), ["alone", *(f"{name}_alone" for name in INDICES)]] = list(rows.values())

@@ -46,15 +46,18 @@ def flexibility_by_step(case: Case, schedule: Schedule) -> tuple[pd.DataFrame, p
     return pd.DataFrame(sums["reserve_kw"], schedule.times), pd.DataFrame(sums["stored_kwh"], schedule.times)
 
 
+def index_rows(case: Case, schedule: Schedule) -> dict[str, tuple[float, ...]]:
+    """Each member's `INDICES`. Those of the peak period are NaN if no step lies in it."""
+    sums, peak = contributions(case, schedule), case.peak_period.covers(schedule.times)
+    rows = {}
+    for member in case.members:
+        reserve_kw, stored_kwh = sums["reserve_kw"][member], sums["stored_kwh"][member]
+        at_peak = (reserve_kw[peak].mean(), stored_kwh[peak].mean()) if peak.any() else (np.nan, np.nan)
+        shed_kwh = case.time.step_h * schedule.columns[member, "load", "shed_kw"].sum()
+        rows[member] = (shed_kwh, reserve_kw.mean(), *at_peak)
+    return rows
+
+
 def member_indices(case: Case, schedule: Schedule) -> pd.DataFrame:
-    """The paper's Tables 1 and 2: a row per member. Peak indices are NaN if no step lies in the peak period."""
-    reserve_kw, stored_kwh = flexibility_by_step(case, schedule)
-    peak = case.peak_period.covers(schedule.times)
-    shed_kwh = [case.time.step_h * schedule.columns[member, "load", "shed_kw"].sum() for member in case.members]
-    columns = (
-        pd.Series(shed_kwh, case.members),
-        reserve_kw.mean(),
-        reserve_kw[peak].mean(),
-        stored_kwh[peak].mean(),
-    )
-    return pd.DataFrame(dict(zip(INDICES, columns, strict=True))).rename_axis("member")
+    """The paper's Tables 1 and 2: a row per member."""
+    return pd.DataFrame.from_dict(index_rows(case, schedule), orient="index", columns=INDICES).rename_axis("member")

@@ -17,6 +17,8 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.program import Program
 from hierarchy.solving.solver import Solver
 
+_SAME_COST = 1e-7
+
 
 def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
     """An optimum with its row prices and reduced costs, and whether the plain relaxation gave them.
@@ -25,7 +27,7 @@ def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarra
     """
     while np.any(program.on_trial() & (np.abs(x) > program.upper)):
         program = program.widened()
-    cost, solver = program.forms["cost"], Solver(program, options)
+    cost, solver = program.forms["cost"], Solver.for_few_solves(program, options)
     fixed_lower, fixed_upper = (
         np.where(program.integer, x.round(), bound) for bound in (program.lower, program.upper)
     )
@@ -35,7 +37,7 @@ def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarra
     for lower, upper in bounds:
         solver.set_columns(lower, upper)
         solution = solver.relax(cost)
-        if solution.value >= cost(x) - 1e-9 * (1 + abs(cost(x))):
+        if solution.value >= cost(x) - _SAME_COST * (1 + abs(cost(x))):
             break
     return solution.x, *solver.lp.duals(), lower is program.lower
 

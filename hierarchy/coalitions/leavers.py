@@ -1,6 +1,7 @@
 """One MILP that finds the coalition that gains most by leaving.
 
 Every bound of the case's program is multiplied by a binary that says whether its owners are in the coalition.
+A large program is pooled first. That understates costs, so the ceiling on gains still holds.
 """
 
 import math
@@ -9,12 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
+from hierarchy.coalitions.pool import Pool
+from hierarchy.solving.effort import SECOND, Effort
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program, Sparse
 from hierarchy.solving.solver import Solver
 
-SEARCH_SECONDS = 10.0
+_EXACT_COLUMNS, _MOST_COLUMNS = 12_000, 30_000
+_EFFORT = Effort(8 * SECOND, 4 * SECOND)
 
 
 def best_deviation(
@@ -23,32 +27,35 @@ def best_deviation(
     """A coalition, 0 if none was found, and a ceiling on any coalition's gain. A share of NaN bars that member."""
     if not options.seconds:
         return 0, math.inf
-    program = _with_membership(membership, np.isfinite(shares))
-    inside = slice(membership.program.width, membership.program.width + len(shares))
+    pool = exact = Pool.unpooled(membership)
+    if pool.program.width > _EXACT_COLUMNS and (pooled := Pool.of(membership)).program.width <= _EXACT_COLUMNS:
+        pool = pooled
+    if pool.program.width > _MOST_COLUMNS and options.is_bounded:
+        return 0, math.inf
+    program = _with_membership(pool, np.isfinite(shares))
+    inside = slice(pool.program.width, pool.program.width + len(shares))
     loss = program.forms["cost"].coefficients.copy()
     loss[inside] -= np.nan_to_num(shares)
-    solver = Solver(program, options)
+    solver = Solver(program, options, effort=_EFFORT, interior_above=np.inf)
     ceiling = math.inf
     try:
         if (ceiling := -solver.relax(Linear(loss)).value) <= enough:
             return 0, ceiling
-        solution = solver.minimise(Linear(loss))
+        if pool is not exact and options.is_bounded:  # It could rarely prove its answer, so it does not try.
+            x = solver.sketch(Linear(loss))
+        else:
+            solution = solver.minimise(Linear(loss))
+            x, ceiling = solution.x, -solution.bound
     except (SolverError, InfeasibleError):
         return 0, ceiling
-    return sum(1 << member for member in np.flatnonzero(solution.x[inside] > 0.5).tolist()), -solution.bound
+    return sum(1 << member for member in np.flatnonzero(x[inside] > 0.5).tolist()), ceiling
 
 
-def _with_membership(membership: Membership, allowed: np.ndarray) -> Program:
+def _with_membership(pool: Pool, allowed: np.ndarray) -> Program:
     """Columns after the program's own: one per member, then one per group of owners."""
-    own, needs = membership.program, membership.needs
+    own, needs = pool.program, pool.needs
     groups, size = needs.shape
     member_column, group_column = own.width + np.arange(size), own.width + size + np.arange(groups)
-
-    each = np.arange(own.width)
-    matrix = own.matrix.above(Sparse.of_triplets(own.width, (each, each, 1.0)))
-    lower = np.append(own.row_lower, np.where(own.lower == 0, -np.inf, own.lower))
-    upper = np.append(own.row_upper, np.where(own.upper == 0, np.inf, own.upper))
-    switch = group_column[np.append(membership.group_of_row, membership.group_of_column)]
 
     program = (
         replace(
@@ -56,21 +63,28 @@ def _with_membership(membership: Membership, allowed: np.ndarray) -> Program:
             matrix=Sparse.of_rows([], [], []),
             row_lower=np.zeros(0),
             row_upper=np.zeros(0),
-            lower=np.minimum(own.lower, 0),
-            upper=np.maximum(own.upper, 0),
+            trial=None,
+            lower=np.where(np.isinf(own.lower), own.lower, _summed(pool.sides[2], np.minimum)),
+            upper=np.where(np.isinf(own.upper), own.upper, _summed(pool.sides[3], np.maximum)),
         )
         .with_columns(size, integer=True)
         .with_columns(groups)
     )
     program.upper[member_column] = allowed
-    sides = ((lower == upper, lower, 0, 0), (lower < upper, lower, 0, np.inf), (lower < upper, upper, -np.inf, 0))
-    for kind, bound, least, most in sides:
-        picked = kind & np.isfinite(bound)
-        rows = matrix.select(picked, np.ones(own.width, dtype=bool))
-        scaled = (np.arange(rows.height), switch[picked], -bound[picked])
-        program = program.with_rows(
-            Sparse.of_triplets(rows.height, (rows.row, rows.column, rows.value), scaled), least, most
-        )
+    each = np.arange(own.width)
+    columns = Sparse.of_triplets(own.width, (each, each, 1.0))
+    is_equal = own.row_lower == own.row_upper
+    blocks = (
+        (own.matrix, pool.sides[0], is_equal, 0, 0),
+        (own.matrix, pool.sides[0], ~is_equal & np.isfinite(own.row_lower), 0, np.inf),
+        (own.matrix, pool.sides[1], ~is_equal & np.isfinite(own.row_upper), -np.inf, 0),
+        (columns, pool.sides[2], np.diff(pool.sides[2].starts) > 0, 0, np.inf),
+        (columns, pool.sides[3], np.diff(pool.sides[3].starts) > 0, -np.inf, 0),
+    )
+    for matrix, bounds, picked, least, most in blocks:
+        rows, scaled = (side.rows(np.flatnonzero(picked)) for side in (matrix, bounds))
+        terms = (rows.row, rows.column, rows.value), (scaled.row, group_column[scaled.column], -scaled.value)
+        program = program.with_rows(Sparse.of_triplets(rows.height, *terms), least, most)
 
     # A group is in exactly when all its members are, and the coalition is neither empty nor everyone.
     group, member = np.nonzero(needs)
@@ -82,3 +96,8 @@ def _with_membership(membership: Membership, allowed: np.ndarray) -> Program:
     count = Sparse.of_rows([size], member_column, np.ones(size))
     program = program.with_rows(only_if, -np.inf, 0).with_rows(if_all, 1.0 - needs.sum(axis=1), np.inf)
     return program.with_rows(count, 1, allowed.sum() - 1)
+
+
+def _summed(bounds: Sparse, clip: np.ufunc) -> np.ndarray:
+    """The furthest that a bound can lie, whoever takes part."""
+    return np.bincount(bounds.row, clip(bounds.value, 0), bounds.height)

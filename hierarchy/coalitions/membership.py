@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from hierarchy.solving.case_program import OBJECTIVE, CompiledCase
-from hierarchy.solving.program import Exclusions, Program
+from hierarchy.solving.program import Program
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,3 @@ class Membership:
     def only(self, coalition: int) -> Self:
         """The smaller program that still serves every part of this coalition."""
         return self.select(*self.present(coalition))
-
-    def relaxed(self) -> Self:
-        """Without integers and exclusions."""
-        continuous = np.zeros(self.program.width, dtype=bool)
-        program = replace(self.program, integer=continuous, exclusions=Exclusions())
-        return replace(self, program=program, estimated=None)

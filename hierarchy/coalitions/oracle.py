@@ -3,23 +3,24 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 
 import numpy as np
 
 from cases.digest import digest
 from cases.errors import listed
-from hierarchy.coalitions.leavers import SEARCH_SECONDS, best_deviation
+from hierarchy.coalitions.leavers import best_deviation
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.runs import Value, at_true_cost, solve_one, value_run
+from hierarchy.coalitions.runs import Value, at_true_cost, cut_into_runs, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
-from hierarchy.coalitions.surrogate import PriceBounds
+from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
+from hierarchy.solving.effort import one_of_many
 from hierarchy.solving.errors import InfeasibleError
-from hierarchy.solving.options import Options
+from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 from objectives.schedule import Schedule
@@ -36,21 +37,22 @@ _LABELS: dict[str, object] = {
     "peak_period": None,
     "variants": {},
 }
-_MOST_RUN_LENGTH = 64
-_RUN_COLUMNS = 600_000
+_MOST_QUICK_CALLS, _FEWEST_FREE_CALLS = 600, 80
+_USUAL_SAMPLE = 300
+_ALONE_AT_ONCE = 32
 _BUDGET_COLUMNS = 5_000_000
 
 
 class CoalitionCosts:
     """Call it with members to get their least cost. Each coalition is solved once."""
 
-    def __init__(self, compiled: CompiledCase, options: Options, *, relaxed: bool = False) -> None:
+    def __init__(self, compiled: CompiledCase, options: Options) -> None:
         self.compiled, self.case, self.options = compiled, compiled.case, options
         self.members = self.case.members
-        self.membership = Membership.of(compiled).relaxed() if relaxed else Membership.of(compiled)
+        self.membership = Membership.of(compiled)
         self.solves = 0
         """How many coalitions were solved, rather than recalled."""
-        self.search_seconds = SEARCH_SECONDS if options.time_limit is None else options.time_limit
+        self.search_seconds = options.seconds
         self._bits = {member: 1 << index for index, member in enumerate(self.members)}
         self._shortcuts = Shortcuts(self.case)
         self._known: dict[int, Value] = {0: Value(0.0)}
@@ -62,12 +64,14 @@ class CoalitionCosts:
                 *([vars(s) for s in self.case.scenarios] if self.case.is_two_stage else ()),
                 float(options.gap),
                 options.seconds,
-                relaxed,
+                False,  # Keys of format 1 have this.
                 MODEL_VERSION,
                 *(["true costs"] if compiled.has_estimated_cost else ()),
             )
             self._store = Store(Path(options.store), game)
         self._stored = self._store.read() if self._store else {}
+        if not options.is_bounded and options.time_limit is None:  # The gap was asked for, so it must be reached.
+            self._stored = {mask: row for mask, row in self._stored.items() if not Value(*row).cut_short}
 
     def __call__(self, members: Iterable[str]) -> float:
         return self.batch([members])[0]
@@ -82,28 +86,34 @@ class CoalitionCosts:
         pieces = {mask: self._shortcuts.pieces(mask) for mask in masks if mask not in self._known}
         self._solve({piece for group in pieces.values() for piece in group} - self._known.keys())
         for mask, group in pieces.items():
-            costs, gaps, cut_short = zip(*map(self._known.__getitem__, group), strict=True)
-            self._known[mask] = Value(sum(costs), max(gaps), any(cut_short))
+            self._known[mask] = reduce(Value.plus, map(self._known.__getitem__, group))
         if infeasible := [mask for mask in masks if math.isinf(self._known[mask].cost)]:
             raise self._infeasible(min(infeasible, key=int.bit_count))
         return [self._known[mask] for mask in masks]
 
     @property
+    def excess(self) -> float:
+        """The most by which any cost given so far may be too high."""
+        return max(value.excess for value in self._known.values())
+
+    @property
     def tolerance(self) -> float:
-        """The widest relative gap among the costs given so far."""
-        return max(value.gap for value in self._known.values())
+        """The same, as a share of the largest cost."""
+        return self.excess / (
+            max(abs(value.cost) for value in self._known.values() if value.cost < math.inf) or 1.0
+        )
 
     @property
     def notes(self) -> list[str]:
         """What a reader of these costs must be told."""
-        gaps = [value.gap for value in self._known.values() if value.cut_short]
         notes = []
-        if gaps:
-            notes.append(
-                f"The time limit cut the solves of {len(gaps)} coalitions short, at gaps of up to {max(gaps):.3%}."
-            )
-        oracles = (self, vars(self).get("surrogate"))
-        if any(isinstance(oracle, CoalitionCosts) and oracle._has_unkept for oracle in oracles):
+        if gaps := [value.gap for value in self._known.values() if value.cut_short]:
+            # A Shapley share is a mean of differences between two costs, each too high by at most the excess.
+            most = amount(self.excess, self.case.currency)
+            what = f"{len(gaps):,} of {len(self._known) - 1:,} coalitions' solves"
+            effect = f"That can move a Shapley share by at most {most}."
+            notes.append(self.options.cut_short(what, max(gaps), "the widest", effect))
+        if self._has_unkept:
             notes.append(
                 f"The store {self.options.store} is read-only. The coalitions that it lacks were solved, but not "
                 "kept. To keep them, make the file and its folder writable."
@@ -113,27 +123,25 @@ class CoalitionCosts:
     @property
     def budget(self) -> int:
         """A number of coalitions that is quick to value, unless the group's size demands more."""
-        return max(8 * len(self.members), min(600, _BUDGET_COLUMNS // self.membership.program.width))
+        size, quick = len(self.members), min(_MOST_QUICK_CALLS, _BUDGET_COLUMNS // self.membership.program.width)
+        if size > MOST_MEMBERS_UNASKED and isinstance(self.surrogate, PooledCosts):
+            return 2 * size + max(_FEWEST_FREE_CALLS, quick // 2)
+        return max(8 * size, quick)
 
     @cached_property
-    def surrogate(self) -> "CoalitionCosts | PriceBounds | None":
-        """For a large group, bounds from dual prices; for a small one with commitments, the LP relaxation."""
-        program = self.membership.program
-        if len(self.members) > MOST_MEMBERS_UNASKED:
-            return PriceBounds(
-                self.membership,
-                self.members,
-                max(100, min(400, 8 * len(self.members), _BUDGET_COLUMNS // program.width)),
-                self.options,
-            )
-        return CoalitionCosts(self.compiled, self.options, relaxed=True) if program.integer.any() else None
+    def surrogate(self) -> PooledCosts | PriceBounds | None:
+        """A cheap oracle with similar values, if there is one."""
+        is_small = len(self.members) <= MOST_MEMBERS_UNASKED
+        return surrogate_for(self.membership, self.members, self.options, is_small=is_small)
 
     def best_deviation(self, shares: Mapping[str, float], enough: float) -> tuple[list[str], float]:
         """The coalition that gains most by leaving, and a ceiling on what any can gain."""
         self.options.tell("Searching for a group that would leave", 0, 1)
         membership = self.membership.only(self.mask(list(shares)))
         paid = np.array([shares.get(member, np.nan) for member in self.members])
-        options = replace(self.options, time_limit=self.search_seconds)
+        options = self.options.bounded()
+        if self.search_seconds < math.inf:
+            options = replace(options, time_limit=self.search_seconds)
         coalition, ceiling = best_deviation(membership, paid, enough, options)
         return self.names(coalition), ceiling
 
@@ -155,7 +163,9 @@ class CoalitionCosts:
     def grand(self) -> tuple[Value, np.ndarray]:
         """The whole group's least cost and solution."""
         if self._grand is None:
-            value, solution = solve_one(self.membership, Solver(self.membership.program, self.options))
+            value, solution = solve_one(
+                self.membership, Solver.for_few_solves(self.membership.program, self.options)
+            )
             if solution is None:
                 raise self._infeasible(self.mask(self.members))
             value = at_true_cost(value, self.membership, solution.x, self.mask(self.members))
@@ -166,21 +176,32 @@ class CoalitionCosts:
     def schedules_alone(self) -> dict[str, Schedule]:
         """Each member's own least-cost schedule. Members that cannot run alone are left out."""
         values, schedules = {}, {}
-        runs = run_tasks(CoalitionCosts._alone, self, self.members, replace(self.options, cluster=None))
-        for done, (member, (value, schedule)) in enumerate(runs, 1):
-            self.options.tell("Running each member alone", done, len(self.members))
-            values[self._bits[member]] = self._known.get(self._bits[member], value)
-            if schedule:
-                schedules[member] = schedule
+        size = len(self.members)
+        length = min(_ALONE_AT_ONCE, 1 + size // 8)
+        groups = [self.members[start : start + length] for start in range(0, size, length)]
+        for group, found in run_tasks(
+            CoalitionCosts._each_alone, self, groups, replace(self.options, cluster=None)
+        ):
+            for member, (value, schedule) in zip(group, found, strict=True):
+                values[self._bits[member]] = self._known.get(self._bits[member], value)
+                if schedule:
+                    schedules[member] = schedule
+            self.options.tell("Running each member alone", len(values), size)
         self._remember(values)
         return schedules
 
-    def _alone(self, member: str) -> tuple[Value, Schedule | None]:
-        own = self.membership.only(self._bits[member])
+    def _each_alone(self, members: list[str]) -> list[tuple[Value, Schedule | None]]:
+        """Cutting a member out takes as long as the program is large, so it is cut from that of a few."""
+        few = self.membership.only(self.mask(members))
+        return [self._alone(member, few.only(self._bits[member])) for member in members]
+
+    def _alone(self, member: str, own: Membership) -> tuple[Value, Schedule | None]:
         if len(self.members) == 1 and self._grand:
             value, solved = self._grand
         else:
-            value, solution = solve_one(own, Solver(own.program, self.options))
+            value, solution = solve_one(
+                own, Solver(own.program, self.options, effort=one_of_many(len(self.members)))
+            )
             if solution is None:
                 return value, None
             solved = solution.x
@@ -194,13 +215,18 @@ class CoalitionCosts:
     def _solve(self, coalitions: set[int]) -> None:
         """Runs are cut before the store is asked, so a resumed run repeats the very solves of an unbroken one."""
         ordered = self._shortcuts.in_order(list(coalitions))
-        length = max(8, min(_MOST_RUN_LENGTH, _RUN_COLUMNS // self.membership.program.width))
-        runs = (ordered[start : start + length] for start in range(0, len(ordered), length))
+        runs = cut_into_runs(ordered, len(self.members), self.membership.program.width)
         tasks = [missing for run in runs if (missing := [mask for mask in run if mask not in self._stored])]
         recalled = {mask: Value(*self._stored[mask]) for mask in coalitions & self._stored.keys()}
         self._known |= recalled
         done = len(recalled)
-        for run, values in run_tasks(value_run, (self.membership, self.options.for_worker()), tasks, self.options):
+        if tasks:
+            self.options.tell("Valuing coalitions", done, len(ordered))
+        size = len(self.members)
+        effort = one_of_many(2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE)
+        for run, values in run_tasks(
+            value_run, (self.membership, self.options.for_worker(), effort), tasks, self.options
+        ):
             self._remember(dict(zip(run, values, strict=True)))
             self.solves += len(run)
             done += len(run)

@@ -11,6 +11,12 @@ from hierarchy.coalitions.dual_shares import aumann_shapley_of_case
 from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
 
 METHODS = ("auto", *RULES, "aumann-shapley")
+MOST_MEMBERS_SAMPLED = 120
+"""Sampling solves at least one nearly whole group per member, so its time grows faster than the size squared."""
+_TOO_MANY_TO_SAMPLE = (
+    "With {:,} members, the shares are Aumann–Shapley values, which take one solve. "
+    'For Shapley values, ask for the rule "sampled", which takes far longer.'
+)
 
 
 def check_method(method: str | None, *others: str) -> str:
@@ -24,10 +30,13 @@ def check_method(method: str | None, *others: str) -> str:
 def share(
     players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
 ) -> Allocation:
-    """Split the total by a named rule. `auto` is the Shapley value: exact if the group is small, else sampled."""
+    """Split the total by a named rule. `auto` takes the Shapley value as far as that can be had."""
     if method == "auto":
-        asked_to_sample = sampling.budget is not None or sampling.precision is not None
-        method = "sampled" if asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
+        is_asked_to_sample = sampling.budget is not None or sampling.precision is not None
+        if isinstance(cost, CoalitionCosts) and len(players) > MOST_MEMBERS_SAMPLED and not is_asked_to_sample:
+            found = aumann_shapley_of_case(cost)
+            return replace(found, notes=(_TOO_MANY_TO_SAMPLE.format(len(players)), *found.notes))
+        method = "sampled" if is_asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
     if isinstance(cost, CoalitionCosts) and sampling.seed >= 0:
         # Each day draws its own coalitions, so that the errors of a settlement's days are independent.
         sampling = replace(sampling, seed=1_000_000 * sampling.seed + cost.case.time.first.toordinal())

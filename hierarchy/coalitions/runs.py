@@ -9,10 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
+from hierarchy.solving.effort import Effort
 from hierarchy.solving.errors import InfeasibleError
-from hierarchy.solving.highs import Solution
+from hierarchy.solving.lp import Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver, gap_of
+
+_MOST_RUN_LENGTH, _RUN_COLUMNS = 64, 600_000
+_LONG_COLUMNS, _LONG_RUN_LENGTH, _FAR_MEMBERS = 12_000, 34, 8
 
 
 class Value(NamedTuple):
@@ -21,6 +25,16 @@ class Value(NamedTuple):
     cost: float
     gap: float = 0.0
     cut_short: bool = False
+
+    @property
+    def excess(self) -> float:
+        """The most by which the cost may lie above the true least cost."""
+        return self.gap * (abs(self.cost) or 1.0) if self.gap else 0.0
+
+    def plus(self, other: "Value") -> "Value":
+        """The value of two coalitions that have nothing to do with each other."""
+        cost, excess = self.cost + other.cost, self.excess + other.excess
+        return Value(cost, excess / (abs(cost) or 1.0), self.cut_short or other.cut_short)
 
 
 def solve_one(
@@ -49,19 +63,32 @@ def at_true_cost(value: Value, membership: Membership, x: np.ndarray, coalition:
     return value._replace(cost=compiled.true_cost(whole, members))
 
 
-def value_run(shared: tuple[Membership, Options], coalitions: Sequence[int]) -> list[Value]:
+def cut_into_runs(ordered: Sequence[int], size: int, width: int) -> list[list[int]]:
+    """Runs short enough to share out. In a large program, a far jump is slower than a cold start."""
+    jumps_are_slow = width > _LONG_COLUMNS and size > 2 * _FAR_MEMBERS
+    length = _LONG_RUN_LENGTH if jumps_are_slow else max(8, min(_MOST_RUN_LENGTH, _RUN_COLUMNS // width))
+    runs: list[list[int]] = []
+    for coalition in ordered:
+        is_far = jumps_are_slow and runs and (coalition ^ runs[-1][-1]).bit_count() > _FAR_MEMBERS
+        if not runs or len(runs[-1]) == length or is_far:
+            runs.append([])
+        runs[-1].append(coalition)
+    return runs
+
+
+def value_run(shared: tuple[Membership, Options, Effort], coalitions: Sequence[int]) -> list[Value]:
     """A run starts cold, so that its values depend on nothing but the run."""
-    options = shared[1]
+    _, options, effort = shared
     whole = shared[0].only(reduce(or_, coalitions))
     every_column = np.ones(whole.program.width, dtype=bool)
     left_out = whole.select(whole.seldom_binding, every_column)
     membership = whole.select(~whole.seldom_binding, every_column)
-    solver = Solver(membership.program, options)
+    solver = Solver(membership.program, options, effort=effort)
     values = []
     for coalition in coalitions:
         value, solution = solve_one(membership, solver, coalition)
         if solution and membership is not whole and not _keeps(left_out, coalition, solution.x):
-            membership, solver = whole, Solver(whole.program, options)
+            membership, solver = whole, Solver(whole.program, options, effort=effort)
             value, solution = solve_one(membership, solver, coalition)
         values.append(at_true_cost(value, membership, solution.x, coalition) if solution else value)
     return values

@@ -46,11 +46,11 @@ class Store:
             return {int(coalition, 16): (cost, gap, bool(cut_short)) for coalition, cost, gap, cut_short in rows}
 
     def write(self, rows: Iterable[tuple[int, Row]]) -> None:
-        """Add coalitions, all or none. A read-only store takes none."""
+        """Add or replace coalitions, all or none. A read-only store takes none."""
         if not self.is_read_only:
             with self._writing() as database:
                 records = ((self.game, f"{coalition:x}", *row) for coalition, row in rows)
-                database.executemany("INSERT OR IGNORE INTO costs VALUES (?, ?, ?, ?, ?)", records)
+                database.executemany("INSERT OR REPLACE INTO costs VALUES (?, ?, ?, ?, ?)", records)
 
     def _has_table(self, database: sqlite3.Connection) -> bool:
         """False for an empty file. Any database but a store of our format is refused."""

@@ -1,79 +1,130 @@
-"""A surrogate for the coalition costs of a large group, at the cost of a matrix product.
+"""Cheap stand-ins for the coalition costs of a case, so that sampling pays only for the difference.
 
-At given prices for power, each member has a least cost of its own, and their sum is a lower bound on a
-coalition's cost. The bound is exact at the coalition's own dual prices, and close at those of a similar
-one. The surrogate is the best bound over the prices of a few hundred coalitions.
+`PooledCosts` solves one small LP per coalition. `PriceBounds` solves nothing: at any dual prices each member has
+a cost of its own, their sum is a lower bound, and the best such bound over many prices is close.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.runs import solve_one
+from hierarchy.coalitions.pool import Pool
+from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 
-_RUN_LENGTH = 25
+_CHEAP_COLUMNS, _CHEAP_SHARE = 2500, 0.5
+_RUN_COLUMNS = 100_000
+_PRICING_COLUMNS, _FEWEST_PRICES, _MOST_PRICES = 3_000_000, 100, 1000
+_ABSENT = 1e-3
+"""At this weight an absent member moves no price, but its own best answer to the prices is still found."""
 _BLOCK = 4096
 
 
-class PriceBounds:
-    """An oracle whose values lie at or below the true costs."""
+def surrogate_for(
+    membership: Membership, members: Sequence[str], options: Options, *, is_small: bool
+) -> "PooledCosts | PriceBounds | None":
+    """The best stand-in that is much cheaper than the true costs, if there is one."""
+    pool, options = Pool.of(membership), replace(options, time_limit=None)
+    if pool.program.width > _CHEAP_COLUMNS:
+        pool = Pool.of(membership, roughly=True)
+    is_smaller = pool.program.width <= _CHEAP_SHARE * membership.program.width
+    if is_small:
+        return PooledCosts(pool, members, options, None) if is_smaller or membership.program.integer.any() else None
+    bounds = PriceBounds(pool, members, options)
+    if is_smaller and pool.program.width <= _CHEAP_COLUMNS:
+        return PooledCosts(pool, members, options, bounds)
+    return bounds
 
-    calls_per_true_call = 100
 
-    def __init__(self, membership: Membership, members: Sequence[str], count: int, options: Options) -> None:
-        self.membership, self.count, self.options = membership.relaxed(), count, options
+class _StandIn(ABC):
+    def __init__(self, pool: Pool, members: Sequence[str], options: Options) -> None:
+        self.pool, self.options = pool, options
         self._index = {member: index for index, member in enumerate(members)}
 
     def __call__(self, members: Iterable[str]) -> float:
         return self.batch([members])[0]
 
+    @abstractmethod
+    def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
+        """The value of each coalition."""
+
+    def _weights(self, coalitions: Sequence[Iterable[str]]) -> np.ndarray:
+        inside = np.zeros((len(coalitions), len(self._index)), dtype=np.float32)
+        for row, members in zip(inside, coalitions, strict=True):
+            row[list(map(self._index.__getitem__, members))] = 1
+        return self.pool.present(inside)
+
+    def _solved(self, weights: np.ndarray, what: str) -> np.ndarray:
+        """For each row of weights, what each group of owners costs at the duals of that LP."""
+        order, length = (
+            np.argsort(weights.sum(axis=1), kind="stable"),
+            max(8, _RUN_COLUMNS // self.pool.program.width),
+        )
+        runs = [(start, weights[order[start : start + length]]) for start in range(0, len(order), length)]
+        costs, done = np.zeros(weights.shape), 0
+        for (start, run), found in run_tasks(
+            _price_run, (self.pool, self.options.for_worker()), runs, self.options
+        ):
+            costs[order[start : start + length]] = found
+            done += len(run)
+            self.options.tell(what, done, len(order))
+        return costs
+
+
+class PooledCosts(_StandIn):
+    """The least cost of a coalition's pooled relaxation."""
+
+    def __init__(
+        self, pool: Pool, members: Sequence[str], options: Options, surrogate: "PriceBounds | None"
+    ) -> None:
+        super().__init__(pool, members, options)
+        self.surrogate = surrogate
+        self.calls_per_true_call = 6 if surrogate else 2 ** len(members)
+
+    def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
+        """By duality, a coalition's cost is the sum of its owners' costs at its own prices."""
+        weights = self._weights(coalitions)
+        return (weights * self._solved(weights, "Valuing pooled coalitions")).sum(axis=1).tolist()
+
+
+class PriceBounds(_StandIn):
+    """The best lower bound over the prices of some hundred coalitions, which are the same in every run."""
+
+    calls_per_true_call = 40
+
     def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
         """The best bound for each coalition."""
-        bounds: list[float] = []
-        for start in range(0, len(coalitions), _BLOCK):
-            block = coalitions[start : start + _BLOCK]
-            outside = np.ones((len(block), len(self._index)), dtype=np.float32)
-            for row, members in zip(outside, block, strict=True):
-                row[list(map(self._index.__getitem__, members))] = 0
-            present = outside @ self.membership.needs.T == 0
-            bounds += (present @ self._costs_by_group.T).max(axis=1).tolist()
-        return bounds
+        blocks = (self._weights(coalitions[start : start + _BLOCK]) for start in range(0, len(coalitions), _BLOCK))
+        return [bound for weights in blocks for bound in (weights @ self._costs_by_group.T).max(axis=1).tolist()]
 
     @cached_property
     def _costs_by_group(self) -> np.ndarray:
-        """A row per set of prices. The coalitions that give the prices are the same in every run."""
         size, generator = len(self._index), np.random.default_rng(0)
-        sizes = 1 + (np.linspace(0, 1, self.count) ** 2 * (size - 1)).astype(int)  # Small groups' prices vary most.
-        coalitions = [sum(1 << member for member in generator.permutation(size)[:k].tolist()) for k in sizes]
-        runs = [tuple(coalitions[start : start + _RUN_LENGTH]) for start in range(0, self.count, _RUN_LENGTH)]
-        rows = {}
-        for run, costs in run_tasks(_price_run, (self.membership, self.options.for_worker()), runs, self.options):
-            rows[run] = costs
-            self.options.tell("Pricing power for sample groups", len(rows), len(runs))
-        return np.array([row for run in runs for row in rows[run]])
-
-
-def _price_run(shared: tuple[Membership, Options], coalitions: Sequence[int]) -> list[np.ndarray]:
-    membership, options = shared
-    program = membership.program
-    joining = membership.needs.sum(axis=1)[membership.group_of_row] == 0
-    together = Solver(program, replace(options, time_limit=None))
-    apart = Solver(program.select(~joining, np.ones(program.width, dtype=bool)), together.options)
-    costs = []
-    for coalition in coalitions:
-        feasible = solve_one(membership, together, coalition)[1]
-        prices = together.lp.duals()[0] * joining if feasible else np.zeros(len(joining))
-        earnings = np.bincount(
-            program.matrix.column, program.matrix.value * prices[program.matrix.row], program.width
+        count = int(
+            np.clip(min(10 * size, _PRICING_COLUMNS // self.pool.program.width), _FEWEST_PRICES, _MOST_PRICES)
         )
-        net_cost = program.forms["cost"].coefficients - earnings
-        x = apart.relax(Linear(net_cost)).x
-        costs.append(np.bincount(membership.group_of_column, net_cost * x, len(membership.needs)))
+        sizes = 1 + (np.linspace(0, 1, count) ** 2 * (size - 1)).astype(int)  # Small groups' prices vary most.
+        inside = np.array([generator.permutation(size) < k for k in sizes], dtype=np.float32)
+        costs = self._solved(np.maximum(self.pool.present(inside), _ABSENT), "Pricing power for sample groups")
+        return costs[costs.any(axis=1)] if costs.any() else costs
+
+
+def _price_run(shared: tuple[Pool, Options], run: tuple[int, np.ndarray]) -> np.ndarray:
+    pool, options = shared
+    solver, costs = Solver(pool.program, options), np.zeros(run[1].shape)
+    for row, weights in zip(costs, run[1], strict=True):
+        row_lower, row_upper, lower, upper = pool.bounds(weights)
+        solver.set_rows(row_lower, row_upper)
+        solver.set_columns(lower, upper)
+        # Any fixed value serves where there is no schedule: the true oracle reports that, if it is ever asked.
+        with suppress(InfeasibleError):
+            solver.relax(pool.program.forms["cost"])
+            row[:] = pool.priced(*solver.lp.duals())
     return costs

@@ -1,0 +1,67 @@
+from itertools import combinations
+
+import numpy as np
+from hypothesis import given, settings
+from pytest import approx
+
+import gridpact as gp
+from benchmarks.towns import town
+from hierarchy.coalitions import leavers, rules
+from hierarchy.coalitions.pool import Pool
+from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds
+from tests.builders import battery, group, site, small_cases
+
+
+def stand_ins(cost):
+    pool = Pool.of(cost.membership)
+    return PooledCosts(pool, cost.members, cost.options, None), PriceBounds(pool, cost.members, cost.options)
+
+
+@settings(max_examples=15)
+@given(small_cases())
+def test_no_stand_in_exceeds_the_true_cost(case):
+    cost = gp.coalition_costs(case, gap=0, workers=1)
+    groups = [group for size in (1, 2, 3) for group in combinations(cost.members, size)]
+    pooled, bounds = (np.array(cheap.batch(groups)) for cheap in stand_ins(cost))
+    assert np.all(bounds <= pooled + 1e-5)
+    assert np.all(pooled <= np.array(cost.batch(groups)) + 1e-5)
+
+
+def test_like_batteries_act_as_one():
+    # Together they carry 3 of the 8 kWh from the hour at 1 to the hour at 5.
+    homes = {"a": site([0, 2], store=battery(1)), "b": site([0, 6], store=battery(2))}
+    cost = gp.coalition_costs(group(homes, [1, 5]))
+    pooled = stand_ins(cost)[0]
+    assert pooled(["a", "b"]) == approx(3 * 1 + 5 * 5)
+    assert pooled.pool.program.width <= cost.membership.program.width / 2
+
+
+def test_slightly_different_efficiencies_are_pooled_only_roughly():
+    homes = {f"m{n}": site([1, 2], store=battery(efficiency=0.9 + n / 1000)) for n in range(4)}
+    membership = gp.coalition_costs(group(homes, [1, 5])).membership
+    assert Pool.of(membership, roughly=True).program.width < Pool.of(membership).program.width / 2
+
+
+def test_a_hundred_solves_give_a_towns_shares_within_half_a_percent():
+    cost = gp.coalition_costs(town(10, steps_per_hour=1), gap=0)
+    sampled = gp.sampled_shapley(cost.members, cost, budget=100)
+    assert cost.solves <= 100
+    exact = gp.shapley(cost.members, cost)
+    assert np.linalg.norm(sampled.shares - exact.shares) <= 0.005 * np.linalg.norm(exact.alone - exact.shares)
+
+
+def test_a_pooled_search_gives_a_true_ceiling(monkeypatch):
+    cost = gp.coalition_costs(town(7, steps_per_hour=1), gap=0)
+    exact = gp.shapley(cost.members, cost)
+    monkeypatch.setattr(leavers, "_EXACT_COLUMNS", cost.membership.program.width - 1)
+    members, ceiling = cost.best_deviation(exact.shares.to_dict(), 0)
+    assert 0 < exact.shares[members].sum() - cost(members) <= exact.stability.gain + 1e-9 <= ceiling
+
+
+def test_the_default_rule_follows_the_size_and_says_so(monkeypatch):
+    monkeypatch.setattr(rules, "MOST_MEMBERS_SAMPLED", 13)
+    case = group({f"m{n}": site(1 + n) for n in range(14)})
+    found = gp.decide(case)
+    assert (found.allocation.method, found.bills.tolist()) == ("aumann-shapley", approx(range(1, 15)))
+    assert "With 14 members" in found.notes[0]
+    assert gp.allocate(case, budget=60).method == "sampled"

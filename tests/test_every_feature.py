@@ -49,6 +49,10 @@ def test_a_job_works_on_a_bundled_case_or_refuses_it(name, job):
     case = gp.load_case(name)
     try:
         result = JOBS[job](case)
+    except gp.InfeasibleError as verdict:  # Without its grid, a case may have no schedule at all.
+        assert job == "market"
+        assert any(member in str(verdict) for member in case.members)
+        return
     except gp.InputError as refusal:
         places = (name.partition("@")[0], *case.members)
         assert all(

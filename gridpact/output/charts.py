@@ -121,7 +121,7 @@ def over_time(title: str, panels: dict[str, list[Trace]], caption: str = "") -> 
     """Up to three panels on one time axis, each named by its unit. The first is the tallest."""
     panels = {unit: traces for unit, traces in panels.items() if traces}
     heights = np.array([230, 100, 100][: len(panels)])
-    tops = 1 - np.append(0, np.cumsum(heights)) / heights.sum()
+    tops = 1 - np.append(0, np.cumsum(heights)) / (heights.sum() or 1)
     layout: dict[str, Any] = {}
     for index, unit in enumerate(panels):
         domain = [max(0.0, float(tops[index + 1]) + 0.05 * (index < len(panels) - 1)), float(tops[index])]

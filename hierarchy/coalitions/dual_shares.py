@@ -63,5 +63,7 @@ def aumann_shapley_of_case(costs: CoalitionCosts) -> Allocation:
 
     game = Game(costs.members, costs)
     # By duality no coalition can beat these prices, unless it profits from a part that nobody owns.
-    in_core = is_linear and bool(np.all(by_group[~membership.needs.any(axis=1)] > -1e-7))
+    in_core = is_linear and bool(
+        np.all(by_group[~membership.needs.any(axis=1)] > -_SAME_COST * (1 + np.abs(by_group).sum()))
+    )
     return conclude(game, "aumann-shapley", shares, ceiling=0.0 if in_core else None)

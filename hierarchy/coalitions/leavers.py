@@ -18,6 +18,8 @@ from hierarchy.solving.program import Linear, Program, Sparse
 from hierarchy.solving.solver import Solver
 
 _EXACT_COLUMNS, _MOST_COLUMNS = 12_000, 30_000
+_MOST_BOUNDS = 150_000
+"""Beyond these sizes, the relaxation alone takes more than the usual effort."""
 _EFFORT = Effort(8 * SECOND, 4 * SECOND)
 
 
@@ -30,7 +32,8 @@ def best_deviation(
     pool = exact = Pool.unpooled(membership)
     if pool.program.width > _EXACT_COLUMNS and (pooled := Pool.of(membership)).program.width <= _EXACT_COLUMNS:
         pool = pooled
-    if pool.program.width > _MOST_COLUMNS and options.is_bounded:
+    bounds = sum(len(side.value) for side in pool.sides)
+    if options.is_bounded and (pool.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):
         return 0, math.inf
     program = _with_membership(pool, np.isfinite(shares))
     inside = slice(pool.program.width, pool.program.width + len(shares))

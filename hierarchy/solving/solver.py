@@ -119,6 +119,7 @@ class Solver:
     def sketch(self, cost: Linear) -> np.ndarray:
         """A good point from the short search alone, which has a fixed effort and proves nothing."""
         search = self._search(cost, None)
+        search.work_left = self._usual_work()
         try:
             search.dive((root := self._root(search)).x)
             search.branch(root, self._most_solves // 5)

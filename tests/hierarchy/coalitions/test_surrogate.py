@@ -1,3 +1,4 @@
+import math
 from itertools import combinations
 
 import numpy as np
@@ -65,3 +66,10 @@ def test_the_default_rule_follows_the_size_and_says_so(monkeypatch):
     assert (found.allocation.method, found.bills.tolist()) == ("aumann-shapley", approx(range(1, 15)))
     assert "With 14 members" in found.notes[0]
     assert gp.allocate(case, budget=60).method == "sampled"
+
+
+def test_a_search_too_large_for_the_usual_effort_needs_a_time_limit(monkeypatch):
+    monkeypatch.setattr(leavers, "_MOST_BOUNDS", 0)
+    case, shares = group({"a": site(1), "b": site(2)}), {"a": 2, "b": 1}
+    assert gp.coalition_costs(case).best_deviation(shares, 0) == ([], math.inf)
+    assert gp.coalition_costs(case, time_limit=60).best_deviation(shares, 0) == (["a"], approx(1))

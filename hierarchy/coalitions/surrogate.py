@@ -21,7 +21,7 @@ from hierarchy.solving.workers import run_tasks
 
 _CHEAP_COLUMNS, _CHEAP_SHARE = 2500, 0.5
 _RUN_COLUMNS = 100_000
-_PRICING_COLUMNS, _FEWEST_PRICES, _MOST_PRICES = 3_000_000, 100, 1000
+_PRICING_COLUMNS, _FEWEST_PRICES, _MOST_PRICES = 3_000_000, 100, 600
 _ABSENT = 1e-3
 """At this weight an absent member moves no price, but its own best answer to the prices is still found."""
 _BLOCK = 4096
@@ -86,7 +86,7 @@ class PooledCosts(_StandIn):
     ) -> None:
         super().__init__(pool, members, options)
         self.surrogate = surrogate
-        self.calls_per_true_call = 6 if surrogate else 2 ** len(members)
+        self.calls_per_true_call = 4 if surrogate else 2 ** len(members)
 
     def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
         """By duality, a coalition's cost is the sum of its owners' costs at its own prices."""
@@ -97,7 +97,7 @@ class PooledCosts(_StandIn):
 class PriceBounds(_StandIn):
     """The best lower bound over the prices of some hundred coalitions, which are the same in every run."""
 
-    calls_per_true_call = 40
+    calls_per_true_call = 35
 
     def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
         """The best bound for each coalition."""

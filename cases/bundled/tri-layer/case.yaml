@@ -34,7 +34,7 @@ variants:
   expected: {}
   two-stage:                                           # One segment for the microturbines spares 960 binaries.
     uncertainty: {method: two-stage}
-    layers: {order: [cost]}                            # The later layers take a minute or more over 20 scenarios.
+    layers: {order: [cost]}                            # The later layers take ten seconds more over 20 scenarios.
     microgrids: {mg2: &coarse {assets: {microturbine: {cost_tolerance: 0.02}}}, mg3: *coarse}
 microgrids:
   mg1:

@@ -29,9 +29,8 @@ def best_deviation(
     """A coalition, 0 if none was found, and a ceiling on any coalition's gain. A share of NaN bars that member."""
     if not options.seconds:
         return 0, math.inf
-    pool = exact = Pool.unpooled(membership)
-    if pool.program.width > _EXACT_COLUMNS and (pooled := Pool.of(membership)).program.width <= _EXACT_COLUMNS:
-        pool = pooled
+    pooled = Pool.of(membership) if membership.program.width > _EXACT_COLUMNS else None
+    pool = pooled if pooled and pooled.program.width <= _EXACT_COLUMNS else Pool.unpooled(membership)
     bounds = sum(len(side.value) for side in pool.sides)
     if options.is_bounded and (pool.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):
         return 0, math.inf
@@ -44,7 +43,7 @@ def best_deviation(
     try:
         if (ceiling := -solver.relax(Linear(loss)).value) <= enough:
             return 0, ceiling
-        if pool is not exact and options.is_bounded:  # It could rarely prove its answer, so it does not try.
+        if pool is pooled and options.is_bounded:  # It could rarely prove its answer, so it does not try.
             x = solver.sketch(Linear(loss))
         else:
             solution = solver.minimise(Linear(loss))
@@ -103,4 +102,4 @@ def _with_membership(pool: Pool, allowed: np.ndarray) -> Program:
 
 def _summed(bounds: Sparse, clip: np.ufunc) -> np.ndarray:
     """The furthest that a bound can lie, whoever takes part."""
-    return np.bincount(bounds.row, clip(bounds.value, 0), bounds.height)
+    return bounds.row_sums(clip(bounds.value, 0))

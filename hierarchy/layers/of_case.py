@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from allocation.rounding import HALF_A_CENT
 from cases.errors import InputError, listed
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
@@ -14,8 +15,6 @@ from hierarchy.solving.effort import SECONDARY
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
 from objectives.registry import OBJECTIVES, check_objectives
-
-_HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -116,6 +115,6 @@ def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:
     doubts = tuple(
         f"The final cost is {final_cost - layer.limit:.4g} above its limit, which binds only an estimate."
         for layer in layers
-        if layer.name == "cost" and layer.limit is not None and final_cost > layer.limit + _HALF_A_CENT
+        if layer.name == "cost" and layer.limit is not None and final_cost > layer.limit + HALF_A_CENT
     )
     return Course(least, cheapest, layers, points, course.x, clean_up, (*course.notes, *doubts))

@@ -69,7 +69,7 @@ def steer_by_pool(search: Search, root: Solution, row_prices: np.ndarray) -> Non
     labels = np.zeros(program.width, dtype=int)
     for number, side in enumerate(exclusions.sides, 1):
         labels[side.column] = 2 * exclusions.steps[side.row] + number
-    at_a_bus = np.bincount(program.matrix.row, labels[program.matrix.column] > 0, program.matrix.height) > 0
+    at_a_bus = program.matrix.row_sums(labels[program.matrix.column] > 0) > 0
     is_own = (program.row_lower == program.row_upper) & ~at_a_bus
     pooling = Pooling.of(program.matrix, search.cost, graded(program, row_prices, is_own), labels)
     pooled, kept = pooling.with_exclusions(program)

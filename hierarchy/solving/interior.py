@@ -169,7 +169,7 @@ def _activities(program: Program) -> tuple[np.ndarray, np.ndarray]:
     """The least and the most that each row can be within the bounds."""
     matrix = program.matrix
     ends = matrix.value * program.lower[matrix.column], matrix.value * program.upper[matrix.column]
-    least, most = (np.bincount(matrix.row, pick(*ends), matrix.height) for pick in (np.minimum, np.maximum))
+    least, most = (matrix.row_sums(pick(*ends)) for pick in (np.minimum, np.maximum))
     return least, most
 
 

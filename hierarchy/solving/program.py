@@ -51,7 +51,11 @@ class Sparse:
         return np.searchsorted(self.row, np.arange(self.height + 1)).astype(np.int32)
 
     def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        return np.bincount(self.row, self.value * vector[self.column], self.height)
+        return self.row_sums(self.value * vector[self.column])
+
+    def row_sums(self, entries: np.ndarray) -> np.ndarray:
+        """For each row, the sum of some numbers given for its entries."""
+        return np.bincount(self.row, entries, self.height)
 
     def summed(self) -> Self:
         """The same matrix with one entry at most in each place."""

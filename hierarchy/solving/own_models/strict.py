@@ -220,7 +220,7 @@ def _broken(program: Program, x: np.ndarray) -> np.ndarray:
     """The rows that a point misses. Integers are exact, so their terms earn no tolerance but for rounding."""
     matrix = program.matrix
     terms, activity = np.abs(matrix.value * x[matrix.column]), matrix @ x
-    continuous = np.bincount(matrix.row, terms * ~program.integer[matrix.column], matrix.height)
-    allowed = NOISE + _SHARE * np.minimum(continuous, 1) + _ROUNDING * np.bincount(matrix.row, terms, matrix.height)
+    continuous = matrix.row_sums(terms * ~program.integer[matrix.column])
+    allowed = NOISE + _SHARE * np.minimum(continuous, 1) + _ROUNDING * matrix.row_sums(terms)
     allowed += NOISE * continuous
     return np.flatnonzero(np.maximum(program.row_lower - activity, activity - program.row_upper) > allowed)

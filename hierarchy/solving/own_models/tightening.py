@@ -25,9 +25,9 @@ def implied_bounds(program: Program) -> tuple[np.ndarray, np.ndarray]:
             least = value * np.where(value > 0, lower[column], upper[column])
             is_open = np.isinf(least)
             least[is_open] = 0
-            others_open = _row_sums(matrix, is_open)[row] > is_open
-            left = most[row] - (_row_sums(matrix, least)[row] - least)
-            error = _ROUNDING * (np.abs(most) + _row_sums(matrix, np.abs(least)))[row]
+            others_open = matrix.row_sums(is_open)[row] > is_open
+            left = most[row] - (matrix.row_sums(least)[row] - least)
+            error = _ROUNDING * (np.abs(most) + matrix.row_sums(np.abs(least)))[row]
             usable = ~others_open & np.isfinite(left) & (np.abs(left) >= _WELL_ABOVE_ROUNDING * error)
             bound = (left + error) / value
             np.minimum.at(upper, column[usable & (value > 0)], bound[usable & (value > 0)])
@@ -53,17 +53,17 @@ def tightened(program: Program, lower: np.ndarray, upper: np.ndarray) -> Program
     row, column, value = matrix.row, matrix.column, matrix.value * sign[matrix.row]
 
     greatest = value * np.where(value > 0, upper[column], lower[column])
-    error = _ROUNDING * (np.abs(most) + _row_sums(matrix, np.abs(greatest)))
-    excess = _row_sums(matrix, greatest) - most + error
+    error = _ROUNDING * (np.abs(most) + matrix.row_sums(np.abs(greatest)))
+    excess = matrix.row_sums(greatest) - most + error
     needed = np.where(one_sided & (excess > 0), excess, np.inf)[row]
     cut = is_binary[column] & (np.abs(value) > _OVERSIZED * needed)
     # A binary that lifts the row at 0 has its weight in the right side too.
     lifting = cut & (value > 0)
-    most = most - _row_sums(matrix, np.where(lifting, value, 0)) + _row_sums(matrix, np.where(lifting, needed, 0))
+    most = most - matrix.row_sums(np.where(lifting, value, 0)) + matrix.row_sums(np.where(lifting, needed, 0))
     # What is left of that side carries the weight's rounding, which must not cut off a whole point that meets it.
-    is_whole = _row_sums(matrix, ~program.integer[column]) == 0
-    most = most + is_whole * _LAST_DIGITS * _row_sums(matrix, np.where(lifting, value, 0))
-    changed = _row_sums(matrix, cut) > 0
+    is_whole = matrix.row_sums(~program.integer[column]) == 0
+    most = most + is_whole * _LAST_DIGITS * matrix.row_sums(np.where(lifting, value, 0))
+    changed = matrix.row_sums(cut) > 0
     relied_on = np.bincount(column, changed[row], program.width) > 0
     return replace(
         program,
@@ -79,7 +79,3 @@ def _facing(program: Program, sign: int) -> tuple[Sparse, np.ndarray]:
     """The rows' upper or lower sides, written as matrix · x ≤ most."""
     most = program.row_upper if sign > 0 else -program.row_lower
     return replace(program.matrix, value=sign * program.matrix.value), most
-
-
-def _row_sums(matrix: Sparse, entries: np.ndarray) -> np.ndarray:
-    return np.bincount(matrix.row, entries, matrix.height)

@@ -66,6 +66,17 @@ def parse_moment(value: Any) -> datetime:
     return moment
 
 
+def parse_day(value: Any) -> date:
+    """A date written year first."""
+    try:
+        moment = parse_moment(value)
+    except ValueError:
+        raise ValueError(f"{quoted(value)} is not a date. Write it year first, as 2025-03-10.") from None
+    if moment.time() != time.min:
+        raise ValueError(f"{quoted(value)} has a time of day, but whole days count. Write only the date.")
+    return moment.date()
+
+
 def parse_clock(value: Any) -> int:
     """Minutes after midnight, from `17:30` or from a whole hour."""
     match = re.fullmatch(r"(\d\d?)(?::([0-5]\d)(?::00)?)?", str(value).strip())
@@ -76,6 +87,7 @@ def parse_clock(value: Any) -> int:
 
 _TEXT = WithJsonSchema({"type": "string"})
 Duration = Annotated[timedelta, BeforeValidator(parse_duration), _TEXT]
+Day = Annotated[date, BeforeValidator(parse_day), _TEXT]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 Clock = Annotated[int, BeforeValidator(parse_clock), WithJsonSchema({"type": ["string", "integer"]})]
 
@@ -186,6 +198,28 @@ class Horizon(Span):
             return [range(self.count)]
         edges = [0, *(np.flatnonzero(np.diff(wall.normalize().asi8) > 0) + 1), self.count]
         return [range(edges[n], edges[n + 1]) for n in range(len(edges) - 1)]
+
+    @cached_property
+    def months(self) -> np.ndarray:
+        """The calendar month in which each step starts, as a number that rises by one a month."""
+        return np.asarray(12 * self.times.year + self.times.month - 1)
+
+    def steps_on(self, first: date | None, last: date | None) -> slice:
+        """The steps that start on these days and those between. None leaves an end open."""
+        days = np.maximum.accumulate(self.times.tz_localize(None).to_numpy().astype("datetime64[D]"))
+        start = int(np.searchsorted(days, np.datetime64(first))) if first else 0
+        stop = int(np.searchsorted(days, np.datetime64(last), "right")) if last else self.count
+        return slice(start, stop) if stop > start else slice(0, 0)
+
+    def periods(self, length: timedelta | None) -> np.ndarray:
+        """The number of the period in which each step starts. Periods start on the clock."""
+        if length is None or length <= self.step:
+            return np.arange(self.count)
+        wall = self.times.tz_localize(None)
+        starts = wall.floor(length)
+        # When the clocks go back, an hour comes twice with the same start on the wall.
+        is_repeated = (wall[1:] <= wall[:-1]) & (length <= timedelta(hours=1))
+        return np.append(0, np.cumsum((starts[1:] != starts[:-1]) | is_repeated))
 
     def steps_in(self, hours: float) -> int:
         """A duration in whole steps, rounded up."""

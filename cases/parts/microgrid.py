@@ -1,21 +1,43 @@
 """A member with its load."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
+from cases.horizon import Day, Horizon, parse_day
 from cases.parts.assets import Asset
-from cases.parts.grid import Grid
+from cases.parts.grid import NO_PRICE, Grid, MeteredGrid
+from cases.parts.metered import Metered
 from cases.parts.places import BusName
 from cases.parts.source import Source
 from cases.section import EmptyIsNone, Name, Positive, Section, Share
-from cases.series.values import Power, Reactive
+from cases.series.values import NetPower, Power, Reactive, Reading, not_negative
+
+_IF_NET = (
+    "If this is a meter's reading with exports taken off, use metered: {net_kw: …} in place of load_kw and assets."
+)
+_NOT_BESIDE_METERED = ("load_kw", "shiftable_share", "reserve_kw", "load_kvar", "load_by_bus", "assets")
+_ONLY_BESIDE_METERED = ("joins", "leaves")
+_ROUNDING_KW = 1e-9
+
+
+def _needs_load_or_meter(schema: dict[str, Any]) -> None:
+    del schema["required"]
+    schema["anyOf"] = [{"required": ["load_kw"]}, {"required": ["metered"]}]
 
 
 class Microgrid(Section):
-    """One member: a load, assets and perhaps a grid connection."""
+    """One member: a load, assets and perhaps a grid connection. Or only what its meter measured."""
 
-    load_kw: Power
+    model_config = ConfigDict(json_schema_extra=_needs_load_or_meter)
+
+    metered: Metered | None = None
+    joins: Day | None = None
+    leaves: Day | None = None
+    load_kw: Annotated[NetPower, not_negative(_IF_NET)]
     shiftable_share: Share = 0.0
     reserve_kw: Power | None = None
     bus: BusName | None = Field(None, validate_default=True)
@@ -23,6 +45,12 @@ class Microgrid(Section):
     load_by_bus: dict[BusName, Positive] = Field(default_factory=dict)
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
+
+    def takes_part(self, time: Horizon) -> np.ndarray:
+        """A mask of the steps within its membership."""
+        steps = np.zeros(time.count, dtype=bool)
+        steps[time.steps_on(self.joins, self.leaves) if self.joins or self.leaves else slice(None)] = True
+        return steps
 
     @property
     def moved_kwh(self) -> float:
@@ -43,9 +71,73 @@ class Microgrid(Section):
     @field_validator("bus")
     @classmethod
     def _is_placed(cls, bus: str | None, info: ValidationInfo) -> str | None:
-        if bus is None and info.context.buses:  # type: ignore[union-attr]
+        if bus is None and info.context.buses and not _is_metered(info):  # type: ignore[union-attr]
             raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
         return bus
+
+    @field_validator("leaves")
+    @classmethod
+    def _follows_joining(cls, leaves: Any, info: ValidationInfo) -> Any:
+        if leaves and (joins := info.data.get("joins")) and leaves < joins:
+            raise ValueError(f"{leaves} is before it joins, on {joins}. Correct one of the dates.")
+        return leaves
+
+    @field_validator("grid", mode="wrap", json_schema_input_type=Grid | MeteredGrid | None)
+    @classmethod
+    def _of_its_kind(cls, grid: Any, read: Any, info: ValidationInfo) -> Any:
+        return MeteredGrid.model_validate(grid, context=info.context) if _is_metered(info) else read(grid)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _planned_or_metered(cls, keys: Any, read: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, Mapping):
+            return read(keys)
+        if keys.get("metered") is None:
+            if dated := [key for key in _ONLY_BESIDE_METERED if keys.get(key) is not None]:
+                raise ValueError(f'only a metered member takes "{dated[0]}". Remove it, or give metered: {{…}}.')
+            return read(keys)
+        if planned := [key for key in _NOT_BESIDE_METERED if _is_given(keys.get(key))]:
+            raise ValueError(f'a metered member takes no "{planned[0]}", as its meter shows all. Remove one.')
+        reading: Reading = info.context  # type: ignore[assignment]
+        reading.needed = _membership(keys, reading.horizon)
+        try:
+            member = read({**keys, "load_kw": 0, "grid": keys.get("grid") or {}})
+        finally:
+            reading.needed = None
+        return member._checked_against_its_meter(reading)
+
+    def _checked_against_its_meter(self, reading: Reading) -> Self:
+        assert self.metered and self.grid
+        sides = (("import_kw", "buy"), ("export_kw", "sell"))
+        for (rating, price), flow_kw in zip(sides, self.metered.flows_kw, strict=True):
+            if flow_kw.any() and getattr(self.grid, price) is None and not reading.has_tariff:
+                raise ValueError(f"for grid.{price}, {NO_PRICE}")
+            if reading.horizon and flow_kw.max() > getattr(self.grid, rating) + _ROUNDING_KW:
+                when = reading.horizon.label(int(flow_kw.argmax()))
+                raise ValueError(
+                    f"its meter reads {flow_kw.max():g} kW at {when}, above "
+                    f"grid.{rating} ({getattr(self.grid, rating):g}). Check the unit, or remove the rating."
+                )
+        return self
+
+
+def _is_metered(info: ValidationInfo) -> bool:
+    """A `metered` section with a fault is missing from the keys that have been read."""
+    return info.data.get("metered", True) is not None
+
+
+def _is_given(value: Any) -> bool:
+    return value is not None and not (isinstance(value, Mapping) and not value)
+
+
+def _membership(keys: Mapping[str, Any], horizon: Horizon | None) -> slice | None:
+    """The steps for which a member's series need values, if not all. A faulty date is reported where it is read."""
+    dates = [keys.get(key) for key in _ONLY_BESIDE_METERED]
+    if horizon and any(dates):
+        with suppress(ValueError):
+            return horizon.steps_on(*(day and parse_day(day) for day in dates))
+        return slice(0, 0)
+    return None
 
 
 class RunningMicrogrid(Microgrid):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
 from cases.errors import InputError, quoted, suggestion
@@ -11,6 +12,7 @@ from cases.parts.grid import Grid, Tariff
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
+from cases.parts.sharing import Sharing
 from cases.parts.truck import Truck
 from cases.schema.market import MarketRules
 from cases.schema.operation import Operation, RollingWindow
@@ -23,6 +25,14 @@ MOST_MEMBERS = 2000
 
 def _split(value: Any) -> Any:
     return [entry.strip() for entry in value.split(",")] if isinstance(value, str) else value
+
+
+def _refuse_metered(names: Iterable[str], what: str, info: ValidationInfo) -> None:
+    members = info.data.get("microgrids", {})
+    if metered := [name for name in names if name in members and members[name].metered]:
+        raise ValueError(
+            f"{metered[0]} is metered, so no {what} can reach it. Give it load_kw, or leave it out here."
+        )
 
 
 class Layers(Section):
@@ -63,6 +73,7 @@ class Case(Section):
     microgrids: dict[Name, Microgrid] = Field(min_length=1)
     links: tuple[Link, ...] | None = None
     network: Network | None = None
+    sharing: Annotated[Sharing | None, EmptyIsNone] = None
     trucks: dict[Name, Truck] = Field(default_factory=dict, max_length=100)
     uncertainty: Uncertainty | None = None
     operation: Operation | None = None
@@ -81,13 +92,26 @@ class Case(Section):
         for member, microgrid in info.data.get("microgrids", {}).items():
             if taken := trucks.keys() & microgrid.assets.keys():
                 raise ValueError(f"{quoted(min(taken))} names a truck and an asset of {member}. Rename one.")
+        for truck in trucks.values():
+            _refuse_metered([truck.owner, *truck.stations], "truck", info)
         return trucks
+
+    @field_validator("sharing")
+    @classmethod
+    def _is_the_only_join(cls, sharing: Sharing | None, info: ValidationInfo) -> Sharing | None:
+        for key in ("links", "network"):
+            if info.data.get(key) is not None:
+                raise ValueError(
+                    f'with sharing, members are joined only on paper, so the case can have no "{key}". Remove one.'
+                )
+        return sharing
 
     @field_validator("links")
     @classmethod
     def _join_two_buses(cls, links: tuple[Link, ...] | None, info: ValidationInfo) -> tuple[Link, ...] | None:
         members = info.data.get("microgrids", {})
         for first, second in (link.between for link in links or () if members):
+            _refuse_metered([first, second], "link", info)
             if members[first].bus is not None and members[first].bus == members[second].bus:
                 raise ValueError(f"{first} and {second} are at the same bus. Remove their link, or move one.")
         return links
@@ -169,13 +193,34 @@ class Case(Section):
 
     @property
     def buses(self) -> dict[str, list[str]]:
-        """The members at each bus: all on one, with links each on its own, or where the network has them."""
+        """The members at each bus: all on one, each on its own with links or sharing, or as the network says.
+
+        A metered member is at none, as its power is not planned.
+        """
+        planned = [member for member, microgrid in self.microgrids.items() if not microgrid.metered]
         if self.network:
             buses: dict[str, list[str]] = {bus: [] for bus in self.network.buses}
-            for member, microgrid in self.microgrids.items():
-                buses[str(microgrid.bus)].append(member)
+            for member in planned:
+                buses[str(self.microgrids[member].bus)].append(member)
             return buses
-        return {"": self.members} if self.links is None else {member: [member] for member in self.members}
+        if self.links is None and self.sharing is None and planned:
+            return {"": planned}
+        return {member: [member] for member in planned}
+
+    @property
+    def membership(self) -> np.ndarray:
+        """A row per member and a column per step: whether it takes part."""
+        return np.array([microgrid.takes_part(self.time) for microgrid in self.microgrids.values()])
+
+    @property
+    def present(self) -> list[str]:
+        """The members that take part in at least one step."""
+        return [member for member, microgrid in self.microgrids.items() if microgrid.takes_part(self.time).any()]
+
+    @property
+    def periods(self) -> np.ndarray:
+        """For each step, the number of the period within which shared energy is matched."""
+        return self.time.periods(self.sharing.period if self.sharing else None)
 
     @property
     def named_links(self) -> dict[str, Link]:
@@ -188,7 +233,7 @@ class Case(Section):
 
     def prices(self, grid: Grid) -> tuple[Any, Any]:
         """The buying and the selling price at a connection, per step."""
-        buy, sell = (self.tariff.buy, self.tariff.sell) if self.tariff else ([0.0] * self.time.count,) * 2
+        buy, sell = (self.tariff.buy, self.tariff.sell) if self.tariff else np.zeros((2, self.time.count))
         return buy if grid.buy is None else grid.buy, sell if grid.sell is None else grid.sell
 
     def emissions(self, grid: Grid) -> Any:

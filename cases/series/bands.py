@@ -39,18 +39,23 @@ def _cycle(names: tuple[str, ...]) -> BeforeValidator:
     return BeforeValidator(positions)
 
 
-class Band(Section):
-    """A value, and when it holds. A key left out means always."""
+class Times(Section):
+    """Hours, weekdays and months. A key left out means always."""
 
-    value: Number
     hours: Annotated[tuple[DailyPeriod, ...], BeforeValidator(_entries), _TEXT_OR_LIST] = ()
     days: Annotated[tuple[int, ...], _cycle(_DAYS), _TEXT_OR_LIST] = tuple(range(7))
     months: Annotated[tuple[int, ...], _cycle(_MONTHS), _TEXT_OR_LIST] = tuple(range(12))
 
     def covers(self, times: pd.DatetimeIndex) -> np.ndarray:
-        """Which of these times lie in the band."""
+        """Which of these times lie within them."""
         hours = np.any([period.covers(times) for period in self.hours], axis=0) if self.hours else True
         return np.isin(times.day_of_week, self.days) & np.isin(times.month - 1, self.months) & hours
+
+
+class Band(Times):
+    """A value, and when it holds."""
+
+    value: Number
 
 
 class Bands(Section):

@@ -35,6 +35,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     origins: dict[int, str] = field(default_factory=dict)
     """How each series that came from a file was read, by the identity of its array."""
+    needed: slice | None = None
+    """The steps of a membership, while that member is read. Its series are 0 in the others."""
 
     @property
     def horizon(self) -> Horizon | None:
@@ -44,9 +46,28 @@ class Reading:
 
 def _on_steps(trace: Trace, gaps: str | None, reading: Reading) -> np.ndarray:
     assert reading.timing is not None
-    values, notes = trace.means(reading.timing.edges, gaps)
-    reading.notes += notes
+    edges = reading.timing.edges
+    values, needed = np.zeros(len(edges) - 1), reading.needed or slice(0, len(edges) - 1)
+    if needed.stop > needed.start:
+        values[needed], notes = trace.means(edges[needed.start : needed.stop + 1], gaps)
+        reading.notes += notes
     return values
+
+
+def _only_where_needed(values: np.ndarray, reading: Reading) -> np.ndarray:
+    if reading.needed is None:
+        return values
+    kept = np.zeros(len(values))
+    kept[reading.needed] = values[reading.needed]
+    if np.isnan(kept).any() and reading.horizon:
+        when = reading.horizon.label(int(np.isnan(kept).argmax()))
+        raise ValueError(f"the value at {when} is empty, within the membership. Give a number.")
+    return kept
+
+
+def _listed(item: Any, reading: Reading) -> float:
+    is_empty = item is None or (isinstance(item, float) and np.isnan(item))
+    return np.nan if is_empty and reading.needed is not None else number(item)
 
 
 def scaled(values: np.ndarray, source: SeriesFile) -> np.ndarray:
@@ -58,10 +79,10 @@ def from_file(
     source: SeriesFile, kind: str | None, reading: Reading, if_too_short: str | None = None
 ) -> np.ndarray:
     """A column of a file as a value per step. `if_too_short` is the way out if it does not cover the horizon."""
-    if (horizon := reading.horizon) is None:
+    if (horizon := reading.horizon) is None or reading.needed == slice(0, 0):
         table = reading.files.table(source)
         Column(table, reading.files.timeline(table, source), source)  # Checks that the column is there.
-        return np.zeros(1)
+        return np.zeros(horizon.count if horizon else 1)
     years = range(
         (horizon.times[0] - pd.Timedelta(days=1)).year, (horizon.times[-1] + pd.Timedelta(days=1)).year + 1
     )
@@ -70,7 +91,7 @@ def from_file(
     )
     reading.notes += found.notes
     trace = replace(found.trace, if_too_short=if_too_short) if if_too_short else found.trace
-    values = scaled(_on_steps(trace, source.gaps, reading), source)
+    values = _only_where_needed(scaled(_on_steps(trace, source.gaps, reading), source), reading)
     unit = found.unit.name if found.unit else "no unit stated"
     reading.origins[id(values)] = f"{source.file}: {found.column} ({unit}, {found.step_s / 60:g} min)"
     return values
@@ -116,9 +137,11 @@ def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
         elif isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
             values = _from_pandas(value, reading)
         elif isinstance(value, list | tuple | np.ndarray | pd.Series):
-            values = _from_list(np.array([number(item) for item in value]), reading)
+            values = _from_list(np.array([_listed(item, reading) for item in value]), reading)
         else:
             values = np.broadcast_to(number(value), horizon.count if horizon else 1)
+        if id(values) not in reading.origins:
+            values = _only_where_needed(values, reading)
         if not np.all(np.abs(values) <= LARGEST):
             raise ValueError(f"{np.abs(values).max():g} is beyond the limit of {LARGEST:g}. Check the unit.")
         values.flags.writeable = False
@@ -127,16 +150,20 @@ def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
     return resolve
 
 
-def _not_negative(values: np.ndarray, info: ValidationInfo) -> np.ndarray:
-    if np.any(values < 0):
-        step, reading = int(np.argmax(values < 0)), info.context
-        assert reading is not None
-        when = f" at {reading.horizon.label(step)}" if reading.horizon else ""
-        way_out = (
-            "Correct it, or cut it off with floor: 0." if id(values) in reading.origins else "It must be 0 or more."
-        )
-        raise ValueError(f"the value{when} is negative ({values[step]:g}). {way_out}")
-    return values
+def not_negative(advice: str | None = None) -> AfterValidator:
+    """The validator of a series that is 0 or more. `advice` is the way out, if it is not a floor."""
+
+    def check(values: np.ndarray, info: ValidationInfo) -> np.ndarray:
+        if np.any(values < 0):
+            step, reading = int(np.argmax(values < 0)), info.context
+            assert reading is not None
+            when = f" at {reading.horizon.label(step)}" if reading.horizon else ""
+            is_read = id(values) in reading.origins
+            way_out = advice or ("Correct it, or cut it off with floor: 0." if is_read else "It must be 0 or more.")
+            raise ValueError(f"the value{when} is negative ({values[step]:g}). {way_out}")
+        return values
+
+    return AfterValidator(check)
 
 
 def series_of(kind: str) -> PlainValidator:
@@ -145,11 +172,11 @@ def series_of(kind: str) -> PlainValidator:
 
 
 Price = Annotated[np.ndarray, series_of("price")]
-Power = Annotated[np.ndarray, series_of("power"), AfterValidator(_not_negative)]
-Factor = Annotated[np.ndarray, series_of("emissions"), AfterValidator(_not_negative)]
+Power = Annotated[np.ndarray, series_of("power"), not_negative()]
+Factor = Annotated[np.ndarray, series_of("emissions"), not_negative()]
 Reactive = Annotated[np.ndarray, series_of("kvar")]
-Irradiance = Annotated[np.ndarray, series_of("W/m2"), AfterValidator(_not_negative)]
-Speed = Annotated[np.ndarray, series_of("m/s"), AfterValidator(_not_negative)]
+Irradiance = Annotated[np.ndarray, series_of("W/m2"), not_negative()]
+Speed = Annotated[np.ndarray, series_of("m/s"), not_negative()]
 Temperature = Annotated[np.ndarray, series_of("degC")]
-Hours = Annotated[np.ndarray, series_of("hours"), AfterValidator(_not_negative)]
+Hours = Annotated[np.ndarray, series_of("hours"), not_negative()]
 NetPower = Annotated[np.ndarray, series_of("power")]

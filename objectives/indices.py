@@ -53,7 +53,7 @@ def index_rows(case: Case, schedule: Schedule) -> dict[str, tuple[float, ...]]:
     for member in case.members:
         reserve_kw, stored_kwh = sums["reserve_kw"][member], sums["stored_kwh"][member]
         at_peak = (reserve_kw[peak].mean(), stored_kwh[peak].mean()) if peak.any() else (np.nan, np.nan)
-        shed_kwh = case.time.step_h * schedule.columns[member, "load", "shed_kw"].sum()
+        shed_kwh = case.time.step_h * np.sum(schedule.columns.get((member, "load", "shed_kw"), 0.0))
         rows[member] = (shed_kwh, reserve_kw.mean(), *at_peak)
     return rows
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar, cast
 
 from cases.parts.assets import AnyAsset
-from cases.parts.grid import Grid
+from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid
 from cases.parts.network import Network
@@ -27,7 +27,7 @@ class Dock:
         return self.truck.service_cost_per_kwh + self.truck.planned_wear_price
 
 
-AnySpec = Microgrid | Grid | AnyAsset | Source | Truck | Dock | Link | Network
+AnySpec = Microgrid | Grid | MeteredGrid | AnyAsset | Source | Truck | Dock | Link | Network
 Spec = TypeVar("Spec", bound=AnySpec, covariant=True)
 
 
@@ -68,6 +68,9 @@ def parts_of(case: Case) -> list[Part[AnySpec]]:
     bus_of = {member: bus for bus, members in case.buses.items() for member in members}
     parts: list[Part[AnySpec]] = []
     for member, microgrid in case.microgrids.items():
+        if microgrid.metered and microgrid.grid:
+            parts.append(Part(member, "grid", microgrid.grid, (), (member,)))
+            continue
         parts.append(Part(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,)))
         specs = [("grid", microgrid.grid), *microgrid.assets.items()]
         parts += [

@@ -86,6 +86,8 @@ def _build_stage(stage: Stage) -> None:
             at_bus[bus].append(block)
         if block.component("reserve_kw") is not None:
             in_area[frame.case.reserve_area(part.bus)].append(block)
+    for block, part in zip(root.parts.values(), stage.parts, strict=True):
+        part.tighten(block, frame)
 
     @root.Constraint(list(at_bus), frame.steps)
     def power_balance(_: pyo.Block, bus: str, t: int) -> Relation:
@@ -94,6 +96,20 @@ def _build_stage(stage: Stage) -> None:
     @root.Constraint(list(in_area), frame.steps)
     def reserve_is_held(_: pyo.Block, area: str, t: int) -> Relation:
         return pyo.quicksum(block.reserve_kw[t] for block in in_area[area]) >= 0
+
+    if frame.case.sharing:
+        _match_shared_energy(stage)
+
+
+def _match_shared_energy(stage: Stage) -> None:
+    meters = list(zip(stage.terms("received_kw"), stage.terms("given_kw"), strict=True))
+    steps_in = defaultdict(list)
+    for t, period in enumerate(stage.frame.case.periods.tolist()):
+        steps_in[period].append(t)
+
+    @stage.root.Constraint(list(steps_in) if meters else [])
+    def received_is_given(_: pyo.Block, period: int) -> Relation:
+        return pyo.quicksum(received[t] - given[t] for received, given in meters for t in steps_in[period]) == 0
 
 
 def _commit_alike(stage: Stage, first: Stage) -> None:

@@ -29,6 +29,7 @@ from objectives.inventory import Part, parts_of_kind
 MARGIN = 10.0
 """A bound that stands in for a rating is this far above any real flow, so that it sets no dual price."""
 _TRIAL_TIMES_PEAK = 100.0
+_ROUNDING = 1e-12
 
 ByBus = Mapping[str, Any]
 """Power at each bus that a part touches: one number, or a value per step."""
@@ -38,6 +39,7 @@ class Bounded(Protocol):
     """A part that knows its limits."""
 
     def most_draw_kw(self) -> ByBus: ...
+    def least_draw_kw(self) -> ByBus: ...
     def most_supply_kw(self, reach: "Reach") -> ByBus: ...
     def most_carried_kw(self) -> ByBus: ...
 
@@ -47,10 +49,12 @@ class Reach:
 
     def __init__(self, case: Case, parts: Sequence[Bounded]) -> None:
         self.case = case
-        self.grids = parts_of_kind(case, Grid)
+        self.grids = [grid for grid in parts_of_kind(case, Grid) if grid.buses]
         self.lines_kw = self._summed(part.most_carried_kw() for part in parts)
         self.sink_kw = self._summed(part.most_draw_kw() for part in parts)
-        self.all_sinks_kw = np.sum(list(self.sink_kw.values()), axis=0)
+        self.sure_sink_kw = self._summed(part.least_draw_kw() for part in parts)
+        measured_kw = (member.metered.flows_kw[0] for member in case.microgrids.values() if member.metered)
+        self.all_sinks_kw = sum([*self.sink_kw.values(), *measured_kw], np.zeros(case.time.count))
 
         self._grid_buses = np.array([grid.bus for grid in self.grids], dtype=str)
         prices = np.reshape([case.prices(grid.spec) for grid in self.grids], (-1, 2, case.time.count))
@@ -61,16 +65,17 @@ class Reach:
         self._resale_pays: dict[str, np.ndarray] = {}
 
         self.source_kw = self._summed(part.most_supply_kw(self) for part in parts)
-        self.all_sources_kw = np.sum(list(self.source_kw.values()), axis=0)
+        self.all_sources_kw = sum(self.source_kw.values(), np.zeros(case.time.count))
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether less power on a path is always allowed, and costs no more.
 
         In a loop of lines, a flow can relieve another line; against an AC limit, it can hold up a voltage; and
-        where changes of grid power have a price, it can keep a connection steady.
+        where changes of grid power have a price, it can keep a connection steady. With sharing, an export may be
+        worth more than its price.
         """
-        if any(grid.spec.change_cost_per_kw2 for grid in self.grids):
+        if self.case.sharing or any(grid.spec.change_cost_per_kw2 for grid in self.grids):
             return False
         if (network := self.case.network) is None:
             return True
@@ -114,8 +119,11 @@ class Reach:
     def grid_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
         """The most that is worth importing and exporting at a connection's bus, in each step.
 
-        A bus never imports and exports at once, so only connections at other buses can pass power on.
+        A bus never imports and exports at once, so only connections at other buses can pass power on. With
+        sharing no power passes at all, so a meter exports at most what its member supplies and does not consume.
         """
+        if self.case.sharing:
+            return self.sink_kw[part.bus], np.maximum(self.source_kw[part.bus] - self.sure_sink_kw[part.bus], 0)
         elsewhere = self._grid_buses != part.bus
         buy, sell = self.case.prices(part.spec)
         resells = (self._sell[elsewhere] > buy) | (not self.is_plain)
@@ -155,8 +163,30 @@ class Reach:
         if bus not in self._resale_pays:
             here = self._grid_buses == bus
             buy, sell = self._buy[here & (self._import_kw > 0)], self._sell[here & (self._export_kw > 0)]
-            self._resale_pays[bus] = sell.max(axis=0, initial=-np.inf) > buy.min(axis=0, initial=np.inf)
+            pays = sell.max(axis=0, initial=-np.inf) > buy.min(axis=0, initial=np.inf)
+            if self.case.sharing and len(buy) and len(sell):
+                pays |= self._passing_on_pays(buy[0], sell[0])
+            self._resale_pays[bus] = pays
         return self._resale_pays[bus]
+
+    def _passing_on_pays(self, buy: np.ndarray, sell: np.ndarray) -> np.ndarray:
+        """Whether a meter would gain by buying only to give, or by receiving only to sell or to give again."""
+        assert self.case.sharing is not None
+        paid, earned = self.case.sharing.prices(buy, sell)
+        most_saved, least_forgone = self._shared_worth
+        best_outlet, best_source = earned + most_saved, paid + least_forgone
+        return np.max([best_outlet - buy, sell - best_source, earned - paid + 0 * buy], axis=0) > _ROUNDING
+
+    @cached_property
+    def _shared_worth(self) -> tuple[np.ndarray, np.ndarray]:
+        """In the period of each step, the most that anyone saves by receiving, and the least forgone by giving."""
+        assert self.case.sharing is not None
+        periods, prices = self.case.periods, [self.case.prices(g.spec) for g in parts_of_kind(self.case, Grid)]
+        buy, sell = np.transpose(prices, (1, 0, 2))
+        paid, earned = self.case.sharing.prices(buy, sell)
+        starts = np.flatnonzero(np.diff(periods, prepend=-1))
+        saved, forgone = (buy - paid).max(axis=0), (sell - earned).min(axis=0)
+        return np.maximum.reduceat(saved, starts)[periods], np.minimum.reduceat(forgone, starts)[periods]
 
     @cached_property
     def _reserve_kw(self) -> float:

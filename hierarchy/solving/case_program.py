@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
@@ -13,6 +14,7 @@ from hierarchy.solving.program import Exclusions, Program, Sparse, Trial
 from objectives.audit import audit, cost_of
 from objectives.inventory import AnySpec, Part, parts_of
 from objectives.loops import cancel_loops
+from objectives.matching import spread_ties
 from objectives.model import Model, build_model
 from objectives.parts import modelled_parts
 from objectives.parts.frame import Capped, Exclusion
@@ -37,6 +39,8 @@ class CompiledCase:
     seldom_binding: np.ndarray
     balance_rows: np.ndarray
     """By scenario, bus and step."""
+    sharing_step: np.ndarray
+    """For a column of shared energy its step, and for any other −1."""
     chances: np.ndarray
     keys: list[Key]
     readout: Sparse
@@ -64,6 +68,7 @@ class CompiledCase:
             table = table.round(8) + 0.0
             columns = {self.keys[row]: series for row, series in zip(kept, table, strict=True)}
             cancel_loops(case, columns)
+            spread_ties(case, columns)
             return Schedule(case.time.times, columns, scenarios)
 
         schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
@@ -87,7 +92,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         owner = {id(block): index for stage in stages for index, block in stage.root.parts.items()}
         owner |= {id(block): BALANCE for block in (model.pyomo, *(stage.root for stage in stages))}
         part_of_row, part_of_column = (
-            np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items])
+            np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items], dtype=int)
             for items in (compiler.constraints, compiler.variables)
         )
         seldom = {id(row) for stage in stages for rows in stage.frame.seldom_binding for row in rows.values()}
@@ -95,14 +100,23 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         balances = [
             [[row_of[id(s.root.power_balance[bus, t])] for t in steps] for bus in case.buses] for s in stages
         ]
+        balance_rows = np.reshape(balances, (len(stages), len(case.buses), len(steps))).astype(int)
+        sharing_step = np.full(program.width, -1)
+        for flow in (flow for s in stages for name in ("received_kw", "given_kw") for flow in s.terms(name)):
+            sharing_step[[compiler.column(flow[t]) for t in steps]] = steps
+    parts = parts_of(case)
+    if case.sharing:  # Each bus is one member's own.
+        own_part = {part.member: index for index, part in enumerate(parts) if part.owners == (part.member,)}
+        part_of_row[balance_rows] = np.array([own_part[bus] for bus in case.buses], dtype=int)[:, None]
     return CompiledCase(
         case=case,
         program=program,
-        parts=parts_of(case),
+        parts=parts,
         part_of_row=part_of_row,
         part_of_column=part_of_column,
-        seldom_binding=np.array([id(row) in seldom for row in compiler.constraints]),
-        balance_rows=np.array(balances),
+        seldom_binding=np.array([id(row) in seldom for row in compiler.constraints], dtype=bool),
+        balance_rows=balance_rows,
+        sharing_step=sharing_step,
         chances=np.array([stage.chance for stage in stages]),
         keys=list(stages[0].reported),
         readout=readout,
@@ -111,7 +125,8 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
 
 def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:
     """The program of a case's model, with its exclusions."""
-    program = compiler.program(model.pyomo, forms)
+    flows = (flow for stage in model.stages for flow in stage.reported.values() if isinstance(flow, pyo.Var))
+    program = compiler.program(model.pyomo, forms, (variable for flow in flows for variable in flow.values()))
     declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
     capped = [flow for stage in model.stages for flow in stage.frame.capped]
     return replace(

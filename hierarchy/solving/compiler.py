@@ -74,12 +74,17 @@ class Compiler:
             )
         return matrix, offsets
 
-    def program(self, model: pyo.Block, forms: Mapping[str, Any]) -> Program:
-        """The model's active constraints, and these expressions as forms. The model is not changed."""
+    def program(self, model: pyo.Block, forms: Mapping[str, Any], shown: Iterable[Any] = ()) -> Program:
+        """The model's active constraints, and these expressions as forms. The model is not changed.
+
+        Variables that are `shown` get a column even if nothing uses them.
+        """
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in self.constraints]
         matrix, constants = self.rows(zip(self.constraints, (side[1] for side in sides), strict=True), "constraint")
         goals, offsets = self.rows(forms.items(), "goal")
+        for variable in shown:
+            self.column(variable)
         dense = np.zeros((goals.height, len(self.variables)))
         dense[goals.row, goals.column] = goals.value
         row_lower, row_upper = _bounds([(side[0], side[2]) for side in sides])

@@ -5,6 +5,7 @@ import numpy as np
 from cases.derived.scenarios import stages
 from cases.schema.case import Case
 from objectives.audit.findings import Findings
+from objectives.audit.meters import check_matching
 from objectives.audit.rules import RULES
 from objectives.inventory import parts_of
 from objectives.schedule import FIRST_STAGE, Schedule
@@ -37,6 +38,8 @@ def _inspect(case: Case, schedule: Schedule) -> Findings:
         found.within(who, "the power balance", np.sum(flows, axis=0), 0, 0, np.abs(flows).sum(axis=0))
         both_kw = np.minimum(found.imports_kw[bus], found.exports_kw[bus])
         found.equal(who, "importing or exporting, not both,", both_kw, 0)
+    if case.sharing:
+        check_matching(found)
     for area, spare_kw in found.reserves_kw.items() if case.holds_reserve else ():
         found.within(
             area or "the group", "the spinning reserve", np.minimum(spare_kw, 0), 0, 0, schedule.total("demand_kw")

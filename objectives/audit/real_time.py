@@ -19,7 +19,7 @@ from cases.schema.case import Case
 from objectives.audit import AuditError
 from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
-from objectives.audit.rules import grid_changes_kw2
+from objectives.audit.meters import grid_changes_kw2
 from objectives.inventory import Part, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 

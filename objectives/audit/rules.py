@@ -6,7 +6,7 @@ import numpy as np
 
 from cases.parts.battery import Battery, RunningBattery
 from cases.parts.generator import Chp, Generator
-from cases.parts.grid import Grid
+from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from cases.parts.network import Network
@@ -16,8 +16,8 @@ from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
+from objectives.audit.meters import check_grid, check_metered
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
-from objectives.curves import square_error
 from objectives.inventory import Dock, Part, load_weights
 from objectives.risk import RiskCost
 
@@ -39,35 +39,6 @@ def _load(part: Part[Microgrid], found: Findings) -> None:
     found.pay(part.member, "shedding", shed_cost or 0, shed)
     if part.spec.reserve_kw is not None:
         found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
-
-
-def _grid(part: Part[Grid], found: Findings) -> None:
-    bought, sold = (found.schedule.of(part, name) for name in ("import_kw", "export_kw"))
-    found.within(part, "the import limit", bought, 0, part.spec.import_kw)
-    found.within(part, "the export limit", sold, 0, part.spec.export_kw)
-    found.injections_kw[part.bus] += [bought, -sold]
-    found.imports_kw[part.bus] += bought
-    found.exports_kw[part.bus] += sold
-    buy, sell = found.case.prices(part.spec)
-    found.pay(part.member, "trade", buy, bought)
-    found.pay(part.member, "trade", sell, -sold)
-    if part.spec.change_cost_per_kw2:
-        weights = np.append(part.spec.first_change_weight, np.ones(len(bought) - 1))
-        penalty = part.spec.change_cost_per_kw2 * weights @ grid_changes_kw2(part.spec, bought, sold)
-        found.pay_curve(part.member, "trade", lambda share: share**2 * penalty)
-        found.allow(
-            part.spec.change_cost_per_kw2
-            * weights
-            @ square_error(np.sqrt(grid_changes_kw2(part.spec, bought, sold)))
-        )
-
-
-def grid_changes_kw2(grid: Grid, bought: np.ndarray, sold: np.ndarray) -> np.ndarray:
-    """The squared change of imports plus that of exports, into each step (Li et al., 2022, eq. 31)."""
-    before = (
-        (bought[0], sold[0]) if grid.initial_kw is None else (max(grid.initial_kw, 0), max(-grid.initial_kw, 0))
-    )
-    return np.diff(bought, prepend=before[0]) ** 2 + np.diff(sold, prepend=before[1]) ** 2
 
 
 def _renewable(part: Part[Source], found: Findings) -> None:
@@ -115,7 +86,8 @@ def _link(part: Part[Link], found: Findings) -> None:
 
 RULES: dict[type, Callable[[Part, Findings], None]] = {
     **dict.fromkeys((Microgrid, RunningMicrogrid), _load),
-    Grid: _grid,
+    Grid: check_grid,
+    MeteredGrid: check_metered,
     **dict.fromkeys((Renewable, Pv, Wind), _renewable),
     **dict.fromkeys((Generator, Chp), check_generator),
     Network: _network,

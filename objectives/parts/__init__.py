@@ -6,7 +6,7 @@ from typing import Any, get_args
 from cases.errors import listed
 from cases.parts.battery import Battery, RunningBattery
 from cases.parts.generator import Chp, Generator
-from cases.parts.grid import Grid
+from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from cases.parts.network import Network
@@ -22,6 +22,7 @@ from objectives.parts.generator import GeneratorPart
 from objectives.parts.grid import GridPart
 from objectives.parts.link import LinkPart
 from objectives.parts.load import LoadPart
+from objectives.parts.metered import MeteredPart
 from objectives.parts.network import NetworkPart
 from objectives.parts.source import SourcePart
 from objectives.parts.supercapacitor import SupercapacitorPart
@@ -31,6 +32,7 @@ from objectives.parts.truck import DockPart, TruckPart
 KINDS: dict[type, type[ModelledPart[Any, Any]]] = {
     **dict.fromkeys((Microgrid, RunningMicrogrid), LoadPart),
     Grid: GridPart,
+    MeteredGrid: MeteredPart,
     **dict.fromkeys((Renewable, Pv, Wind), SourcePart),
     **dict.fromkeys((Generator, Chp), GeneratorPart),
     **dict.fromkeys((Battery, RunningBattery), BatteryPart),

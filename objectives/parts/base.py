@@ -33,6 +33,7 @@ class Flow(StrEnum):
     LOAD = "Load"
     RENEWABLES = "Renewables"
     GENERATORS = "Generators"
+    METERED = "Metered exports"
     STORAGE = "Storage"
     GRID = "Grid"
     NOT_SUPPLIED = "Not supplied"
@@ -82,9 +83,16 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """Write its equations into a block, and give what the schedule shows of it."""
 
+    def tighten(self, block: pyo.Block, frame: Frame) -> None:
+        """Once all blocks are built, add rows that every schedule keeps but the relaxation would not."""
+
     @abstractmethod
     def most_draw_kw(self) -> ByBus:
         """The most that it can consume."""
+
+    def least_draw_kw(self) -> ByBus:
+        """What it is sure to consume."""
+        return {}
 
     @abstractmethod
     def most_supply_kw(self, reach: Reach) -> ByBus:

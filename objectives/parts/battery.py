@@ -39,10 +39,11 @@ class BatteryPart(StorePart[Battery]):
             return b.discharge_kw[t] - b.charge_kw[t]
 
         frame.exclude(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
+        frame.charging[self.bus].append((block.charge_kw, limits_kw[0]))
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
         if min(limits_kw) > 0:
-            _bound_waste(block, battery, frame, limits_kw)
+            _bound_waste(block, self, frame, limits_kw)
         if frame.case.is_rolling:
             _aim_for_the_end(block, battery, frame)
             if battery.starts_outside:
@@ -127,12 +128,13 @@ def store_energy(
     return energy_at_end
 
 
-def _bound_waste(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> None:
-    """The convex hull of "never both ways" for each step in which losing energy may pay.
+def _bound_waste(block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw: tuple[float, float]) -> None:
+    """The convex hull of "never both ways" for each step in which losing energy, or passing it on, may pay.
 
     Each row holds for a step that only charges, and for one that only discharges, so it cuts off no schedule.
     """
-    if not (steps := np.flatnonzero(frame.reach.waste_pays).tolist()):
+    battery, passing_on_pays = part.spec, frame.reach.resale_pays(part.bus) if frame.case.sharing else False
+    if not (steps := np.flatnonzero(frame.reach.waste_pays | passing_on_pays).tolist()):
         return
     least_kwh, most_kwh = min(battery.min_kwh, battery.initial_kwh), max(battery.top_kwh, battery.initial_kwh)
 

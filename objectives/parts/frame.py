@@ -4,8 +4,10 @@ A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whiche
 `flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its part's `build` returns what the schedule shows.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,8 +72,14 @@ class Frame:
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
-
     capped: list[Capped] = field(default_factory=list)
+    charging: dict[str, list[tuple[pyo.Var, float]]] = field(default_factory=lambda: defaultdict(list))
+    """By bus, what each store there takes in, and the most that it can."""
+
+    @cached_property
+    def has_company(self) -> np.ndarray:
+        """The steps in which at least two members take part. One alone shares nothing."""
+        return self.case.membership.sum(axis=0) > 1
 
     @property
     def steps(self) -> range:

@@ -11,7 +11,9 @@ import pyomo.core as pyo
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.demand_charges import price_peaks
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
+from objectives.parts.own_meter import bound_resale, shared_cost, split_meter
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.reach import MARGIN, ByBus, Reach
 from objectives.schedule import Schedule
@@ -28,33 +30,50 @@ class GridPart(ModelledPart[Grid, Exchange]):
     """A member's connection."""
 
     noun = "grid connection"
-    features = (Feature.OPERATION, Feature.MARKET)
+    features: ClassVar[tuple[Feature, ...]] = (Feature.OPERATION, Feature.MARKET)
     flows: ClassVar = {"import_kw": (Flow.GRID, 1), "export_kw": (Flow.GRID, -1)}
     role = Role.GRID
 
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """Imports and exports exclude each other across all connections of a bus."""
-        buy, sell = frame.case.prices(self.spec)
-        imports_kw, exports_kw = frame.reach.grid_kw(self)
-        block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
-        block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
-        frame.cap(self, block.import_kw)
-        frame.cap(self, block.export_kw)
+        if frame.case.sharing:
+            split_meter(block, self, frame)
+        else:
+            self._plain_flows(block, frame)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.import_kw[t] - b.export_kw[t]
 
+        return self._priced(block, frame)
+
+    def tighten(self, block: pyo.Block, frame: Frame) -> None:
+        if frame.case.sharing:
+            bound_resale(block, self, frame)
+
+    def _plain_flows(self, block: pyo.Block, frame: Frame) -> None:
+        imports_kw, exports_kw = frame.reach.grid_kw(self)
+        block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
+        block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
+        frame.cap(self, block.import_kw)
+        frame.cap(self, block.export_kw)
         frame.exclude(
             self.bus, block.import_kw, block.export_kw, (imports_kw, exports_kw), frame.reach.resale_pays(self.bus)
         )
 
+    def _priced(self, block: pyo.Block, frame: Frame) -> Reported:
+        """Add the cost and the emissions of a block that has its flows."""
+        sharing, (buy, sell) = frame.case.sharing, frame.case.prices(self.spec)
+        bought_kw, sold_kw = (block.bought_kw, block.sold_kw) if sharing else (block.import_kw, block.export_kw)
+        shared = shared_cost(block, self.spec, frame) if sharing else 0
         changes = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
+        peaks = price_peaks(block, self.spec, frame)
         block.cost = pyo.Expression(
-            expr=frame.energy(block.import_kw, buy) - frame.energy(block.export_kw, sell) + changes
+            expr=frame.energy(bought_kw, buy) - frame.energy(sold_kw, sell) + shared + changes + peaks
         )
-        block.emissions_kg = pyo.Expression(expr=frame.energy(block.import_kw, frame.case.emissions(self.spec)))
-        return {"import_kw": block.import_kw, "export_kw": block.export_kw}
+        block.emissions_kg = pyo.Expression(expr=frame.energy(bought_kw, frame.case.emissions(self.spec)))
+        quantities = ["import_kw", "export_kw", *(["received_kw", "given_kw"] if sharing else [])]
+        return {name: block.component(name) for name in quantities}
 
     def most_draw_kw(self) -> ByBus:
         return {}  # Its own bounds follow from those of all other parts.
@@ -67,8 +86,9 @@ class GridPart(ModelledPart[Grid, Exchange]):
         return math.inf
 
     def contribution(self, schedule: Schedule) -> Contribution:
-        """Exports earn no credit for emissions."""
-        return Contribution(emissions_kg_per_h=self.case.emissions(self.spec) * schedule.of(self, "import_kw"))
+        """Exports earn no credit for emissions, and energy from the community carries none of the grid's."""
+        bought_kw = schedule.of(self, "import_kw") - (schedule.of(self, "received_kw") if self.case.sharing else 0)
+        return Contribution(emissions_kg_per_h=self.case.emissions(self.spec) * bought_kw)
 
     def inputs(self) -> dict[str, Any]:
         return dict(zip(("buy", "sell"), self.case.prices(self.spec), strict=True))
@@ -107,7 +127,8 @@ class GridPart(ModelledPart[Grid, Exchange]):
 def _price_changes(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
     """The quadratic penalty of Li et al. (2022), eq. 30 and 31. It is convex, so its chords act as cuts."""
     flows, initial_kw = (block.import_kw, block.export_kw), grid.initial_kw
-    knots = square_knots_kw(max(abs(initial_kw or 0), *(flow[t].ub for flow in flows for t in frame.steps)))
+    planned = (block.bought_kw, block.sold_kw) if frame.case.sharing else flows
+    knots = square_knots_kw(max(abs(initial_kw or 0), *(flow[t].ub for flow in planned for t in frame.steps)))
     widths, slopes = np.diff(knots).tolist(), (grid.change_cost_per_kw2 * (knots[:-1] + knots[1:])).tolist()
     steps, pieces = frame.steps[initial_kw is None :], range(len(widths))
     block.change_kw = pyo.Var((0, 1), steps, pieces, bounds=lambda _, side, t, k: (0, widths[k]))

@@ -87,6 +87,10 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
         rise = 1 + self.spec.shiftable_share
         return {bus: weight * rise * self.spec.load_kw for bus, weight in load_weights(self).items()}
 
+    def least_draw_kw(self) -> ByBus:
+        served = 1 - self.spec.shiftable_share if self.case.shed_cost_per_kwh is None else 0.0
+        return {bus: weight * served * self.spec.load_kw for bus, weight in load_weights(self).items()}
+
     def most_supply_kw(self, reach: Reach) -> ByBus:
         return {}
 

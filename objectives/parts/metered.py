@@ -1,0 +1,49 @@
+"""The connection of a member that is known only by its meter."""
+
+from typing import ClassVar
+
+import numpy as np
+import pyomo.core as pyo
+
+from objectives.parts.base import Contribution, Flow
+from objectives.parts.frame import Frame, Reported, bounded
+from objectives.parts.grid import GridPart
+from objectives.parts.own_meter import add_shared_flows
+from objectives.schedule import Schedule
+
+
+class MeteredPart(GridPart):
+    """Its imports count as the group's load, and its exports as generation. It is at no bus."""
+
+    noun = "metered member"
+    features = ()
+    flows: ClassVar = {**GridPart.flows, "demand_kw": (Flow.LOAD, 1), "surplus_kw": (Flow.METERED, 1)}
+
+    @property
+    def flows_kw(self) -> tuple[np.ndarray, np.ndarray]:
+        """What its meter imports and exports."""
+        metered = self.case.microgrids[self.member].metered
+        assert metered is not None
+        return metered.flows_kw
+
+    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+        """The measured flows are variables held at their values, so that they leave with the member."""
+        steps, (imports_kw, exports_kw) = frame.steps, self.flows_kw
+        block.import_kw = bounded(steps, imports_kw, imports_kw)
+        block.export_kw = bounded(steps, exports_kw, exports_kw)
+        block.demand_kw = pyo.Expression(steps, rule=lambda b, t: b.import_kw[t])
+        if frame.case.sharing:
+            add_shared_flows(block, frame, imports_kw, exports_kw)
+            block.bought_kw = pyo.Expression(steps, rule=lambda b, t: b.import_kw[t] - b.received_kw[t])
+            block.sold_kw = pyo.Expression(steps, rule=lambda b, t: b.export_kw[t] - b.given_kw[t])
+        return {**self._priced(block, frame), "demand_kw": block.import_kw, "surplus_kw": block.export_kw}
+
+    def tighten(self, block: pyo.Block, frame: Frame) -> None:
+        """Its meter may run both ways."""
+
+    @property
+    def firm_kw(self) -> float:
+        return 0.0
+
+    def contribution(self, schedule: Schedule) -> Contribution:
+        return super().contribution(schedule)._replace(demand_kw=schedule.of(self, "import_kw"))

@@ -1,0 +1,69 @@
+"""A connection under `sharing`: its imports are bought or received, and its exports sold or given."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from cases.parts.grid import Grid
+from objectives.inventory import Part
+from objectives.parts.frame import Frame, Relation, Term, bounded
+
+
+def split_meter(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
+    """The four flows of a planned meter. As sums of them, m and e need no rows for r ≤ m and g ≤ e."""
+    steps, ratings_kw = frame.steps, (part.spec.import_kw, part.spec.export_kw)
+    reach_kw = frame.reach.grid_kw(part)
+    imports_kw, exports_kw = map(np.minimum, reach_kw, ratings_kw)
+    block.bought_kw, block.sold_kw = bounded(steps, 0, imports_kw), bounded(steps, 0, exports_kw)
+    add_shared_flows(block, frame, imports_kw, exports_kw)
+    block.import_kw = pyo.Expression(steps, rule=lambda b, t: b.bought_kw[t] + b.received_kw[t])
+    block.export_kw = pyo.Expression(steps, rule=lambda b, t: b.sold_kw[t] + b.given_kw[t])
+    for flow in (block.bought_kw, block.received_kw, block.sold_kw, block.given_kw):
+        frame.cap(part, flow)
+    for first, second in ((block.bought_kw, block.sold_kw), (block.received_kw, block.given_kw)):
+        frame.exclude(part.bus, first, second, (imports_kw, exports_kw), frame.reach.resale_pays(part.bus))
+
+    # A meter that runs one way carries no more than its reach, so a rating above that cannot bind.
+    @block.Constraint([side for side in (0, 1) if reach_kw[side].max() > ratings_kw[side] > 0], steps)
+    def within_rating(b: pyo.Block, side: int, t: int) -> Relation:
+        return (b.import_kw, b.export_kw)[side][t] <= ratings_kw[side]
+
+
+def add_shared_flows(block: pyo.Block, frame: Frame, imports_kw: Any, exports_kw: Any) -> None:
+    """What a member receives and gives. Both are 0 while it has no company."""
+    block.received_kw = bounded(frame.steps, 0, np.where(frame.has_company, imports_kw, 0))
+    block.given_kw = bounded(frame.steps, 0, np.where(frame.has_company, exports_kw, 0))
+
+
+def bound_resale(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
+    """Rows that limit importing and exporting at once, in the steps in which that would pay.
+
+    Say that the meter imports for a share z of the step. Then m ≤ z·I and e ≤ (1 − z)·X, with I and X the most
+    that it can carry. Its batteries take c of m, so also m − c ≤ z·L, with L the most that all else can draw.
+    A schedule has z = 0 or 1 and keeps all three. Putting 1 − e/X for z gives the rows.
+    """
+    ratings_kw, (draws_kw, supplies_kw) = (part.spec.import_kw, part.spec.export_kw), frame.reach.grid_kw(part)
+    imports_kw, exports_kw = np.minimum(draws_kw, ratings_kw[0]), np.minimum(supplies_kw, ratings_kw[1])
+    can_clash = (imports_kw > 0) & (exports_kw > 0) & np.isfinite(imports_kw + exports_kw)
+    steps = np.flatnonzero(frame.reach.resale_pays(part.bus) & can_clash).tolist()
+    charging = frame.charging[part.bus]
+    other_kw = np.maximum(draws_kw - sum(most_kw for _, most_kw in charging), 0)
+
+    @block.Constraint([t for t in steps if imports_kw[t] < draws_kw[t] or not charging])
+    def meter_shares_the_step(b: pyo.Block, t: int) -> Relation:
+        return b.import_kw[t] + float(imports_kw[t] / exports_kw[t]) * b.export_kw[t] <= float(imports_kw[t])
+
+    @block.Constraint(steps if charging else [])
+    def import_is_used(b: pyo.Block, t: int) -> Relation:
+        stored_kw = pyo.quicksum(charge_kw[t] for charge_kw, _ in charging)
+        return b.import_kw[t] - stored_kw + float(other_kw[t] / exports_kw[t]) * b.export_kw[t] <= float(
+            other_kw[t]
+        )
+
+
+def shared_cost(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
+    """What a member pays for what it receives, less what it earns for what it gives."""
+    assert frame.case.sharing is not None
+    paid, earned = frame.case.sharing.prices(*frame.case.prices(grid))
+    return frame.energy(block.received_kw, paid) - frame.energy(block.given_kw, earned)

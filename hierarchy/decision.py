@@ -26,6 +26,7 @@ from objectives.indices import INDICES, index_rows, member_indices
 from objectives.load_curve import load_curve_indices
 from objectives.registry import check_objectives, measure
 from objectives.schedule import Schedule
+from objectives.self_supply import member_energies, self_supply
 
 _BILL_COLUMNS = ["alone", "share", "error", "premium", "bill", "saving"]
 
@@ -56,8 +57,9 @@ class Decision:
 
     @property
     def final(self) -> dict[str, float]:
-        """Every objective in the final schedule."""
-        return self.stages.loc["final"].to_dict()
+        """Every objective in the final schedule; with sharing, also how far the group supplies itself."""
+        shared = self_supply(self.case, self.schedule) if self.case.sharing else {}
+        return self.stages.loc["final"].to_dict() | shared
 
     @cached_property
     def ledger(self) -> pd.DataFrame:
@@ -124,6 +126,8 @@ def conclude(
     members = member_indices(case, schedules["final"])
     members = members.reindex(columns=[*_BILL_COLUMNS, *INDICES, *(f"{name}_alone" for name in INDICES)])
     members = members.join(load_curve_indices(case, schedules["final"]))
+    if case.sharing:
+        members = members.join(member_energies(case, schedules["final"]))
     allocation, failure, notes = None, None, [*case.notes, *course.notes]
     try:
         _fill_in_alone(members, costs)
@@ -134,13 +138,14 @@ def conclude(
         failure = type(error)(f"There are no bills. {error}")
         notes.append(str(failure))
     if allocation:
-        members.update(
-            bills(members["alone"], allocation.shares, stages.loc["final", "cost"]).assign(error=allocation.errors)
-        )
+        absent = set(case.members) - set(case.present)
+        billed = bills(members["alone"], allocation.shares, stages.loc["final", "cost"], absent)
+        members.update(billed.assign(error=allocation.errors))
         is_small = len(members) <= MOST_MEMBERS_UNASKED
         by_epsilon = corrected is None and _epsilon_bounds_the_cost(case, course)
         overcharge = overcharge_note(members, allocation.method, is_small=is_small, by_epsilon=by_epsilon)
         notes += filter(None, [*allocation.notes, overcharge])
+    has_nodes = len(case.buses) > 1 and not case.sharing
     return Decision(
         case=case,
         layers=course.layers,
@@ -151,7 +156,7 @@ def conclude(
         allocation=allocation,
         notes=tuple(dict.fromkeys(notes + costs.notes)),
         cheapest=cheapest,
-        nodal_prices=nodal_prices(compiled, course.cheapest, costs.options) if len(case.buses) > 1 else None,
+        nodal_prices=nodal_prices(compiled, course.cheapest, costs.options) if has_nodes else None,
         power_flow=None,
         without_bills=failure,
         options=costs.options,

@@ -16,10 +16,24 @@ def site(load_kw=0, import_kw=1000, export_kw=1000, shiftable_share=0, **assets)
 
 
 def group(microgrids, buy=1, sell=0, steps=None, step="60min", **more):
-    series = [buy, sell, *(microgrid["load_kw"] for microgrid in microgrids.values())]
+    series = [buy, sell]
+    for microgrid in microgrids.values():
+        series += [microgrid.get("load_kw"), *microgrid.get("metered", {}).values()]
     steps = steps or max((len(values) for values in series if isinstance(values, list)), default=1)
     time = {"start": "2025-01-15 00:00", "step": step, "steps": steps}
     return {"format": 1, "time": time, "tariff": {"buy": buy, "sell": sell}, "microgrids": microgrids} | more
+
+
+def community(microgrids, buy=1, sell=0, steps=None, step="60min", **sharing):
+    return group(microgrids, buy, sell, steps, step, sharing=sharing)
+
+
+def metered(**series):
+    return {"metered": series}
+
+
+def supplied(member, **grid):
+    return member | {"grid": member.get("grid", {}) | grid}
 
 
 def one_site(buy=1, sell=0, steps=None, step="60min", case=None, **keys):

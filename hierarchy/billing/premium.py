@@ -1,23 +1,24 @@
 """From shares of the least cost to bills for the schedule that is actually run."""
 
 import math
+from collections.abc import Collection
 
 import pandas as pd
 
 from allocation.rounding import HALF_A_CENT
 
 
-def premium_weights(alone: pd.Series, shares: pd.Series) -> pd.Series:
+def premium_weights(alone: pd.Series, shares: pd.Series, absent: Collection[str] = ()) -> pd.Series:
     """Each member's part of the premium: by what it saves against running alone, or equal if nobody saves."""
-    savings = (alone - shares).clip(lower=0)
-    if savings.sum() <= 1e-9 * max(1.0, alone.abs().sum()):
-        return pd.Series(1 / len(shares), shares.index)
-    return savings / savings.sum()
+    weights = (alone - shares).clip(lower=0)
+    if weights.sum() <= 1e-9 * max(1.0, alone.abs().sum()):
+        weights = pd.Series(~shares.index.isin(absent), shares.index, dtype=float)
+    return weights / (weights.sum() or 1.0)
 
 
-def bills(alone: pd.Series, shares: pd.Series, final_cost: float) -> pd.DataFrame:
-    """Share, premium, bill and saving per member. The bills add up to the final cost."""
-    premium = premium_weights(alone, shares) * (final_cost - shares.sum())
+def bills(alone: pd.Series, shares: pd.Series, final_cost: float, absent: Collection[str] = ()) -> pd.DataFrame:
+    """Share, premium, bill and saving per member. The bills add up to the final cost. The absent pay nothing."""
+    premium = premium_weights(alone, shares, absent) * (final_cost - shares.sum())
     return pd.DataFrame(
         {"share": shares, "premium": premium, "bill": shares + premium, "saving": alone - shares - premium}
     )

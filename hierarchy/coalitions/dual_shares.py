@@ -57,9 +57,10 @@ def aumann_shapley_of_case(costs: CoalitionCosts) -> Allocation:
     groups = len(membership.needs)
     by_group = np.bincount(membership.group_of_row, row_prices * (membership.program.matrix @ x), groups)
     by_group += np.bincount(membership.group_of_column, reduced_costs * x, groups)
-    owners = membership.needs | ~membership.needs.any(axis=1, keepdims=True)
+    takes_part = membership.takes_part.any(axis=1) | ~membership.takes_part.any()
+    owners = membership.needs | (takes_part & ~membership.needs.any(axis=1, keepdims=True))
     shares = by_group @ (owners / owners.sum(axis=1, keepdims=True))
-    shares += (value.cost - shares.sum()) / len(shares)  # Rounding, and at most the solver's gap.
+    shares += takes_part * (value.cost - shares.sum()) / takes_part.sum()  # Rounding, and the solver's gap.
 
     game = Game(costs.members, costs)
     # By duality no coalition can beat these prices, unless it profits from a part that nobody owns.

@@ -1,7 +1,8 @@
 """The program of any coalition, cut from the program of the whole group.
 
 Every row and column belongs to a part, and the rows that join parts have a right-hand side of zero.
-So a member leaves when the bounds of its rows and columns are set to zero.
+So a member leaves when the bounds of its rows and columns are set to zero. In the same way, a coalition shares
+no energy in a step in which only one of its members takes part.
 """
 
 from dataclasses import dataclass, replace
@@ -25,6 +26,10 @@ class Membership:
     seldom_binding: np.ndarray
     origin: np.ndarray
     """The column of the compiled case that each column stands for."""
+    sharing_step: np.ndarray
+    """For a column of shared energy its step, and for any other −1."""
+    takes_part: np.ndarray
+    """A row per member and a column per step."""
     estimated: CompiledCase | None = None
     """That case, if the program only estimates its cost."""
 
@@ -42,6 +47,8 @@ class Membership:
             group_of_part[compiled.part_of_column],
             compiled.seldom_binding,
             np.arange(compiled.program.width),
+            compiled.sharing_step,
+            compiled.case.membership,
             compiled if compiled.has_estimated_cost else None,
         )
         return whole.select(compiled.part_of_row != OBJECTIVE, compiled.part_of_column != OBJECTIVE)
@@ -55,6 +62,8 @@ class Membership:
             self.group_of_column[columns],
             self.seldom_binding[rows],
             self.origin[columns],
+            self.sharing_step[columns],
+            self.takes_part,
             self.estimated,
         )
 
@@ -62,8 +71,12 @@ class Membership:
         """Masks of the rows and the columns that a coalition has. Bit i of a coalition stands for member i."""
         size = self.needs.shape[1]
         octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)
-        groups = self.needs @ (np.unpackbits(octets, count=size, bitorder="little") == 0) == 0
-        return groups[self.group_of_row], groups[self.group_of_column]
+        inside = np.unpackbits(octets, count=size, bitorder="little").astype(bool)
+        groups = self.needs @ ~inside == 0
+        columns = groups[self.group_of_column]
+        if (is_alone := self.takes_part[inside].sum(axis=0) < 2).any():
+            columns &= ~np.append(is_alone, False)[self.sharing_step]
+        return groups[self.group_of_row], columns
 
     def only(self, coalition: int) -> Self:
         """The smaller program that still serves every part of this coalition."""

@@ -197,7 +197,7 @@ class CoalitionCosts:
 
     def _alone(self, member: str, own: Membership) -> tuple[Value, Schedule | None]:
         if len(self.members) == 1 and self._grand:
-            value, solved = self._grand
+            own, (value, solved) = self.membership, self._grand
         else:
             value, solution = solve_one(
                 own, Solver(own.program, self.options, effort=one_of_many(len(self.members)))

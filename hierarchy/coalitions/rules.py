@@ -31,6 +31,18 @@ def share(
     players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
 ) -> Allocation:
     """Split the total by a named rule. `auto` takes the Shapley value as far as that can be had."""
+    present = cost.case.present if isinstance(cost, CoalitionCosts) else []
+    if not 0 < len(present) < len(players):
+        return _share(players, cost, method, sampling, profit)
+    # Members outside their membership are no players. A sample, or the least core, could give them something.
+    found = _share(present, cost, method, sampling, profit)
+    shares, errors, alone = (
+        own.reindex(players, fill_value=0.0) for own in (found.shares, found.errors, found.alone)
+    )
+    return replace(found, shares=shares, errors=errors, alone=alone)
+
+
+def _share(players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool) -> Allocation:
     if method == "auto":
         is_asked_to_sample = sampling.budget is not None or sampling.precision is not None
         if isinstance(cost, CoalitionCosts) and len(players) > MOST_MEMBERS_SAMPLED and not is_asked_to_sample:

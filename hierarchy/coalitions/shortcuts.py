@@ -28,11 +28,15 @@ class Shortcuts:
         if (
             is_plain
             and all(len(part.owners) == 1 and part.member in bit for part in parts_of(case))
-            and len(case.buses) == 1
+            and (len(case.buses) == 1 or case.sharing)
         ):
             for member, microgrid in case.microgrids.items():
                 twins[digest(microgrid)].append(bit[member])
-        elif is_plain and all(part.owners and set(part.buses) <= set(part.owners) for part in parts_of(case)):
+        elif (
+            is_plain
+            and not case.sharing
+            and all(part.owners and set(part.buses) <= set(part.owners) for part in parts_of(case))
+        ):
             self._neighbours = dict.fromkeys(bit.values(), 0)
             for part in parts_of(case):
                 for owner in part.owners:

@@ -41,7 +41,14 @@ CUTS = {
         "60min",
         [*HOMES, "G0-A", "G1-A", "G2-A", "G3-A", "G4-A", "G5-A", "L0-A", "L1-A", "PV1", "PV3", "PV5", "WP4"],
     ),
+    "street": (
+        "2016-05-02",
+        "2016-05-15",
+        "15min",
+        [*HOMES, "H0-L", "G1-A", "G4-A", "G5-A", "PV1", "PV3", "PV5"],
+    ),
 }
+DIGITS = {"street": 3}
 
 
 def simbench_profiles(wheel: Path) -> pd.DataFrame:
@@ -68,7 +75,8 @@ def main(wheel: Path, weather_wheel: Path) -> None:
         cut = profiles.loc[first:last, columns].resample(step).mean()
         loads = [column for column in columns if not column.startswith(("PV", "WP"))]
         cut[loads] /= cut[loads].max()
-        cut.to_csv(BUNDLED / name / "series.csv", float_format="%.4f", date_format="%Y-%m-%d %H:%M")
+        digits = DIGITS.get(name, 4)
+        cut.to_csv(BUNDLED / name / "series.csv", float_format=f"%.{digits}f", date_format="%Y-%m-%d %H:%M")
     for name in ("tri-layer", "rolling-small", "rolling-large"):
         weather(weather_wheel, CUTS[name][0]).to_csv(BUNDLED / name / "weather.csv", date_format="%Y-%m-%d %H:%M")
 

@@ -9,6 +9,7 @@ from allocation.game import GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema.case import Case
+from hierarchy.billing.borrowed_meters import Span, borrowed_meters_note
 from hierarchy.billing.ledger import cost_split, ledger
 from hierarchy.billing.overcharge import overcharge_note
 from hierarchy.billing.premium import bills, largest_epsilon
@@ -90,8 +91,12 @@ def decide(
     *,
     ac: bool = False,
     search_seconds: float | None = None,
+    weigh_meters: bool = True,
 ) -> Decision:
-    """Schedule by the case's priorities, and bill the members."""
+    """Schedule by the case's priorities, and bill the members.
+
+    `weigh_meters` allows one more solve, for the figure in the note on unlike tariffs.
+    """
     method = check_method(method, "none")
     options.tell("Building the model", 0, 1)
     compiled = compile_case(case, objectives_of(case))
@@ -100,7 +105,12 @@ def decide(
         costs.search_seconds = search_seconds
     course = run_layers(compiled, case, options)
     if not ac:
-        return conclude(costs, course, method, sampling)
+        decision = conclude(costs, course, method, sampling)
+        least = Span(
+            course.least.optimum if course.least.bound is None else course.least.bound, course.least.optimum
+        )
+        note = borrowed_meters_note(compiled, decision.members["alone"], least, with_figure=weigh_meters)
+        return replace(decision, notes=(*decision.notes, note)) if note else decision
     # Shares stay those of the lossless game; losses and AC limits are paid for with the premium.
     corrected, again, power_flow = correct(compiled, course, options)
     decision = conclude(

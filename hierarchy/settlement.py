@@ -23,14 +23,16 @@ from hierarchy.solving.options import GAP, Options
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import AuditError
 from objectives.parts import modelled_parts
+from objectives.self_supply import ENERGIES
 
 MOST_DAYS = 3700
 AMOUNTS = ["alone", "share", "premium", "bill"]
 _DAYS_IN_HAND = 64
+_KWH_DIGITS = 3
 _FAILURES = (InputError, GameError, ModelError, InfeasibleError, SolverError, AuditError)
 
 Day = dict[str, Any]
-"""A settled day in plain values: its digest, its members' amounts in cents, and notes."""
+"""A settled day in plain values: its digest, its members' amounts in cents and any energies, and notes."""
 
 
 class Ledger(Protocol):
@@ -51,7 +53,8 @@ class Settlement:
     first: date
     last: date
     statements: pd.DataFrame
-    """Per member and day, rounded to cents: alone, share, premium and bill; and the share's interval."""
+    """Per member and day, rounded to cents: alone, share, premium and bill; the share's interval; and with
+    sharing, the energy bought, received, given and sold."""
     failures: dict[date, Exception]
     notes: tuple[str, ...]
 
@@ -64,7 +67,8 @@ class Settlement:
     def totals(self) -> pd.DataFrame:
         """Each member's sums over the settled days. Days are sampled independently, so errors add in squares."""
         by_member = self.statements.assign(error=self.statements["error"] ** 2).groupby("member", sort=False).sum()
-        return by_member[AMOUNTS].round(2).assign(error=np.sqrt(by_member["error"]))
+        amounts = by_member[AMOUNTS].round(2).assign(error=np.sqrt(by_member["error"]))
+        return amounts.join(by_member.filter(ENERGIES).round(_KWH_DIGITS))
 
 
 def settle(
@@ -119,7 +123,7 @@ def _outcomes(
                 MODEL_VERSION,
                 *(["to the gap"] if own.gap == GAP and not own.is_bounded and own.time_limit is None else ()),
             )
-            if kept := ledger.read(day, key):
+            if (kept := ledger.read(day, key)) and _is_whole(kept, case):
                 yield day, case, kept
             else:
                 tasks.append((day, key, case))
@@ -127,6 +131,11 @@ def _outcomes(
             if not isinstance(outcome, Exception):
                 ledger.write(day, outcome)
             yield day, case, outcome
+
+
+def _is_whole(kept: Day, case: Case) -> bool:
+    """A day with sharing that was kept without its energies is settled again."""
+    return not case.sharing or all(key in row for row in kept["members"].values() for key in ENERGIES)
 
 
 def _carried_over(case: Case) -> Case:
@@ -155,7 +164,7 @@ def _resets(case: Case) -> list[str]:
 def _settle_day(shared: tuple[str, Sampling, Options], task: tuple[date, str, Case]) -> Day | Exception:
     method, sampling, options = shared
     try:
-        decision = decide(task[2], options, method, sampling, search_seconds=0)
+        decision = decide(task[2], options, method, sampling, search_seconds=0, weigh_meters=False)
     except _FAILURES as error:
         return type(error)(str(error))
     if decision.without_bills:
@@ -169,7 +178,7 @@ def _settle_day(shared: tuple[str, Sampling, Options], task: tuple[date, str, Ca
         "premium": bill - share,
         "bill": bill,
     }
-    table = pd.DataFrame(cents | {"error": members["error"]})
+    table = pd.DataFrame(cents | {"error": members["error"]}).join(members.filter(ENERGIES).round(_KWH_DIGITS))
     return {"key": task[1], "members": table.to_dict("index"), "notes": list(decision.notes)}
 
 

@@ -141,7 +141,9 @@ def over_time(title: str, panels: dict[str, list[Trace]], caption: str = "") -> 
     )
 
 
-def by_name(title: str, names: list[str], traces: list[Trace], unit: str, caption: str = "") -> Chart:
+def by_name(
+    title: str, names: list[str], traces: list[Trace], unit: str, caption: str = "", *, stacked: bool = False
+) -> Chart:
     """A row of horizontal bars per name. The traces have positions as `y`, so that no name is read as a number."""
     short = [label(name if len(name) <= 26 else name[:25] + "…") for name in names]
     rows = {
@@ -151,7 +153,7 @@ def by_name(title: str, names: list[str], traces: list[Trace], unit: str, captio
         "showgrid": False,
         "zeroline": False,
     }
-    height = 90 + len(names) * (9 * len(traces) + (22 if len(names) <= 12 else 6))
+    height = 90 + len(names) * (9 * (1 if stacked else len(traces)) + (22 if len(names) <= 12 else 6))
     return chart(
         title,
         [trace | {"orientation": "h"} for trace in traces],
@@ -159,4 +161,5 @@ def by_name(title: str, names: list[str], traces: list[Trace], unit: str, captio
         height=height,
         caption=caption,
         yaxis=rows,
+        barmode="relative" if stacked else "group",
     )

@@ -34,6 +34,13 @@ from gridpact.results.dispatch import dispatch_section
 from gridpact.results.members import bills_charts, bills_table, flexibility_table
 from gridpact.results.power_flow import power_flow_content, power_flow_sentence
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
+from gridpact.results.shared_energy import (
+    energy_section,
+    energy_sheets,
+    energy_table,
+    has_energies,
+    self_supply_sentence,
+)
 from gridpact.results.trading import load_curve_table, split_table, trades_table, trading_section
 from hierarchy import decision
 from hierarchy.fronts.of_case import front_around
@@ -86,12 +93,13 @@ class Decision(decision.Decision, Result):
 
     @staticmethod
     def view(document: Document) -> list[Element]:
-        """The decision in words, then the layers, the bills and the flexibility."""
+        """The decision in words, then the layers, the bills, any shared energy and the flexibility."""
         return [
             *_summary(document),
             *warnings(document),
             *([_layers_table(document)] if document["layers"] else []),
             bills_table(document),
+            *([energy_table(document["members"])] if has_energies(document["members"]) else []),
             flexibility_table(document),
             *(
                 [trades_table(document), split_table(document), load_curve_table(document)]
@@ -108,6 +116,7 @@ class Decision(decision.Decision, Result):
             *_summary(document),
             *warnings(document),
             *dispatch_section(document),
+            *energy_section(document),
             Heading("Flexibility"),
             *([_layers_table(document)] if document["layers"] else []),
             *flexibility_charts(document),
@@ -128,12 +137,12 @@ class Decision(decision.Decision, Result):
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
-        """The bills, the schedule and the layers; and any trades."""
+        """The bills, the schedule and the layers; and any trades or shared energy."""
         sheets = {"bills": by_member(document["members"]), "schedule": schedule_sheet(document)}
         sheets["layers"] = by_member(document["stages"], "after")
         if document["cost_split"]:
             sheets |= {"ledger": pd.DataFrame(document["ledger"]), "cost_split": by_member(document["cost_split"])}
-        return sheets
+        return sheets | energy_sheets(document)
 
 
 def _summary(document: Document) -> list[Element]:
@@ -143,7 +152,7 @@ def _summary(document: Document) -> list[Element]:
     alone = [member["alone"] for member in document["members"].values()]
     if len(alone) > 1 and None not in alone:
         lead += f", {against_alone(sum(alone), final['cost'], document)}"
-    sentences = [_purchase(document)]
+    sentences = [self_supply_sentence(final) if has_energies(document["members"]) else "", _purchase(document)]
     if final["ens_kwh"] >= 0.05:
         sentences.append(f"{figure(final['ens_kwh'], 1)} kWh of load are not supplied.")
     if document["power_flow"]:

@@ -18,9 +18,9 @@ def flexibility_charts(document: Document) -> list[Element]:
             charts.line("Decision", x, curves["final"][key], charts.BLUE, showlegend=legend),
         ]
 
-    forecast = charts.line(
-        "Before shifting", x, total(document, "inputs", "load_kw", members), charts.INK, dash="dot"
-    )
+    metered = [member for member in members if "load" not in document["inputs"][member]]
+    load_kw = total(document, "inputs", "load_kw", members) + total(document, "schedule", "demand_kw", metered)
+    forecast = charts.line("Before shifting", x, load_kw, charts.INK, dash="dot")
     panels: dict[str, list[charts.Trace]] = {}
     for unit, key in (("Reserve, kW", "reserve_kw"), ("Stored, kWh", "stored_kwh")):
         if any(curves["final"][key] + curves["cheapest"][key]):

@@ -12,12 +12,15 @@ from objectives.parts import chart_flow
 from objectives.parts.base import Flow
 
 _MOST_UNFOLDED = 4
+_PRICES = {"buy": ("Buying price", "solid"), "sell": ("Selling price", "dot")}
 _FLOWS = {
     Flow.RENEWABLES: charts.GREEN,
     Flow.GENERATORS: charts.ORANGE,
+    Flow.METERED: charts.YELLOW,
     Flow.STORAGE: charts.PURPLE,
     Flow.GRID: charts.BLUE,
     "Neighbours": charts.SKY,
+    "Community": charts.SKY,
     "Losses": charts.GREY,
     Flow.NOT_SUPPLIED: charts.RED,
 }
@@ -55,26 +58,41 @@ def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
         if drawn := chart_flow(document["inputs"][member].get(part, {}).get("type"), quantity):
             flows[drawn[0]] += drawn[1] * values
     demand = flows.pop(Flow.LOAD)
-    flows["Losses" if members == list(document["members"]) else "Neighbours"] = demand - sum(flows.values())
+    is_group = members == list(document["members"])
+    if not is_group:
+        received, given = (total(document, "schedule", name, members) for name in ("received_kw", "given_kw"))
+        flows["Community"] = received - given
+        flows[Flow.GRID] -= flows["Community"]
+    flows["Losses" if is_group else "Neighbours"] = demand - sum(flows.values())
     power = [
         charts.bars(name, x, flows[name], colour)
         for name, colour in _FLOWS.items()
         if np.abs(flows[name]).max() > 1e-4
     ]
     stored = total(document, "schedule", "energy_kwh", members)
-    prices = {name: values for _, _, name, values in reversed(list(columns(document, "inputs", members)))}
-    styles = {"buy": ("Buying price", "solid"), "sell": ("Selling price", "dot")}
     panels = {
         "kW": [*power, charts.line("Load", x, demand, charts.INK)],
         "kWh": [charts.line("Stored energy", x, stored, charts.PURPLE, shape="linear", fill="tozeroy")]
         * bool(stored.any()),
-        "per kWh": [
-            charts.line(name, x, prices[key], charts.GREY, dash=dash)
-            for key, (name, dash) in styles.items()
-            if key in prices
-        ],
+        "per kWh": _price_lines(document, members, x),
     }
     return charts.over_time(title, panels)
+
+
+def _price_lines(document: Document, members: list[str], x: list[str]) -> list[charts.Trace]:
+    """The buying and the selling price. Where the members' differ, the lowest and the highest in each step."""
+    lines = []
+    for key, (name, dash) in _PRICES.items():
+        found = [values for _, _, quantity, values in columns(document, "inputs", members) if quantity == key]
+        if not (prices := [values for values in found if values.any()] or found):  # An unused side may have none.
+            continue
+        lowest, highest = np.min(prices, axis=0), np.max(prices, axis=0)
+        if (lowest == highest).all():
+            lines.append(charts.line(name, x, lowest, charts.GREY, dash=dash))
+        else:
+            lines.append(charts.line(f"{name}, highest", x, highest, charts.INK, dash=dash))
+            lines.append(charts.line(f"{name}, lowest", x, lowest, charts.GREY, dash=dash))
+    return lines
 
 
 def dispatch_section(document: Document) -> list[Element]:

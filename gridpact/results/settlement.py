@@ -23,6 +23,7 @@ from gridpact.output.elements import (
 from gridpact.output.files import to_csv
 from gridpact.results.base import FILE_ENDINGS, Result
 from gridpact.results.members import bills_charts
+from gridpact.results.shared_energy import energy_by_member, energy_table, has_energies
 from hierarchy import settlement
 from hierarchy.settlement import AMOUNTS
 
@@ -66,8 +67,8 @@ class Settlement(settlement.Settlement, Result):
         notes = warnings(document)
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [Text(f"… and {len(notes) - _MOST_NOTES} more notes in result.json.", "warning")]
-        table = _table(_total_label(document).capitalize(), "Member", sums["members"], document)
-        return [Text(lead, "lead"), *failures, *notes, table]
+        tables = _tables(_total_label(document).capitalize(), "Member", sums["members"], document)
+        return [Text(lead, "lead"), *failures, *notes, *tables]
 
     @classmethod
     def page(cls, document: Document) -> list[Element]:
@@ -82,6 +83,7 @@ class Settlement(settlement.Settlement, Result):
         return [
             *cls.view(document),
             *bills_charts(members, document["currency"]),
+            *([energy_by_member(members)] if has_energies(members) else []),
             charts.chart(
                 "Cost by day", traces, y=document["currency"], xaxis={"type": "date", "tickformat": "%d %b"}
             ),
@@ -89,7 +91,7 @@ class Settlement(settlement.Settlement, Result):
             *(
                 Fold(
                     name,
-                    [_table("Statement", "Day", rows.set_index("date").to_dict("index"), document)],
+                    _tables("Statement", "Day", rows.set_index("date").to_dict("index"), document),
                     len(members) <= 3,
                 )
                 for name, rows in statements.groupby("member", sort=False)
@@ -129,7 +131,8 @@ def _total_label(document: Document) -> str:
     return "total" if document["complete"] else f"incomplete: {days} of {days + len(document['failed'])} days"
 
 
-def _table(title: str, label: str, rows: Document, document: Document) -> Table:
+def _tables(title: str, label: str, rows: Document, document: Document) -> list[Element]:
+    """The amounts, and with sharing the energies."""
     table = pd.DataFrame.from_dict(rows, orient="index")
     amounts = table[AMOUNTS].assign(saving=table["alone"] - table["bill"])
     header = [label, *map(str.capitalize, amounts.columns)]
@@ -138,4 +141,5 @@ def _table(title: str, label: str, rows: Document, document: Document) -> Table:
     if table["error"].any():
         cells = [[*row, figure(error)] for row, error in zip(cells, table["error"], strict=True)]
         header, total = [*header, "± 95%"], [*total, ""]
-    return Table(with_unit(title, document["currency"]), header, cells, total)
+    energies = [energy_table(rows, label, total[0])] if has_energies(rows) else []
+    return [Table(with_unit(title, document["currency"]), header, cells, total), *energies]

@@ -44,6 +44,11 @@ microgrids:
     assets:
       diesel: {type: generator, max_kw: 40, min_kw: 10, cost_per_kwh: 0.33, start_cost: 2}
 """
+_SHARING = """\
+# Each member keeps its own meter and supplier, and energy is shared on paper. Put in the network's fee on shared
+# energy, or reward_per_kwh. Remove sharing if all members sit behind one meter, as on a campus.
+sharing: {fee_per_kwh: 0.0}
+"""
 _FROM_TABLE = """\
 microgrid_table:              # One member per row; $load in the template is that row's load.
   template:
@@ -55,6 +60,7 @@ microgrid_table:              # One member per row; $load in the template is tha
   rows:
 {rows}"""
 _PLANT = "      {kind}: {{type: renewable, available_kw: {{file: {file}, column: {column}, floor: 0{keys}}}}}\n"
+_METER = "  {name}:\n    metered: {{net_kw: {{file: {file}, column: {column}{keys}}}}}  # Positive for import.\n"
 _ROLES = {
     "load": "load|demand|consumption|usage|verbrauch|last|conso(?:mmation)?|verbruik",
     "pv": "pv|solar|generation|production|erzeugung|opwek",
@@ -108,7 +114,11 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
         "file": _text(Path(os.path.relpath(Path(source.file).resolve(), target.resolve().parent)).as_posix()),
         "keys": "".join(f", {key}: {json.dumps(value)}" for key, value in given.items()),
     }
-    rows = [{"name": name} | roles for name, roles in members.items() if "load" in roles]
+    signed = {heading for heading, found in zip(headings, series, strict=True) if np.any(found.trace.values < 0)}
+    metered = {name: roles for name, roles in members.items() if roles.get("load") in signed}
+    planned = {name: roles for name, roles in members.items() if name not in metered}
+    unused += [heading for roles in metered.values() for role, heading in roles.items() if role != "load"]
+    rows = [{"name": name} | roles for name, roles in planned.items() if "load" in roles]
     plants = "".join(
         _PLANT.format(kind=kind, column=f"${kind}", **words)
         for kind in ("pv", "wind")
@@ -120,8 +130,19 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
     peak = max(np.nanmax(np.append(found.trace.values, 0.5)) for found in series)
     rating = f"{float(f'{2 * peak:.1g}'):g}"
     body = _FROM_TABLE.format(plants=plants, rows=lines, rating=rating, **words) if rows else ""
+    others = _producers(planned, words, rating) + _meters(metered, words)
+    text = head + (_SHARING if len(members) > 1 else "") + body + (others and f"microgrids:\n{others}")
+    return text, _notes(unused, [roles["load"] for roles in metered.values()])
+
+
+def _notes(unused: list[str], signed: list[str]) -> list[str]:
     notes = [f"These columns were not used: {listed(map(quoted, unused))}."] if unused else []
-    return head + body + _producers(members, words, rating), notes
+    if signed:
+        notes.append(
+            "These columns have negative values, so each is taken as a meter's imports less its exports, and its "
+            f"member is not planned: {listed(map(quoted, signed))}. If exports are positive, add scale: -1."
+        )
+    return notes
 
 
 def _clock(zone: object, found: Found) -> str:
@@ -146,7 +167,14 @@ def _producers(members: dict[str, dict[str, str]], words: dict[str, str], rating
             text += "".join(
                 _PLANT.format(kind=kind, column=_text(column), **words) for kind, column in roles.items()
             )
-    return text and f"microgrids:\n{text}"
+    return text
+
+
+def _meters(members: dict[str, dict[str, str]], words: dict[str, str]) -> str:
+    """A load with negative values is a meter's reading, which has the member's own generation in it."""
+    return "".join(
+        _METER.format(name=_text(name), column=_text(roles["load"]), **words) for name, roles in members.items()
+    )
 
 
 def _name_and_role(heading: str) -> tuple[str, str | None]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cases.derived.survey import all_series, series_name
+from cases.derived.survey import given_series, series_name
 from cases.errors import InputError, quoted, suggestion
 from cases.parts.source import Pv, Renewable, Source, Wind
 from cases.reading.keys import SeriesFile
@@ -19,6 +19,8 @@ _CLEAR_SKY_W_PER_M2 = 1100.0
 _KINDS = {
     "buy": "price",
     "sell": "price",
+    "fee_per_kwh": "price",
+    "reward_per_kwh": "price",
     "irradiance_w_per_m2": "W/m2",
     "speed_m_per_s": "m/s",
     "temperature_c": "degC",
@@ -40,7 +42,7 @@ def draw(case: Case, settings: Uncertainty, count: int, seed: Sequence[int]) -> 
         return paths[source]
 
     drawn = {}
-    for keys, forecast in all_series(case.model_copy(update={"operation": None})):
+    for keys, forecast in given_series(case.model_copy(update={"operation": None})):
         if keys[-1] == "speed_m_per_s":
             scale = forecast / math.gamma(1 + 1 / settings.wind_shape)
             drawn[keys] = scale * (-np.log(_normal_cdf(-noise("wind")))) ** (1 / settings.wind_shape)
@@ -76,7 +78,7 @@ def read(case: Case, file: str, reading: Reading) -> list[Scenario]:
     """A long table with the columns `scenario` and perhaps `probability`, and a column per series that varies."""
     table = reading.files.table(SeriesFile(file=file))
     timeline, labels = reading.files.timeline(table, SeriesFile(file=file)), table.text(table.column("scenario"))
-    known = {series_name(keys): keys for keys, _ in all_series(case)}
+    known = {series_name(keys): keys for keys, _ in given_series(case)}
     others = {*timeline.columns, table.column("scenario"), table.find("probability")}
     headings = [heading for column, heading in enumerate(table.header) if heading and column not in others]
     if strangers := [heading for heading in headings if heading not in known]:
@@ -99,16 +101,28 @@ def read(case: Case, file: str, reading: Reading) -> list[Scenario]:
         kind = _KINDS.get(known[heading][-1], "power" if heading.endswith("_kw") else None)
         source = SeriesFile(file=file, column=heading, where={"scenario": (name,)})
         values = from_file(source, kind, reading, "Give each scenario rows for all the time that is planned.")
-        if kind in ("power", "W/m2", "m/s") and values.min() < 0:
+        if kind in ("power", "W/m2", "m/s") and values.min() < 0 and known[heading][-1] != "net_kw":
             raise InputError(
                 f"{table.source}: {quoted(heading)} is negative in scenario {quoted(name)}. Correct it."
             )
         return values
 
     return [
-        Scenario(chance, {known[heading]: series(name, heading) for heading in headings})
+        Scenario(chance, within_memberships(case, {known[heading]: series(name, heading) for heading in headings}))
         for name, chance in zip(names.tolist(), (chances / chances.sum()).tolist(), strict=True)
     ]
+
+
+def within_memberships(case: Case, series: Mapping[tuple[str, ...], Any]) -> dict[tuple[str, ...], Any]:
+    """These series for the case's steps, with no flow at a meter whose member takes no part."""
+    return {
+        keys: values * case.microgrids[keys[1]].takes_part(case.time) if _is_of_a_meter(keys) else values
+        for keys, values in series.items()
+    }
+
+
+def _is_of_a_meter(keys: tuple[str, ...]) -> bool:
+    return keys[0] == "microgrids" and keys[2] == "metered"
 
 
 def reduce(scenarios: list[Scenario], keep: int) -> list[Scenario]:

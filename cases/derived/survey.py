@@ -23,13 +23,19 @@ def all_series(section: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple
             yield from all_series(value, (*keys, key))
 
 
+def given_series(case: Case) -> Iterator[tuple[tuple[str, ...], np.ndarray]]:
+    """The series that a user may give. A metered member has no load."""
+    unused = {("microgrids", name, "load_kw") for name, member in case.microgrids.items() if member.metered}
+    return ((keys, values) for keys, values in all_series(case) if keys not in unused)
+
+
 def series_name(keys: tuple[str, ...]) -> str:
     """A series as users name it, such as farm.load_kw."""
     return ".".join(keys[keys[0] == "microgrids" :])
 
 
 def _named_series(case: Case) -> Iterator[tuple[str, np.ndarray]]:
-    return ((series_name(keys), values) for keys, values in all_series(case.forecast))
+    return ((series_name(keys), values) for keys, values in given_series(case.forecast))
 
 
 def survey(case: Case) -> pd.DataFrame:

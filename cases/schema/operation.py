@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from cases.horizon import Duration, Horizon, Window
@@ -14,7 +15,10 @@ from cases.series.values import NetPower, Power
 
 
 class Actual(Section):
-    """What really happens at a member, with a value per real-time step. A series left out is as forecast."""
+    """What really happens at a member, with a value per real-time step. A series left out is as forecast.
+
+    Of a metered member, the load is what it imports and the renewable power what it exports.
+    """
 
     load_kw: Power | None = None
     renewable_kw: Power | None = None
@@ -48,7 +52,13 @@ class RollingWindow(Window):
     is_cut_short: bool = False
     """Whether later windows must go on from where it ends."""
     ramp_steps: int = 1
-    """How many of these steps make one of the case, over which ramps are measured."""
+    """How many of these steps make one of the case, over which ramps are measured and meters are read."""
+
+    def periods(self, length: timedelta | None) -> np.ndarray:
+        """No period is shorter than a step of the case."""
+        count = -(-self.count // self.ramp_steps)
+        whole = Horizon(start=self.first, step=self.step * self.ramp_steps, steps=count, zone=self.zone)
+        return np.repeat(whole.periods(length), self.ramp_steps)[: self.count]
 
 
 class Operation(Section):

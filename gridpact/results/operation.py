@@ -25,7 +25,8 @@ from hierarchy.rolling import simulation
 from objectives.parts import modelled_parts
 from objectives.parts.real_time import Role
 
-_TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC"}
+_TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC", "demand_charges": "Demand charges"}
+_FIGURES = ("apf_kw", "doc", "shared_kwh")
 _MOST_NOTES = 8
 
 
@@ -45,15 +46,14 @@ class Operations(simulation.Operations, Result):
         quick = {str(part) for part in modelled_parts(self.case) if part.role is Role.BUFFER}
         runs: Document = {
             name: {
-                "doc": run.doc,
-                "apf_kw": run.apf_kw,
+                **run.figures,
                 "costs": run.costs,
                 "planned_grid_kw": run.planned_grid_kw,
                 "done": {".".join(key): values for key, values in run.done.columns.items()},
             }
             for name, run in self.runs.items()
         }
-        main = {key: runs[self.strategy][key] for key in ("doc", "apf_kw", "costs")}
+        main = {key: value for key, value in runs[self.strategy].items() if key in (*_FIGURES, "costs")}
         content: Document = about(self.case) | {
             "strategy": self.strategy,
             **main,
@@ -73,13 +73,15 @@ class Operations(simulation.Operations, Result):
         rows = [
             [_TITLES.get(key, key.capitalize()), *(figure(v, 4) for v in values)]
             for key, values in table.items()
-            if values.any()
+            if values.any() and key != "shared_kwh"
         ]
         if len(table) > 1:
             first = table["doc"].iloc[0]
             rows.append(
                 ["Saving", *(percent((first - doc) / abs(first), 2) if first else "–" for doc in table["doc"])]
             )
+        if "shared_kwh" in table:
+            rows.append(["Shared, kWh", *map(figure, table["shared_kwh"])])
         lead = f"{document['case']}, {document['strategy']}: operation costs {money(document['doc'], document)}"
         caption = (
             "APF is the root mean square change of grid power per real-time step; DOC is the sum of the costs."
@@ -126,6 +128,8 @@ class Operations(simulation.Operations, Result):
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
         """The table of strategies, and what each did in every step."""
         runs = document["strategies"]
-        rows = {name: run["costs"] | {"apf_kw": run["apf_kw"], "doc": run["doc"]} for name, run in runs.items()}
+        rows = {
+            name: run["costs"] | {key: run[key] for key in _FIGURES if key in run} for name, run in runs.items()
+        }
         steps = {name: pd.DataFrame({"time": document["times"]} | run["done"]) for name, run in runs.items()}
         return {"strategies": by_member(rows, "strategy")} | steps

@@ -10,12 +10,14 @@ import pandas as pd
 
 from cases.derived.scenarios import with_series
 from cases.errors import InputError, quoted, suggestion
+from cases.horizon import Horizon
 from cases.schema.case import Case
 from cases.schema.operation import Operation
 from hierarchy.rolling.clock import Clock
 from hierarchy.rolling.dispatch import Dispatcher, is_balanced
 from hierarchy.rolling.inputs import checked_forecast, checked_intervals, checked_powers, checked_readings
 from hierarchy.rolling.memory import Memory
+from hierarchy.rolling.period import EARLIER, is_same_period, with_earlier_steps, with_flows
 from hierarchy.rolling.planning import Plan, forecasts_of, plan_in_full, plan_window
 from hierarchy.rolling.smoothing import ORDERS
 from hierarchy.rolling.state import (
@@ -121,6 +123,7 @@ class Controller:
             memory.set_points, self._states, loads, renewables, self.strategy, memory.triggered
         )
         memory.substep += 1
+        memory.period = with_flows(self.case, memory.period, done, memory.set_points, self._dispatcher.hours)
         memory.state |= as_readings(states)
         return done
 
@@ -184,7 +187,7 @@ class Controller:
             what = "The last plan goes on" if is_planned else "The last plan is over, and its last step goes on"
             notes.append(f"{what}, as no new one was found. {error}")
             return self._going_on(notes, is_fallback=True, is_over=not is_planned)
-        memory.plan = plan.values
+        memory.plan = {name: values for name, values in plan.values.items() if not name.startswith(EARLIER)}
         return SetPoints(memory.set_points, False, " ".join([*notes, *outlook.notes, *plan.notes]))
 
     def _advance(self, move: _Move, readings: dict[str, float]) -> list[str]:
@@ -200,6 +203,13 @@ class Controller:
                 notes.append(
                     "This step does not follow the last one, and the state is as that left it. Measure it."
                 )
+        time = self.case.time
+        start = time.first + (memory.step + 1) * time.step if move.start is None else move.start
+        if move.steps or not memory.plan:
+            step = Horizon(start=start, step=time.step, steps=1, zone=time.zone)
+            states = {name: parts[name].state_on_a_new_step(state, step) for name, state in states.items()}
+        if memory.period and not is_same_period(self.case, start, move.steps):
+            memory.period = {}
         if move.is_new_day:
             states = {name: parts[name].state_on_a_new_day(state) for name, state in states.items()}
         states, doubts = as_measured(self.case, states, readings)
@@ -214,6 +224,7 @@ class Controller:
         """A buffer's revised forecast is the least of all targets: it is used only if nothing gives way to it."""
         states = self._states
         window = started_from(window_case(self.case, outlook), states, self.memory.plan)
+        window = with_earlier_steps(window, self.memory.period)
         revised = (
             {} if self.strategy == "day-ahead" else revised_loads(self.case, window, outlook, states, intervals)
         )

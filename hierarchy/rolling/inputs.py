@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cases.derived.survey import all_series, series_name
+from cases.derived.survey import given_series, series_name
 from cases.errors import InputError, quoted, suggestion
 from cases.schema.case import Case
 from cases.section import LARGEST, number
@@ -32,13 +32,13 @@ def checked_readings(measured: Mapping[str, float], known: Readings) -> dict[str
 
 def checked_forecast(forecast: Mapping[str, Any], case: Case) -> Series:
     """Forecasts by their keys in the case."""
-    known = {series_name(keys): keys for keys, _ in all_series(case) if keys[0] != "operation"}
+    known = {series_name(keys): keys for keys, _ in given_series(case) if keys[0] != "operation"}
     series = {}
     for name, given in _mapping(forecast, "forecast").items():
         if name not in known:
             raise InputError(f"unknown series {quoted(name)}. {suggestion(str(name), known, 'series')}")
         values = series[known[name]] = _numbers(given, f"the forecast {name}")
-        if name.endswith(_NEVER_NEGATIVE) and values.min() < 0:
+        if name.endswith(_NEVER_NEGATIVE) and values.min() < 0 and known[name][-1] != "net_kw":
             raise InputError(f"the forecast {name} has a negative value ({values.min():g}). Give 0 or more.")
     return series
 

@@ -20,6 +20,8 @@ class Memory:
     substep: int = 0
     at: str | None = None
     """The start of that step, once a plan has been given a moment."""
+    period: dict[str, float] = field(default_factory=dict)
+    """What each meter has carried so far in a matching period of several steps, and at what prices."""
 
     @property
     def set_points(self) -> dict[str, float]:
@@ -33,10 +35,11 @@ class Memory:
 
     def check(self) -> None:
         """Raise `ValueError` or `TypeError` unless it has the shape that a controller gives it."""
-        state, plan = dict(self.state), dict(self.plan)
+        state, plan, period = dict(self.state), dict(self.plan), dict(self.period)
         if (
             state != self.state
             or plan != self.plan
+            or period != self.period
             or not all(isinstance(n, int) for n in (self.step, self.substep))
         ):
             raise TypeError("a value is of the wrong type")
@@ -45,6 +48,7 @@ class Memory:
         numbers = [
             *(value for value in state.values() if value is not None),
             *(v for vs in plan.values() for v in vs),
+            *period.values(),
         ]
         if not all(map(math.isfinite, numbers)):
             raise ValueError("a value is not a number")

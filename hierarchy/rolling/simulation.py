@@ -8,9 +8,10 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from cases.derived.scenarios import with_series
+from cases.derived.scenarios import with_series, within_memberships
 from cases.derived.survey import all_series
 from cases.errors import InputError
+from cases.parts.metered import Metered
 from cases.parts.source import Renewable
 from cases.schema.case import Case
 from cases.schema.operation import Actual, Operation, RollingWindow, finer
@@ -23,6 +24,7 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.workers import run_tasks
 from objectives.audit.real_time import audit_operation, never_made_up_kwh
 from objectives.inventory import parts_of
+from objectives.matching import match_at_least_cost
 from objectives.parts import refusals
 from objectives.parts.base import Feature
 from objectives.schedule import Schedule
@@ -41,11 +43,19 @@ class Run:
     costs: dict[str, float]
     apf_kw: float
     notes: list[str]
+    shared_kwh: float | None = None
+    """What the members matched, if the case has `sharing`."""
 
     @property
     def doc(self) -> float:
         """The daily operating cost: the sum of all costs over the horizon."""
         return math.fsum(self.costs.values())
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """What it achieved, beside its costs by kind."""
+        shared = {} if self.shared_kwh is None else {"shared_kwh": self.shared_kwh}
+        return {"apf_kw": self.apf_kw, "doc": self.doc} | shared
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +69,7 @@ class Operations:
     @property
     def table(self) -> pd.DataFrame:
         """Li et al.'s Table 4."""
-        rows = {name: run.costs | {"apf_kw": run.apf_kw, "doc": run.doc} for name, run in self.runs.items()}
+        rows = {name: run.costs | run.figures for name, run in self.runs.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("strategy")
 
 
@@ -80,6 +90,9 @@ def actual_case(case: Case, seed: int) -> tuple[Case, dict[str, np.ndarray]]:
     loads: dict[tuple[str, ...], np.ndarray] = {}
     available = {}
     for number, member in enumerate(case.members):
+        if case.microgrids[member].metered:
+            real, available[member] = _with_actual_meter(real, member, settings.actual.get(member, Actual()))
+            continue
         given, load_kw = settings.actual.get(member), real.microgrids[member].load_kw
         if given is None:
             quick, slow = np.random.default_rng([seed, number]).standard_normal((time.count, 2)).T
@@ -92,6 +105,17 @@ def actual_case(case: Case, seed: int) -> tuple[Case, dict[str, np.ndarray]]:
         loads["microgrids", member, "load_kw"] = load_kw if given.load_kw is None else given.load_kw
         available[member] = renewable_kw(real, member) if given.renewable_kw is None else given.renewable_kw
     return with_series(real, loads), available
+
+
+def _with_actual_meter(real: Case, member: str, given: Actual) -> tuple[Case, np.ndarray]:
+    """The case with what a metered member really imports, as its load too; and what it exports."""
+    metered, keys = real.microgrids[member].metered, ("microgrids", member, "metered")
+    assert metered is not None
+    flows = zip(("import_kw", "export_kw"), (given.load_kw, given.renewable_kw), metered.flows_kw, strict=True)
+    actual = {(*keys, name): forecast_kw if kw is None else kw for name, kw, forecast_kw in flows}
+    import_kw, export_kw = within_memberships(real, actual).values()
+    measured = Metered.model_construct(import_kw=import_kw, export_kw=export_kw)
+    return with_series(real, {keys: measured, ("microgrids", member, "load_kw"): import_kw}), export_kw
 
 
 def _with_foresight(real: Case, available: dict[str, np.ndarray]) -> Case:
@@ -151,6 +175,7 @@ def _follow(
         (*names[key.rpartition(".")[0]], key.rpartition(".")[2]): np.array([row[key] for row in rows], dtype=float)
         for key in rows[0]
     }
+    match_at_least_cost(real, columns)
     done = Schedule(real.time.times, columns)
     costs, apf_kw = audit_operation(audited, real, done, available)
     energies_kwh = {
@@ -159,7 +184,8 @@ def _follow(
         "had nowhere to go": real.time.step_h * done.total("spilled_kw").sum(),
     }
     totals = [f"{strategy}: {kwh:.4g} kWh {what}." for what, kwh in energies_kwh.items() if kwh > _NO_KWH]
-    return Run(done, np.array(planned_kw), costs, apf_kw, totals + notes)
+    shared_kwh = real.time.step_h * float(done.total("received_kw").sum()) if real.sharing else None
+    return Run(done, np.array(planned_kw), costs, apf_kw, totals + notes, shared_kwh)
 
 
 def operate(case: Case, strategies: Sequence[str], seed: int, options: Options) -> Operations:

@@ -40,21 +40,21 @@ def as_measured(case: Case, states: States, readings: Mapping[str, float]) -> tu
     given, measured, notes = by_part(readings), dict(states), []
     for part in (part for part in modelled_parts(case) if str(part) in given):
         name = str(part)
-        measured[name] = part.state_as_measured(states[name], given[name])
+        measured[name] = part.state_as_measured(states[name], _as_fields(states[name], given[name]))
         notes += [
             f"{name}.{quantity} cannot be {value:g}, and is taken as {taken:g}."
             for quantity, value in given[name].items()
-            if abs((taken := getattr(measured[name], quantity)) - value) > NOTICEABLE
+            if abs((taken := _flat(measured[name])[quantity]) - value) > NOTICEABLE
         ]
     return measured, notes
 
 
 def as_readings(states: States) -> Readings:
-    """Every field of every state, as a plain number."""
+    """Every field of every state, as plain numbers."""
     return {
         f"{part}.{quantity}": None if value is None else float(value)
         for part, state in states.items()
-        for quantity, value in vars(state).items()
+        for quantity, value in _flat(state).items()
     }
 
 
@@ -66,7 +66,26 @@ def with_readings(states: States, readings: Readings) -> States:
         flags = {name: bool(value) for name, value in values.items() if isinstance(getattr(state, name), bool)}
         return replace(state, **values | flags)
 
-    return {part: updated(state, given[part]) for part, state in states.items()}
+    return {part: updated(state, _as_fields(state, given[part])) for part, state in states.items()}
+
+
+def _flat(state: State) -> dict[str, Any]:
+    """A field that holds several numbers gives name[0], name[1] and so on."""
+    flat = {}
+    for name, value in vars(state).items():
+        flat |= {f"{name}[{n}]": one for n, one in enumerate(value)} if isinstance(value, tuple) else {name: value}
+    return flat
+
+
+def _as_fields(state: State, flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The way back, for the fields of which any number is given."""
+    fields: dict[str, Any] = {}
+    for name in dict.fromkeys(name.partition("[")[0] for name in flat):
+        if isinstance(own := getattr(state, name), tuple):
+            fields[name] = tuple(flat.get(f"{name}[{n}]", one) for n, one in enumerate(own))
+        else:
+            fields[name] = flat[name]
+    return fields
 
 
 def by_part(flat: Mapping[str, Value]) -> dict[str, dict[str, Value]]:

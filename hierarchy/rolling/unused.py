@@ -4,7 +4,7 @@ from cases.schema.case import Case
 from objectives.parts import modelled_parts
 
 # Any other key that a case sets gets a note, so one that is added later is not passed over in silence.
-_USED = ("time", "tariff", "shed_cost_per_kwh", "microgrids", "links", "operation", "uncertainty")
+_USED = ("time", "tariff", "shed_cost_per_kwh", "microgrids", "links", "sharing", "operation", "uncertainty")
 _LABELS = ("format", "name", "description", "currency", "variants")
 
 

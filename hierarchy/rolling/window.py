@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cases.derived.scenarios import with_series
+from cases.derived.scenarios import with_series, within_memberships
 from cases.derived.survey import all_series
 from cases.errors import InputError
 from cases.files.calendar import Calendar
@@ -49,7 +49,8 @@ def window_case(case: Case, outlook: Outlook) -> Case:
         is_cut_short=outlook.is_cut_short,
         ramp_steps=case.ramp_steps,
     )
-    return with_series(certain(case).model_copy(update={"time": horizon}), outlook.series)
+    window = certain(case).model_copy(update={"time": horizon})
+    return with_series(window, within_memberships(window, outlook.series))
 
 
 def starts_a_day(case: Case, step: int) -> bool:

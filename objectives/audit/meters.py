@@ -75,13 +75,16 @@ def _bill(part: Part[Grid], found: Findings, imports: np.ndarray, exports: np.nd
             found.pay(part.member, "trade", sell, given)
             found.pay(part.member, "trade", 0 if sharing.fee_per_kwh is None else sharing.fee_per_kwh, received)
     if part.spec.demand_charges:
-        charged = _demand_charges(part.spec, found, imports)
+        charged = demand_charges(part.spec, found, imports)
         found.pay_curve(part.member, "trade", lambda share: share * charged)
         found.allow(0.0)  # Where cost is not being minimised, the model's peak may lie above the true one.
 
 
-def _demand_charges(grid: Grid, found: Findings, imports: np.ndarray) -> float:
-    times, total = found.case.time.times, 0.0
+def demand_charges(grid: Grid, found: Findings, imports: np.ndarray) -> float:
+    """What the peaks cost. Where the case's steps are cut into parts, a peak is the mean of a whole one."""
+    span = found.case.ramp_steps
+    times, total = found.case.time.times[::span], 0.0
+    imports = np.add.reduceat(imports, np.arange(0, len(imports), span)) / span
     months = np.asarray(12 * times.year + times.month)
     for charge in grid.demand_charges:
         counted = np.where(charge.covers(times), imports, 0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.parts.battery import Battery
 from cases.parts.generator import Chp, Generator
-from cases.parts.grid import Grid
+from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
 from cases.parts.microgrid import Microgrid
 from cases.parts.source import Pv, Renewable, Source, Wind
@@ -19,7 +19,7 @@ from cases.schema.case import Case
 from objectives.audit import AuditError
 from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
-from objectives.audit.meters import grid_changes_kw2
+from objectives.audit.meters import check_matching, demand_charges, grid_changes_kw2
 from objectives.inventory import Part, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 
@@ -36,7 +36,8 @@ class Operated(Findings):
         at_plan_steps = {key: values[:: self.stride] for key, values in done.columns.items()}
         self.coarse = Findings(planned, Schedule(planned.time.times, at_plan_steps))
         """The findings at the step of the plans, for parts that hold their set-point."""
-        self.spent = dict.fromkeys(COSTS, 0.0)
+        self.spent = defaultdict(float, dict.fromkeys(COSTS, 0.0))
+        """By kind. `sharing` and `demand_charges` are there only if the case has them."""
         self.changes_kw2 = 0.0
         self.renewable_kw: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(real.time.count))
 
@@ -52,6 +53,9 @@ def audit_operation(
         found.within(member, "the available power", output, 0, available_kw[member])
     for bus, flows in found.injections_kw.items():
         found.within(f"bus {bus}", "the power balance", np.sum(flows, axis=0), 0, 0, np.abs(flows).sum(axis=0))
+    if real.sharing:
+        check_matching(found)
+        _check_least_cost_matching(found)
     if broken := found.broken + found.coarse.broken:
         raise AuditError("\n".join(["The operation failed its audit:", *broken[:10]]))
     found.spent["shedding"] += (real.shed_cost_per_kwh or 0) * never_made_up_kwh(real, done)
@@ -121,14 +125,62 @@ def _link(part: Part[Link], found: Operated) -> None:
 
 
 def _grid(part: Part[Grid], found: Operated) -> None:
-    grid, (buy, sell) = part.spec, found.case.prices(part.spec)
-    bought, sold = found.schedule.of(part, "import_kw"), found.schedule.of(part, "export_kw")
-    found.within(part, "the grid's limits", bought - sold, -grid.export_kw, grid.import_kw)
-    found.injections_kw[part.bus] += [bought, -sold]
-    changes_kw2 = grid_changes_kw2(grid, bought, sold).sum()
+    imports, exports = found.schedule.of(part, "import_kw"), found.schedule.of(part, "export_kw")
+    found.within(part, "the grid's limits", imports - exports, -part.spec.export_kw, part.spec.import_kw)
+    found.injections_kw[part.bus] += [imports, -exports]
+    _bill(part, found, imports, exports)
+
+
+def _metered(part: Part[MeteredGrid], found: Operated) -> None:
+    metered = found.case.microgrids[part.member].metered
+    assert metered is not None
+    for name, measured in zip(("import_kw", "export_kw"), metered.flows_kw, strict=True):
+        found.equal(part, f"the measured {name}", found.schedule.of(part, name), measured)
+    _bill(part, found, *metered.flows_kw)
+
+
+def _bill(part: Part[Grid], found: Operated, imports: np.ndarray, exports: np.ndarray) -> None:
+    grid, (buy, sell), bought, sold = part.spec, found.case.prices(part.spec), imports, exports
+    if sharing := found.case.sharing:
+        received, given = found.schedule.of(part, "received_kw"), found.schedule.of(part, "given_kw")
+        found.within(part, "receiving no more than it imports", received, 0, imports)
+        found.within(part, "giving no more than it exports", given, 0, exports)
+        if sharing.reward_per_kwh is None:
+            bought, sold = imports - received, exports - given
+            price = 0.0 if sharing.fee_per_kwh is None else sharing.fee_per_kwh
+        else:
+            price = -sharing.reward_per_kwh
+        found.spent["sharing"] += found.step_h * np.sum(price * received)
+    if grid.demand_charges:
+        found.spent["demand_charges"] += demand_charges(grid, found, imports)
+    changes_kw2 = grid_changes_kw2(grid, imports, exports).sum()
     found.spent["grid"] += found.step_h * (buy @ bought - sell @ sold)
     found.spent["fluctuation"] += grid.change_cost_per_kw2 * changes_kw2
     found.changes_kw2 += changes_kw2
+
+
+def _check_least_cost_matching(found: Operated) -> None:
+    """A matching is cheapest if each period has a price at which no meter would rather share more, or less."""
+    case, periods = found.case, found.case.periods
+    assert case.sharing is not None
+    fee, reward = case.sharing.fee_per_kwh, case.sharing.reward_per_kwh
+    has_company = case.membership.sum(axis=0) > 1
+    floor, ceiling = np.full(periods[-1] + 1, -np.inf), np.full(periods[-1] + 1, np.inf)
+    for part in parts_of_kind(case, Grid):
+        buy, sell = case.prices(part.spec)
+        gain, loss = (buy - (0 if fee is None else fee), sell) if reward is None else (reward, 0 * sell)
+        imports, received, exports, given = (
+            found.schedule.of(part, name) for name in ("import_kw", "received_kw", "export_kw", "given_kw")
+        )
+        for bound, tighten, price, power_kw in (
+            (floor, np.maximum, gain, imports - received),
+            (floor, np.maximum, loss, given),
+            (ceiling, np.minimum, gain, received),
+            (ceiling, np.minimum, loss, exports - given),
+        ):
+            flows = has_company & (power_kw > TOLERANCE)
+            tighten.at(bound, periods[flows], price[flows])
+    found.equal("the community", "matching at least cost", np.maximum(floor - ceiling, 0)[periods], 0)
 
 
 def _store(
@@ -186,6 +238,7 @@ def _spare_import_kw(bus: str, found: Findings) -> np.ndarray:
 REAL_TIME_RULES: dict[type, Callable[[Part, Operated], None]] = {
     Microgrid: _load,
     Grid: _grid,
+    MeteredGrid: _metered,
     **dict.fromkeys((Renewable, Pv, Wind), _source),
     **dict.fromkeys((Generator, Chp), _generator),
     Battery: _battery,

@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.errors import InputError
+from cases.horizon import Horizon
 from cases.schema.case import Case
 from objectives.inventory import Part, Spec
 from objectives.parts.frame import Frame, Reported
@@ -144,6 +145,10 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
     def state_after(self, state: OwnState, did: Mapping[str, float], hours: float) -> OwnState:
         """Its state after a time with these quantities and inputs."""
         raise self._has_no("state between steps")
+
+    def state_on_a_new_step(self, state: OwnState, step: Horizon) -> OwnState:
+        """Its state as a step begins that is run in parts, without what counted only before it."""
+        return state
 
     def state_on_a_new_day(self, state: OwnState) -> OwnState:
         """Its state without what counts for one day only."""

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 import pyomo.core as pyo
 
+from cases.horizon import Horizon
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
-from objectives.parts.demand_charges import price_peaks
+from objectives.parts.demand_charges import Peaks, charged_times, price_peaks
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
 from objectives.parts.own_meter import bound_resale, shared_cost, split_meter
 from objectives.parts.real_time import Lever, Moment, Response, Role
@@ -24,6 +25,11 @@ class Exchange(State):
     """What a connection imports less what it exports, if that is known."""
 
     net_kw: float | None
+
+
+@dataclass(frozen=True)
+class ChargedExchange(Exchange, Peaks):
+    """That of a connection with demand charges."""
 
 
 class GridPart(ModelledPart[Grid, Exchange]):
@@ -91,23 +97,43 @@ class GridPart(ModelledPart[Grid, Exchange]):
         return Contribution(emissions_kg_per_h=self.case.emissions(self.spec) * bought_kw)
 
     def inputs(self) -> dict[str, Any]:
-        return dict(zip(("buy", "sell"), self.case.prices(self.spec), strict=True))
+        buy, sell = self.case.prices(self.spec)
+        return {"buy": buy, "sell": sell, **charged_times(self.spec, self.case.time)}
 
     @property
     def location(self) -> tuple[str, ...]:
         return "microgrids", self.member, "grid"
 
-    def carried_over(self) -> Grid:
-        return self.spec
+    def carried_over(self) -> Grid | None:
+        return None if self.spec.demand_charges else self.spec
 
     def initial_state(self) -> Exchange:
-        return Exchange(self.spec.initial_kw)
+        if not (peak_kw := tuple(charge.so_far_kw for charge in self.spec.demand_charges)):
+            return Exchange(self.spec.initial_kw)
+        month = float(self.case.time.months[0])
+        return ChargedExchange(month, peak_kw, step_kwh=0.0, passed_h=0.0, net_kw=self.spec.initial_kw)
 
     def starting_from(self, state: Exchange, expected: Mapping[str, Sequence[float]]) -> Grid:
-        return self.spec.model_copy(update={"initial_kw": state.net_kw})
+        peak_kw = state.in_month(self.case.time.months[0]).peak_kw if isinstance(state, Peaks) else ()
+        charges = tuple(
+            charge.model_copy(update={"so_far_kw": so_far_kw})
+            for charge, so_far_kw in zip(self.spec.demand_charges, peak_kw, strict=True)
+        )
+        return self.spec.model_copy(update={"initial_kw": state.net_kw, "demand_charges": charges})
 
     def state_after(self, state: Exchange, did: Mapping[str, float], hours: float) -> Exchange:
-        return Exchange(did["import_kw"] - did["export_kw"])
+        if isinstance(state, Peaks):
+            state = state.after(did, hours, self.case.ramp_steps * self.case.time.step_h)
+        return replace(state, net_kw=did["import_kw"] - did["export_kw"])
+
+    def state_on_a_new_step(self, state: Exchange, step: Horizon) -> Exchange:
+        return state.on_a_new_step().in_month(float(step.months[0])) if isinstance(state, Peaks) else state
+
+    def state_as_measured(self, state: Exchange, measured: Mapping[str, Any]) -> Exchange:
+        state = replace(state, **measured)
+        if isinstance(state, ChargedExchange):
+            return replace(state, peak_kw=tuple(max(kw, 0.0) for kw in state.peak_kw))
+        return state
 
     def unused_in_operation(self) -> list[str]:
         return [EMISSIONS_ARE_UNUSED] if np.any(self.case.emissions(self.spec)) else []

@@ -5,10 +5,11 @@ from typing import ClassVar
 import numpy as np
 import pyomo.core as pyo
 
-from objectives.parts.base import Contribution, Flow
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Reported, bounded
-from objectives.parts.grid import GridPart
+from objectives.parts.grid import Exchange, GridPart
 from objectives.parts.own_meter import add_shared_flows
+from objectives.parts.real_time import Moment, Response
 from objectives.schedule import Schedule
 
 
@@ -16,7 +17,8 @@ class MeteredPart(GridPart):
     """Its imports count as the group's load, and its exports as generation. It is at no bus."""
 
     noun = "metered member"
-    features = ()
+    features = (Feature.OPERATION,)
+    role = None
     flows: ClassVar = {**GridPart.flows, "demand_kw": (Flow.LOAD, 1), "surplus_kw": (Flow.METERED, 1)}
 
     @property
@@ -47,3 +49,18 @@ class MeteredPart(GridPart):
 
     def contribution(self, schedule: Schedule) -> Contribution:
         return super().contribution(schedule)._replace(demand_kw=schedule.of(self, "import_kw"))
+
+    def forecasts(self) -> dict[str, np.ndarray]:
+        """In real time its imports are measured as a load, and its exports as a source."""
+        imports_kw, exports_kw = self.flows_kw
+        takes_part = self.case.microgrids[self.member].takes_part(self.case.time).astype(float)
+        return self.inputs() | {"forecast_kw": imports_kw, "available_kw": exports_kw, "takes_part": takes_part}
+
+    def respond(self, state: Exchange, moment: Moment) -> Response:
+        """Nothing can move it."""
+        import_kw, export_kw = (
+            moment.planned["takes_part"] * moment.actual[name] for name in ("assumed_kw", "available_kw")
+        )
+        return Response(
+            {"import_kw": import_kw, "export_kw": export_kw, "demand_kw": import_kw, "surplus_kw": export_kw}
+        )

@@ -92,6 +92,9 @@ KEYS = {
     "risk": ("microgrids.a.assets.pv.risk", {"sd_share": 0.3, "shortfall_price": 1}),
     "link": ("links", [{"between": ["a", "b"], "limit_kw": 1}]),
     "truck": ("trucks", {"lorry": TRUCK}),
+    "demand_charges": ("microgrids.a.grid.demand_charges", [{"per_kw": 0.5}]),
+    "metered": ("microgrids.c", {"metered": {"import_kw": 2}}),
+    "sharing": ("sharing", {"fee_per_kwh": 0.01}),
     "two-stage": ("uncertainty", {"method": "two-stage", "scenarios": 2, "load_sd": 0.4, "cvar_weight": 0.5}),
 }
 MONEY = {
@@ -118,6 +121,9 @@ def test_a_key_moves_the_result_or_is_named(job, key):
     case, (path, value), word = village(), KEYS[key], WORDS.get(key, key)
     *sections, last = path.split(".")
     reduce(getitem, sections, case)[last] = value
+    if key == "sharing":  # It takes the place of the link, so b needs a connection.
+        del case["links"]
+        case["microgrids"]["b"] = site(3)
     try:
         result = JOBS[job](gp.load_case(case))
     except gp.InputError as refusal:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
 
-from cases.errors import InputError, quoted, suggestion
+from cases.errors import InputError, listed, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
 from cases.parts.grid import Grid, Tariff
 from cases.parts.link import Link
@@ -85,6 +85,16 @@ class Case(Section):
     _scenarios: tuple[Scenario, ...] = PrivateAttr(())
     _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
+
+    @field_validator("microgrids")
+    @classmethod
+    def _meters_are_at_no_bus(cls, members: dict[str, Microgrid], info: ValidationInfo) -> dict[str, Microgrid]:
+        if placed := [name for name, member in members.items() if member.metered and member.bus]:
+            info.context.notes.append(  # type: ignore[union-attr]
+                f"A metered member is at no bus, so the flows of {listed(placed)} do not pass the lines. "
+                "To load the network with them, give load_kw and assets."
+            )
+        return members
 
     @field_validator("trucks")
     @classmethod

@@ -9,11 +9,12 @@ from objectives.audit import inspect
 from objectives.schedule import Schedule
 
 GRID = "(grid)"
+COMMUNITY = "(community)"
 KINDS = ("generation", "trade", "storage", "risk", "shedding")
 
 
 def ledger(case: Case, schedule: Schedule) -> pd.DataFrame:
-    """A row per step and trade over a link or with the grid."""
+    """A row per step and trade over a link, with the grid, or with the community. Demand charges are no trades."""
     trades = []
     for name, link in case.named_links.items():
         flow, (first, second) = schedule.columns["links", name, "flow_kw"], link.between
@@ -22,8 +23,14 @@ def ledger(case: Case, schedule: Schedule) -> pd.DataFrame:
     for member, microgrid in case.microgrids.items():
         if microgrid.grid:
             buy, sell = case.prices(microgrid.grid)
-            trades.append((GRID, member, schedule.columns[member, "grid", "import_kw"], buy))
-            trades.append((member, GRID, schedule.columns[member, "grid", "export_kw"], sell))
+            imports, exports, received, given = (
+                schedule.columns.get((member, "grid", name), np.zeros(case.time.count))
+                for name in ("import_kw", "export_kw", "received_kw", "given_kw")
+            )
+            trades += [(GRID, member, imports - received, buy), (member, GRID, exports - given, sell)]
+            if case.sharing:
+                paid, earned = case.sharing.prices(buy, sell)
+                trades += [(COMMUNITY, member, received, paid), (member, COMMUNITY, given, earned)]
     rows = [
         (t, seller, buyer, case.time.step_h * power[t], np.broadcast_to(price, len(power))[t])
         for seller, buyer, power, price in trades

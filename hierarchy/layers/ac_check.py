@@ -74,7 +74,7 @@ def check(case: Case, schedule: Schedule) -> PowerFlow:
     """Run the AC power flow of every step, and say what the schedule sheds and curtails."""
     limits, _, flows = _outcome(Limits(case), schedule)
     grid, times, step_h = limits.grid, schedule.times, case.time.step_h
-    shed_kwh = {member: step_h * schedule.columns[member, "load", "shed_kw"].sum() for member in case.members}
+    shed_kwh = {key[0]: step_h * kw.sum() for key, kw in schedule.columns.items() if key[1:] == ("load", "shed_kw")}
     curtailed_kwh = {name: step_h * kw.sum() for name, kw in contributions(case, schedule)["curtailed_kw"].items()}
     violations, notes = _violations(limits, flows), _given_up(shed_kwh, curtailed_kwh)
     if scenarios := _scenario_outcomes(case, schedule):

@@ -45,7 +45,8 @@ def outages(case: Case) -> dict[str, Case]:
             }
             cases[name] = case.model_copy(update={"network": network.model_copy(update=left)})
     if len(cases) == 1:
-        raise InputError(f"{case.name} has no line or link to trip. Add a network or links.")
+        way_out = "Replace sharing by a network or links." if case.sharing else "Add a network or links."
+        raise InputError(f"{case.name} has no line or link to trip. {way_out}")
     return cases
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cases.derived.scenarios import draw, realised
+from cases.derived.scenarios import draw, realised, with_series
 from cases.errors import InputError
 from cases.schema.case import Case
 from cases.schema.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
@@ -21,6 +21,7 @@ from objectives.registry import measure
 from objectives.schedule import FIRST_STAGE, Schedule
 
 RECOURSES = ("follow", "free")
+_ROUNDING_KW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +95,8 @@ def with_shedding(case: Case) -> Case:
     prices += [
         abs(getattr(asset, "cost_per_kwh", 0)) for m in case.microgrids.values() for asset in m.assets.values()
     ]
+    charges = (charge for m in case.microgrids.values() if m.grid for charge in m.grid.demand_charges)
+    prices += [charge.per_kw / case.time.step_h for charge in charges]
     return case.model_copy(update={"shed_cost_per_kwh": 1000 * float(max([*prices, 0.1]))})
 
 
@@ -101,11 +104,15 @@ def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task:
     planned, schedules, recourse, options = shared
     case = with_shedding(realised(planned, task[1]))
     compiled = compile_case(case)
+    # The grid takes the error whatever peak that sets, so set-points are found without demand charges.
+    uncharged = _without_demand_charges(case) if recourse == "follow" else None
     rows = []
     for name, plan in schedules.items():
         row = {"schedule": name, "cost": np.nan, "ens_kwh": np.nan, "cut_at_gap": 0.0}
         try:
-            x, row["cut_at_gap"] = _redispatch(compiled, planned, plan, recourse == "follow", options)
+            x, row["cut_at_gap"] = _redispatch(uncharged or compiled, planned, plan, recourse == "follow", options)
+            if uncharged:
+                x, _ = _redispatch(compiled, case, uncharged.schedule(x), True, options, most_stray_kw=_ROUNDING_KW)
             values = measure(case, compiled.schedule(x))
             unpriced = (
                 0 if planned.shed_cost_per_kwh is not None else (case.shed_cost_per_kwh or 0) * values["ens_kwh"]
@@ -117,8 +124,20 @@ def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task:
     return rows
 
 
+def _without_demand_charges(case: Case) -> CompiledCase | None:
+    """None if it has none."""
+    charged = [name for name, member in case.microgrids.items() if member.grid and member.grid.demand_charges]
+    changes = {("microgrids", name, "grid", "demand_charges"): () for name in charged}
+    return compile_case(with_series(case, changes)) if charged else None
+
+
 def _redispatch(
-    compiled: CompiledCase, planned: Case, plan: Schedule, follows: bool, options: Options
+    compiled: CompiledCase,
+    planned: Case,
+    plan: Schedule,
+    follows: bool,
+    options: Options,
+    most_stray_kw: float = np.inf,
 ) -> tuple[np.ndarray, float]:
     """Keep the commitments. To follow, set-points stray only to spare load, and stores never exceed the plan."""
     case, program = compiled.case, compiled.program
@@ -131,6 +150,9 @@ def _redispatch(
     sources = {(member, name) for member, microgrid in case.microgrids.items() for name in microgrid.sources}
     targets = {key: plan.columns[key] for key in compiled.keys}
     for member, microgrid in case.microgrids.items():
+        if microgrid.metered:
+            targets[member, "grid", "demand_kw"] = microgrid.metered.flows_kw[0]
+            continue
         shift_kw = plan.columns[member, "load", "demand_kw"] - planned.microgrids[member].load_kw
         targets[member, "load", "demand_kw"] = microgrid.load_kw + shift_kw
 
@@ -155,7 +177,7 @@ def _redispatch(
             (each, width + each, 1.0),
             (each, width + rows.height + each, -1.0),
         )
-        program = program.with_columns(2 * rows.height, upper=np.inf).with_rows(strays, values, values)
+        program = program.with_columns(2 * rows.height, upper=most_stray_kw).with_rows(strays, values, values)
         cost = Linear(
             np.append(
                 cost.coefficients, np.full(2 * rows.height, case.time.step_h * (case.shed_cost_per_kwh or 0) / 4)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from cases.errors import InputError
+from cases.errors import InputError, listed
 from cases.schema.case import Case
 from hierarchy.solving.errors import SolverError
 from hierarchy.swarms.decoding import GENES, Decoding
@@ -22,6 +22,14 @@ def _is_supported(part: Part) -> bool:
     return genes is not None and genes.takes(part.spec)
 
 
+def _keys_of_own_meters(case: Case) -> list[str]:
+    keys = ["sharing"] if case.sharing else []
+    for name, member in case.microgrids.items():
+        keys += [f"{name}.metered"] if member.metered else []
+        keys += [f"{name}.grid.demand_charges"] if member.grid and member.grid.demand_charges else []
+    return keys
+
+
 class SetPointProblem(Problem):
     """A gene in [0, 1] per step for each source, link, generator and store, and for each truck's next station.
 
@@ -30,6 +38,8 @@ class SetPointProblem(Problem):
 
     def __init__(self, case: Case) -> None:
         self.case, parts = case, parts_of(case)
+        if keys := _keys_of_own_meters(case):
+            raise InputError(f"{case.name}: set-point search takes no {listed(keys)}. Use decide.")
         strangers = [str(part) for part in parts if not _is_supported(part)]
         if strangers or case.is_two_stage or max(map(len, case.buses.values())) > 1:
             raise InputError(

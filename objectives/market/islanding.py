@@ -39,6 +39,8 @@ def islanded(case: Case) -> tuple[Case, list[str]]:
     notes = []
     if any(microgrid.grid for microgrid in members.values()):
         notes.append("The grid counts as down, so its connections are not used.")
+    if any(microgrid.grid and microgrid.grid.demand_charges for microgrid in members.values()):
+        notes.append("Nothing is imported, so demand_charges cost nothing.")
     priceless = [
         name for name, m in members.items() if not any(isinstance(a, Generator) for a in m.assets.values())
     ]
@@ -55,6 +57,11 @@ def _obstacles(case: Case) -> list[str]:
     if len(case.members) > MOST_MEMBERS:
         problems.append(f"{case.name}: the limit for a market is {MOST_MEMBERS} members. Split the group.")
     problems += refusals(case, Feature.MARKET)
+    if case.sharing:
+        problems.append(
+            f"{case.name}: sharing runs through the public grid, which is down in a market. "
+            "Remove it, or use decide."
+        )
     if case.is_two_stage:
         problems.append(f"{case.name}: a market has one schedule. Set uncertainty.method to expected.")
     for part in parts_of_kind(case, Generator):

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from cases.derived.scenarios import stages
 from cases.schema.case import Case
-from objectives.schedule import Key
+from objectives.schedule import Key, Schedule
 
 _PRICE_DIGITS = 10
 
@@ -56,11 +57,22 @@ class _MeritOrder:
         return shares[self._ranks].reshape(self._power_kw.shape) * self._power_kw
 
 
-def spread_ties(case: Case, columns: dict[Key, np.ndarray]) -> None:
+def spread_ties(case: Case, schedule: Schedule) -> None:
     """Among meters to which a shared kWh is worth the same, share in proportion to their imports, or exports.
 
-    A solver would give it all to any one of them. No objective changes.
+    A solver would give it all to any one of them. No objective changes. Each scenario has ties at its own prices.
     """
+    if not (case.sharing and schedule.scenarios):
+        _spread_ties(case, schedule.columns)
+        return
+    outcomes = list(zip(stages(case), schedule.scenarios, strict=True))
+    for (_, outcome), own in outcomes:
+        _spread_ties(outcome, own.columns)
+    for key in [key for key in schedule.columns if key[2] in ("received_kw", "given_kw")]:
+        schedule.columns[key] = np.sum([chance * own.columns[key] for (chance, _), own in outcomes], axis=0)
+
+
+def _spread_ties(case: Case, columns: dict[Key, np.ndarray]) -> None:
     grids = {member: microgrid.grid for member, microgrid in case.microgrids.items() if microgrid.grid}
     if case.sharing is None or not grids:
         return

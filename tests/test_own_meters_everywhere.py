@@ -28,6 +28,13 @@ def test_a_scenario_file_may_vary_a_signed_meter(tmp_path, method, cost):
     assert decision.bills.sum() == approx(cost)
 
 
+def test_members_that_tie_at_the_mean_price_do_not_tie_in_each_scenario(tmp_path):
+    members = {"sun": metered(export_kw=1), "a": supplied(metered(import_kw=1), buy=0.3), "b": metered(import_kw=1)}
+    decision = gp.decide(with_scenarios(community(members, 0.3), tmp_path, "a.grid.buy", [0.2, 0.4]))
+    assert decision.final["cost"] == approx((0.2 + 0.3) / 2)
+    assert decision.members["received_kwh"].tolist() == approx([0, 0.5, 0.5])
+
+
 def test_a_scenario_gives_no_flow_to_a_member_that_has_left(tmp_path):
     case = pair()
     case["microgrids"]["bakery"]["leaves"] = "2025-01-01"

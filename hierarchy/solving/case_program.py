@@ -68,10 +68,10 @@ class CompiledCase:
             table = table.round(8) + 0.0
             columns = {self.keys[row]: series for row, series in zip(kept, table, strict=True)}
             cancel_loops(case, columns)
-            spread_ties(case, columns)
             return Schedule(case.time.times, columns, scenarios)
 
         schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
+        spread_ties(case, schedule)
         return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
 
 

@@ -18,7 +18,7 @@ from cases.schema.operation import Actual, Operation, RollingWindow, finer
 from hierarchy.rolling.controller import Controller
 from hierarchy.rolling.trigger import noise_kw, renewable_kw
 from hierarchy.rolling.unused import unused_keys
-from hierarchy.rolling.window import certain
+from hierarchy.rolling.window import Series, certain
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.workers import run_tasks
@@ -112,7 +112,7 @@ def _with_actual_meter(real: Case, member: str, given: Actual) -> tuple[Case, np
     metered, keys = real.microgrids[member].metered, ("microgrids", member, "metered")
     assert metered is not None
     flows = zip(("import_kw", "export_kw"), (given.load_kw, given.renewable_kw), metered.flows_kw, strict=True)
-    actual = {(*keys, name): forecast_kw if kw is None else kw for name, kw, forecast_kw in flows}
+    actual: Series = {(*keys, name): forecast_kw if kw is None else kw for name, kw, forecast_kw in flows}
     import_kw, export_kw = within_memberships(real, actual).values()
     measured = Metered.model_construct(import_kw=import_kw, export_kw=export_kw)
     return with_series(real, {keys: measured, ("microgrids", member, "load_kw"): import_kw}), export_kw

@@ -71,7 +71,7 @@ def with_readings(states: States, readings: Readings) -> States:
 
 def _flat(state: State) -> dict[str, Any]:
     """A field that holds several numbers gives name[0], name[1] and so on."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in vars(state).items():
         flat |= {f"{name}[{n}]": one for n, one in enumerate(value)} if isinstance(value, tuple) else {name: value}
     return flat

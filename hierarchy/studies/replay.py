@@ -127,8 +127,8 @@ def _replay_one(shared: tuple[Case, Mapping[str, Schedule], str, Options], task:
 def _without_demand_charges(case: Case) -> CompiledCase | None:
     """None if it has none."""
     charged = [name for name, member in case.microgrids.items() if member.grid and member.grid.demand_charges]
-    changes = {("microgrids", name, "grid", "demand_charges"): () for name in charged}
-    return compile_case(with_series(case, changes)) if charged else None
+    keys: list[tuple[str, ...]] = [("microgrids", name, "grid", "demand_charges") for name in charged]
+    return compile_case(with_series(case, dict.fromkeys(keys, ()))) if charged else None
 
 
 def _redispatch(

@@ -38,7 +38,7 @@ class GridPart(ModelledPart[Grid, Exchange]):
     noun = "grid connection"
     features: ClassVar[tuple[Feature, ...]] = (Feature.OPERATION, Feature.MARKET)
     flows: ClassVar = {"import_kw": (Flow.GRID, 1), "export_kw": (Flow.GRID, -1)}
-    role = Role.GRID
+    role: ClassVar[Role | None] = Role.GRID
 
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """Imports and exports exclude each other across all connections of a bus."""

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from cases.parts.battery import Battery, RunningBattery
 from objectives.inventory import Part
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts.frame import Frame, Relation, Reported, Slack, Store, Term, bounded
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
 from objectives.parts.targets import NOTICEABLE
@@ -39,7 +39,7 @@ class BatteryPart(StorePart[Battery]):
             return b.discharge_kw[t] - b.charge_kw[t]
 
         frame.exclude(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
-        frame.charging[self.bus].append((block.charge_kw, limits_kw[0]))
+        frame.stores[self.bus].append(Store((block.charge_kw, block.discharge_kw), limits_kw))
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
         if min(limits_kw) > 0:

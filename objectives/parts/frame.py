@@ -59,6 +59,13 @@ class Capped(NamedTuple):
     ceiling: float
 
 
+class Store(NamedTuple):
+    """What a battery takes in and gives out, and the most that it can."""
+
+    flows_kw: tuple[pyo.Var, pyo.Var]
+    limits_kw: tuple[float, float]
+
+
 @dataclass
 class Frame:
     """The surroundings of the blocks of one model."""
@@ -73,8 +80,8 @@ class Frame:
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
     capped: list[Capped] = field(default_factory=list)
-    charging: dict[str, list[tuple[pyo.Var, float]]] = field(default_factory=lambda: defaultdict(list))
-    """By bus, what each store there takes in, and the most that it can."""
+    stores: dict[str, list[Store]] = field(default_factory=lambda: defaultdict(list))
+    """The batteries at each bus."""
 
     @cached_property
     def has_company(self) -> np.ndarray:

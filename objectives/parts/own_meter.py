@@ -40,26 +40,25 @@ def bound_resale(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
     """Rows that limit importing and exporting at once, in the steps in which that would pay.
 
     Say that the meter imports for a share z of the step. Then m ≤ z·I and e ≤ (1 − z)·X, with I and X the most
-    that it can carry. Its batteries take c of m, so also m − c ≤ z·L, with L the most that all else can draw.
-    A schedule has z = 0 or 1 and keeps all three. Putting 1 − e/X for z gives the rows.
+    that it can carry. Without its batteries it could carry only I′ and X′, so also m − charge ≤ z·I′ and
+    e − discharge ≤ (1 − z)·X′. A schedule has z = 0 or 1 and keeps all four. The rows are pairs of them without z.
     """
-    ratings_kw, (draws_kw, supplies_kw) = (part.spec.import_kw, part.spec.export_kw), frame.reach.grid_kw(part)
-    imports_kw, exports_kw = np.minimum(draws_kw, ratings_kw[0]), np.minimum(supplies_kw, ratings_kw[1])
-    can_clash = (imports_kw > 0) & (exports_kw > 0) & np.isfinite(imports_kw + exports_kw)
+    stores, reach_kw = frame.stores[part.bus], np.array(frame.reach.grid_kw(part))
+    most_kw = np.minimum(reach_kw, [[part.spec.import_kw], [part.spec.export_kw]])
+    can_clash = (most_kw > 0).all(axis=0) & np.isfinite(reach_kw).all(axis=0)
     steps = np.flatnonzero(frame.reach.resale_pays(part.bus) & can_clash).tolist()
-    charging = frame.charging[part.bus]
-    other_kw = np.maximum(draws_kw - sum(most_kw for _, most_kw in charging), 0)
+    stored_kw = np.reshape([store.limits_kw for store in stores], (-1, 2)).sum(axis=0)
+    most, bare = most_kw.tolist(), np.maximum(reach_kw - stored_kw[:, None], 0).tolist()
+    flows = (block.import_kw, block.export_kw)
 
-    @block.Constraint([t for t in steps if imports_kw[t] < draws_kw[t] or not charging])
-    def meter_shares_the_step(b: pyo.Block, t: int) -> Relation:
-        return b.import_kw[t] + float(imports_kw[t] / exports_kw[t]) * b.export_kw[t] <= float(imports_kw[t])
+    @block.Constraint([t for t in steps if not stores or (most_kw[:, t] < reach_kw[:, t]).any()])
+    def meter_shares_the_step(_: pyo.Block, t: int) -> Relation:
+        return flows[0][t] + most[0][t] / most[1][t] * flows[1][t] <= most[0][t]
 
-    @block.Constraint(steps if charging else [])
-    def import_is_used(b: pyo.Block, t: int) -> Relation:
-        stored_kw = pyo.quicksum(charge_kw[t] for charge_kw, _ in charging)
-        return b.import_kw[t] - stored_kw + float(other_kw[t] / exports_kw[t]) * b.export_kw[t] <= float(
-            other_kw[t]
-        )
+    @block.Constraint([(side, t) for side in (0, 1) for t in steps if stores and (side == 0 or bare[side][t] > 0)])
+    def flow_is_its_own(_: pyo.Block, side: int, t: int) -> Relation:
+        stored = pyo.quicksum(store.flows_kw[side][t] for store in stores)
+        return flows[side][t] - stored + bare[side][t] / most[1 - side][t] * flows[1 - side][t] <= bare[side][t]
 
 
 def shared_cost(block: pyo.Block, grid: Grid, frame: Frame) -> Term:

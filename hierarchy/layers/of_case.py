@@ -11,7 +11,7 @@ from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explaining
-from hierarchy.solving.effort import SECONDARY
+from hierarchy.solving.effort import SECONDARY, SECONDARY_ON_OWN_METERS
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
 from objectives.registry import OBJECTIVES, check_objectives
@@ -68,6 +68,7 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
         Solver.for_few_solves(compiled.program, options, few_integers=case.is_two_stage),
     )
     names = [layer.name for layer in layers]
+    later_effort = SECONDARY_ON_OWN_METERS if case.sharing else SECONDARY
     with explaining(case, options):
         least = None if names[0] == "cost" else solve_layers(solver, [Layer("cost", "min")])
         if least:
@@ -75,7 +76,7 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
             if "ens" not in names:  # Otherwise shedding all load would be the way to least emissions.
                 hold(solver, "ens", "min", compiled.program.forms["ens"](least.x), case.layers.sigma - 1)
         layering = solve_layers(
-            solver, layers, start=least.x if least else None, search_all=False, later_effort=SECONDARY
+            solver, layers, start=least.x if least else None, search_all=False, later_effort=later_effort
         )
         tidied = layering if "cost" in names else solve_layers(solver, [Layer("cost", "min")], start=layering.x)
     first = least or layering

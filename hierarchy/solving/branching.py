@@ -104,6 +104,7 @@ class Search:
         *,
         upper: np.ndarray | None = None,
         in_time_order: bool = False,
+        haste: float = 0.0,
     ) -> None:
         """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that.
 
@@ -117,7 +118,7 @@ class Search:
             while True:
                 if in_time_order and pairs.any():
                     steps = np.unique(exclusions.steps[pairs])
-                    pairs = pairs & (exclusions.steps <= steps[self._portion(len(steps), 0.0) - 1])
+                    pairs = pairs & (exclusions.steps <= steps[self._portion(len(steps), haste) - 1])
                 if self.work_left < self._work_per_solve:  # With every way fixed, one solve is sure to end it.
                     pairs = pairs | exclusions.running(x, self.lp.noise)
                 upper = upper.copy()

@@ -22,8 +22,7 @@ _MOST_SOLVES = 150
 _SOME_PRICE = 1e-6
 _LARGE_COLUMNS = 120_000
 _LARGE_FOR_FEW_SOLVES = 25_000
-_ROOTS_OF_WORK, _ROOTS_OF_WORK_WHEN_FAR = 2, 8
-"""However large a program is, its search may take this many times the work of its first solve."""
+_MORE_ROOTS_WHEN_FAR = 4
 _WIDEST_TRIAL = 1e7
 _NEAR_ITS_BOUND, _NOISE = 0.99, 1e-9
 _MOST_SOLVES_TIMES_COLUMNS = 1_000_000
@@ -96,11 +95,12 @@ class Solver:
         return self._root(self._search(cost, None))
 
     def polish(self, cost: Linear, start: np.ndarray) -> np.ndarray:
-        """The best point that has the same integers as `start`."""
+        """The best point that has the same integers as `start`; in haste, also the same contested ways."""
         search = self._search(cost, start)
         try:
             search.work_left = self._usual_work()
-            search.settle(start)
+            exclusions = self.program.exclusions
+            search.settle(start, exclusions.contested & exclusions.running(start) if self.effort.haste else None)
         except SolverError:
             pass
         finally:
@@ -202,10 +202,10 @@ class Solver:
             return
         row_prices = self.lp.duals()[0] if self.program.exclusions.contested.any() else np.zeros(0)
         root_work = max(0.0, self.lp.work - before)
-        search.work_left = self._usual_work() + _ROOTS_OF_WORK * root_work
+        search.work_left = self._usual_work() + self.effort.roots * root_work
         self._search_from(root, row_prices, search)
         if search.is_spent and search.is_far and self.effort.when_far:
-            search.work_left = self.effort.when_far + _ROOTS_OF_WORK_WHEN_FAR * root_work
+            search.work_left = self.effort.when_far + _MORE_ROOTS_WHEN_FAR * self.effort.roots * root_work
             if start is not None:  # Its integers and directions are sure to be feasible.
                 search.settle(start, self.program.exclusions.running(start))
             self._search_from(root, row_prices, search)
@@ -217,9 +217,10 @@ class Solver:
             search.dive(root.x)
         is_tangled = not fractional and (search.clashes(root.x) & self.program.exclusions.contested).any()
         if not search.is_done and is_tangled:
-            steer_by_pool(search, root, row_prices)
+            if not self.effort.haste:
+                steer_by_pool(search, root, row_prices)
             if not (search.is_done or search.is_spent):
-                search.settle(root.x, in_time_order=True)
+                search.settle(root.x, in_time_order=True, haste=self.effort.haste)
         elif not search.is_done:
             # Where the warm search keeps failing, as on knapsacks, it is given less and less time.
             solves = max(1, self._most_solves >> min(self._failures, 4))

@@ -67,17 +67,28 @@ class Membership:
             self.estimated,
         )
 
+    @property
+    def has_sharing(self) -> bool:
+        """Whether members share energy on paper."""
+        return bool((self.sharing_step >= 0).any())
+
+    def groups_in(self, coalition: int) -> np.ndarray:
+        """A mask of the groups of owners that a coalition has. Bit i of a coalition stands for member i."""
+        return np.asarray(self.needs @ ~self._inside(coalition) == 0)
+
     def present(self, coalition: int) -> tuple[np.ndarray, np.ndarray]:
-        """Masks of the rows and the columns that a coalition has. Bit i of a coalition stands for member i."""
-        size = self.needs.shape[1]
-        octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)
-        inside = np.unpackbits(octets, count=size, bitorder="little").astype(bool)
-        groups = self.needs @ ~inside == 0
+        """Masks of the rows and the columns that a coalition has."""
+        groups = self.groups_in(coalition)
         columns = groups[self.group_of_column]
-        if (is_alone := self.takes_part[inside].sum(axis=0) < 2).any():
+        if (is_alone := self.takes_part[self._inside(coalition)].sum(axis=0) < 2).any():
             columns &= ~np.append(is_alone, False)[self.sharing_step]
         return groups[self.group_of_row], columns
 
     def only(self, coalition: int) -> Self:
         """The smaller program that still serves every part of this coalition."""
         return self.select(*self.present(coalition))
+
+    def _inside(self, coalition: int) -> np.ndarray:
+        size = self.needs.shape[1]
+        octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(octets, count=size, bitorder="little").astype(bool)

@@ -10,12 +10,14 @@ import numpy as np
 
 from cases.digest import digest
 from cases.errors import listed
+from hierarchy.coalitions.guided import MOST_MISSING_SHARE, Guide, needs_a_guide
 from hierarchy.coalitions.leavers import best_deviation
 from hierarchy.coalitions.membership import Membership
+from hierarchy.coalitions.pool import Pool
 from hierarchy.coalitions.runs import Value, at_true_cost, cut_into_runs, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
-from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for
+from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
 from hierarchy.solving.effort import one_of_many
@@ -41,6 +43,9 @@ _MOST_QUICK_CALLS, _FEWEST_FREE_CALLS = 600, 80
 _USUAL_SAMPLE = 300
 _ALONE_AT_ONCE = 32
 _BUDGET_COLUMNS = 5_000_000
+_OWN_METER_COLUMNS, _FEWEST_OWN_METER_CALLS = 3_000_000, 18
+_SEARCH_COST = 3
+"""A coalition whose meters would gain by running both ways takes as long as this many others."""
 
 
 class CoalitionCosts:
@@ -107,12 +112,13 @@ class CoalitionCosts:
     def notes(self) -> list[str]:
         """What a reader of these costs must be told."""
         notes = []
-        if gaps := [value.gap for value in self._known.values() if value.cut_short]:
+        if short := [value for value in self._known.values() if value.cut_short]:
             # A Shapley share is a mean of differences between two costs, each too high by at most the excess.
             most = amount(self.excess, self.case.currency)
-            what = f"{len(gaps):,} of {len(self._known) - 1:,} coalitions' solves"
+            what = f"{len(short):,} of {len(self._known) - 1:,} coalitions' solves"
             effect = f"That can move a Shapley share by at most {most}."
-            notes.append(self.options.cut_short(what, max(gaps), "the widest", effect))
+            widest = max(short, key=lambda value: value.excess)  # In money: a cost near zero inflates its share.
+            notes.append(self.options.cut_short(what, widest.gap, "the widest", effect))
         if self._has_unkept:
             notes.append(
                 f"The store {self.options.store} is read-only. The coalitions that it lacks were solved, but not "
@@ -124,6 +130,12 @@ class CoalitionCosts:
     def budget(self) -> int:
         """A number of coalitions that is quick to value, unless the group's size demands more."""
         size, quick = len(self.members), min(_MOST_QUICK_CALLS, _BUDGET_COLUMNS // self.membership.program.width)
+        if size > MOST_MEMBERS_UNASKED and self.membership.has_sharing:
+            program = self.membership.program
+            free = (
+                _OWN_METER_COLUMNS // program.width // (_SEARCH_COST if program.exclusions.contested.any() else 1)
+            )
+            return 2 * size + int(np.clip(free, _FEWEST_OWN_METER_CALLS, _MOST_QUICK_CALLS // 2))
         if size > MOST_MEMBERS_UNASKED and isinstance(self.surrogate, PooledCosts):
             return 2 * size + max(_FEWEST_FREE_CALLS, quick // 2)
         return max(8 * size, quick)
@@ -132,10 +144,15 @@ class CoalitionCosts:
     def surrogate(self) -> PooledCosts | PriceBounds | None:
         """A cheap oracle with similar values, if there is one."""
         is_small = len(self.members) <= MOST_MEMBERS_UNASKED
+        if self.membership.has_sharing and not is_small:
+            self.grand()  # If there is no schedule, this says why.
+            return surrogate_for_own_meters(self.membership, self.members, self.options, self._floors)
         return surrogate_for(self.membership, self.members, self.options, is_small=is_small)
 
     def best_deviation(self, shares: Mapping[str, float], enough: float) -> tuple[list[str], float]:
         """The coalition that gains most by leaving, and a ceiling on what any can gain."""
+        if self.search_seconds == math.inf and self._needs_a_guide:  # Its relaxation is far too loose to help.
+            return [], math.inf
         self.options.tell("Searching for a group that would leave", 0, 1)
         membership = self.membership.only(self.mask(list(shares)))
         paid = np.array([shares.get(member, np.nan) for member in self.members])
@@ -212,7 +229,27 @@ class CoalitionCosts:
         is_least = not value.cut_short and not (own.estimated and len(self.members) == 1)
         return value, self.compiled.schedule(x, [member], is_least=is_least)
 
+    @cached_property
+    def _needs_a_guide(self) -> bool:
+        return len(self.members) > MOST_MEMBERS_UNASKED and needs_a_guide(self.membership, self.options)
+
+    @cached_property
+    def _guide(self) -> Guide:
+        return Guide.of(self.membership, self.grand()[1], self._floors, self.options)
+
+    @cached_property
+    def _floors(self) -> np.ndarray:
+        """What each group of owners costs at the whole group's dual prices."""
+        return Pool.unpooled(self.membership).costs_at_own_prices(replace(self.options, time_limit=None))
+
     def _solve(self, coalitions: set[int]) -> None:
+        size, near = len(self.members), set()
+        if self._needs_a_guide:
+            near = {mask for mask in coalitions if 0 < size - mask.bit_count() <= 1 + MOST_MISSING_SHARE * size}
+        self._solve_runs(coalitions - near, is_guided=False)
+        self._solve_runs(near, is_guided=True)
+
+    def _solve_runs(self, coalitions: set[int], *, is_guided: bool) -> None:
         """Runs are cut before the store is asked, so a resumed run repeats the very solves of an unbroken one."""
         ordered = self._shortcuts.in_order(list(coalitions))
         runs = cut_into_runs(ordered, len(self.members), self.membership.program.width)
@@ -220,13 +257,15 @@ class CoalitionCosts:
         recalled = {mask: Value(*self._stored[mask]) for mask in coalitions & self._stored.keys()}
         self._known |= recalled
         done = len(recalled)
-        if tasks:
-            self.options.tell("Valuing coalitions", done, len(ordered))
+        if not tasks:
+            return
+        self.options.tell("Valuing coalitions", done, len(ordered))
         size = len(self.members)
-        effort = one_of_many(2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE)
-        for run, values in run_tasks(
-            value_run, (self.membership, self.options.for_worker(), effort), tasks, self.options
-        ):
+        count = 2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE
+        effort = one_of_many(count, own_meters=self.membership.has_sharing)
+        shared = (self._guide.membership if is_guided else self.membership, self.options.for_worker(), effort)
+        for run, values in run_tasks(value_run, shared, tasks, self.options):
+            values = list(map(self._guide.with_true_gap, values, run)) if is_guided else values
             self._remember(dict(zip(run, values, strict=True)))
             self.solves += len(run)
             done += len(run)

@@ -41,6 +41,7 @@ class Pool:
     @classmethod
     def of(cls, membership: Membership, *, roughly: bool = False) -> Self:
         """The pooled relaxation. Done `roughly`, it also pools slightly different efficiencies, and is no bound."""
+        membership = _without_own_slopes(membership) if membership.has_sharing else membership
         program, matrix = membership.program, membership.program.matrix
         joins = membership.needs.sum(axis=1)[membership.group_of_row] == 0
         if roughly:
@@ -56,7 +57,8 @@ class Pool:
             )
 
         pooling = pooled(senses(program))
-        if pooling.matrix.height <= _MOST_ROWS_TO_GRADE:
+        # With own meters, each grade would take a whole bus of its own.
+        if pooling.matrix.height <= _MOST_ROWS_TO_GRADE and not membership.has_sharing:
             solver = Solver(pooling.program(program), Options())
             with suppress(InfeasibleError):
                 solver.relax(pooling.cost)
@@ -74,6 +76,12 @@ class Pool:
         )
         return cls(program, membership.needs, tuple(side.summed() for side in sides))
 
+    def costs_at_own_prices(self, options: Options) -> np.ndarray:
+        """What each group of owners costs at the dual prices of the whole group's relaxation."""
+        solver = Solver(self.program, options)
+        solver.relax(self.program.forms["cost"])
+        return self.priced(*solver.lp.duals())
+
     def present(self, inside: np.ndarray) -> np.ndarray:
         """For rows of zeros and ones by member, the same by group of owners."""
         return ((1 - inside).astype(np.float32) @ self.needs.T.astype(np.float32) == 0).astype(np.float32)
@@ -89,6 +97,23 @@ class Pool:
         return np.sum(
             [side.priced(own, len(self.needs)) for side, own in zip(self.sides, prices, strict=True)], axis=0
         )
+
+
+def _without_own_slopes(membership: Membership) -> Membership:
+    """The rows against resale have a slope of each meter's own, which would keep all meters apart.
+
+    Such a term is positive in a row with only an upper bound, so leaving it out relaxes the row.
+    """
+    program, matrix = membership.program, membership.program.matrix
+    is_of_meter = np.isinf(program.row_lower) & (matrix @ (membership.sharing_step >= 0) > 0)
+    is_slope = is_of_meter[matrix.row] & (matrix.value > 0) & (matrix.value != 1)
+    is_import = np.isin(matrix.column, program.exclusions.first.column)
+    # Only a battery's row on imports stands in every step. The others come and go with each member's sunshine.
+    is_kept = (matrix.row_sums(is_slope & is_import) == 0) & (matrix.row_sums(matrix.value < 0) > 0)
+    is_kept |= matrix.row_sums(is_slope) == 0
+    relaxed = Sparse.of_triplets(matrix.height, (matrix.row, matrix.column, np.where(is_slope, 0, matrix.value)))
+    membership = replace(membership, program=replace(program, matrix=relaxed))
+    return membership.select(is_kept, np.ones(program.width, dtype=bool))
 
 
 def _bounds(program: Program) -> tuple[np.ndarray, ...]:

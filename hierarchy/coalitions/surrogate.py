@@ -20,6 +20,7 @@ from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 
 _CHEAP_COLUMNS, _CHEAP_SHARE = 2500, 0.5
+_MOST_OWN_METER_COLUMNS, _BOUNDS_PER_OWN_METER_CALL = 16_000, 240
 _RUN_COLUMNS = 100_000
 _PRICING_COLUMNS, _FEWEST_PRICES, _MOST_PRICES = 3_000_000, 100, 600
 _ABSENT = 1e-3
@@ -43,17 +44,50 @@ def surrogate_for(
     return bounds
 
 
+def surrogate_for_own_meters(
+    membership: Membership, members: Sequence[str], options: Options, true_costs: np.ndarray
+) -> "PooledCosts | PriceBounds":
+    """Pooled meters pay no fee among themselves, so what that spares each in the whole group is added back.
+
+    `true_costs` are the owners' costs at the whole group's dual prices.
+    """
+    pool, options = Pool.of(membership), replace(options, time_limit=None)
+    if pool.program.width > _CHEAP_COLUMNS:
+        pool = Pool.of(membership, roughly=True)
+    spared = true_costs - pool.costs_at_own_prices(options)
+    bounds = PriceBounds(pool, members, options, spared)
+    if pool.program.width > min(_CHEAP_SHARE * membership.program.width, _MOST_OWN_METER_COLUMNS):
+        return bounds
+    pooled = PooledCosts(pool, members, options, bounds, spared)
+    bounds.calls_per_true_call = _BOUNDS_PER_OWN_METER_CALL // pooled.calls_per_true_call
+    return pooled
+
+
 class _StandIn(ABC):
-    def __init__(self, pool: Pool, members: Sequence[str], options: Options) -> None:
-        self.pool, self.options = pool, options
+    def __init__(
+        self, pool: Pool, members: Sequence[str], options: Options, spared: np.ndarray | None = None
+    ) -> None:
+        self.pool, self.options, self.spared = pool, options, spared
+        self._is_member = pool.needs.sum(axis=1) == 1
         self._index = {member: index for index, member in enumerate(members)}
 
     def __call__(self, members: Iterable[str]) -> float:
         return self.batch([members])[0]
 
-    @abstractmethod
     def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
         """The value of each coalition."""
+        values = []
+        for start in range(0, len(coalitions), _BLOCK):
+            weights = self._weights(coalitions[start : start + _BLOCK])
+            found = self._values(weights)
+            if self.spared is not None:  # Pooling spares one member nothing, and more the larger its coalition.
+                found = found + weights @ self.spared * (1 - np.maximum(weights @ self._is_member, 1) ** -0.5)
+            values += found.tolist()
+        return values
+
+    @abstractmethod
+    def _values(self, weights: np.ndarray) -> np.ndarray:
+        """A value for each row of weights."""
 
     def _weights(self, coalitions: Sequence[Iterable[str]]) -> np.ndarray:
         inside = np.zeros((len(coalitions), len(self._index)), dtype=np.float32)
@@ -82,16 +116,21 @@ class PooledCosts(_StandIn):
     """The least cost of a coalition's pooled relaxation."""
 
     def __init__(
-        self, pool: Pool, members: Sequence[str], options: Options, surrogate: "PriceBounds | None"
+        self,
+        pool: Pool,
+        members: Sequence[str],
+        options: Options,
+        surrogate: "PriceBounds | None",
+        spared: np.ndarray | None = None,
     ) -> None:
-        super().__init__(pool, members, options)
+        super().__init__(pool, members, options, spared)
         self.surrogate = surrogate
-        self.calls_per_true_call = 4 if surrogate else 2 ** len(members)
+        per_call = 4 if pool.program.width <= 2 * _CHEAP_COLUMNS else 2
+        self.calls_per_true_call = per_call if surrogate else 2 ** len(members)
 
-    def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
+    def _values(self, weights: np.ndarray) -> np.ndarray:
         """By duality, a coalition's cost is the sum of its owners' costs at its own prices."""
-        weights = self._weights(coalitions)
-        return (weights * self._solved(weights, "Valuing pooled coalitions")).sum(axis=1).tolist()
+        return np.asarray((weights * self._solved(weights, "Valuing pooled coalitions")).sum(axis=1))
 
 
 class PriceBounds(_StandIn):
@@ -99,10 +138,8 @@ class PriceBounds(_StandIn):
 
     calls_per_true_call = 35
 
-    def batch(self, coalitions: Sequence[Iterable[str]]) -> list[float]:
-        """The best bound for each coalition."""
-        blocks = (self._weights(coalitions[start : start + _BLOCK]) for start in range(0, len(coalitions), _BLOCK))
-        return [bound for weights in blocks for bound in (weights @ self._costs_by_group.T).max(axis=1).tolist()]
+    def _values(self, weights: np.ndarray) -> np.ndarray:
+        return np.asarray((weights @ self._costs_by_group.T).max(axis=1))
 
     @cached_property
     def _costs_by_group(self) -> np.ndarray:

@@ -1,0 +1,50 @@
+"""Coalitions that lack only a few members of a large group with own meters.
+
+Where meters would gain by running both ways, each such coalition would take a search as long as the group's. But
+sharing is only on paper, so every member's schedule is feasible in any coalition. With the meters' directions taken
+from the group's schedule, one warm LP gives a cost that can be reached. The group's dual prices give the bound.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from hierarchy.coalitions.membership import Membership
+from hierarchy.coalitions.runs import Value
+from hierarchy.solving.highs import Highs
+from hierarchy.solving.lp import ABSOLUTE_GAP
+from hierarchy.solving.options import Options
+
+_LARGE_COLUMNS = 12_000
+MOST_MISSING_SHARE = 0.06
+
+
+def needs_a_guide(membership: Membership, options: Options) -> bool:
+    """Whether searching each coalition afresh would take far more than the usual effort."""
+    program = membership.program
+    is_hard = program.width > _LARGE_COLUMNS and program.exclusions.contested.any() and options.is_bounded
+    return bool(is_hard and membership.has_sharing and membership.estimated is None and program.trial is None)
+
+
+@dataclass(frozen=True)
+class Guide:
+    """The group's program with its directions fixed, and each group of owners' cost at the group's prices."""
+
+    membership: Membership
+    floors: np.ndarray
+    gap: float
+
+    @classmethod
+    def of(cls, membership: Membership, x: np.ndarray, floors: np.ndarray, options: Options) -> Self:
+        """From a solution for the whole group."""
+        program, exclusions = membership.program, membership.program.exclusions
+        upper, first_runs = program.upper.copy(), exclusions.first_runs(x) | ~exclusions.running(x, Highs.noise)
+        upper[exclusions.closed_columns(first_runs, exclusions.contested)] = 0
+        return cls(replace(membership, program=replace(program, upper=upper)), floors, options.gap)
+
+    def with_true_gap(self, value: Value, coalition: int) -> Value:
+        """A cost found with fixed directions, and its gap to the bound that holds for all directions."""
+        distance = value.cost - float(self.floors[self.membership.groups_in(coalition)].sum())
+        gap = distance / (abs(value.cost) or 1.0) if distance > ABSOLUTE_GAP else 0.0
+        return Value(value.cost, gap, gap > self.gap)

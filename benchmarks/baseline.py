@@ -20,9 +20,10 @@ def least_cost(case: gp.Case, members: list[str], gap: float = 1e-4, threads: in
 
 
 class PlainModel:
-    """The model of a case with loads, connections, renewables, batteries, generators, links and DC lines.
+    """The model of a case with loads, meters, renewables, batteries, generators, and links, DC lines or sharing.
 
-    A connection's direction gets a binary only where selling pays more than buying costs, unless `every_binary`.
+    A connection's direction gets a binary only where selling pays more than buying costs, unless `every_binary`
+    or the members share.
     """
 
     def __init__(self, case: gp.Case, *, every_binary: bool = False) -> None:
@@ -36,16 +37,27 @@ class PlainModel:
         self.stored: list[pyo.Var] = []
         self.units: list[tuple[float, pyo.Var]] = []
 
+        self.imports: dict[str, Any] = {}
+        self.exports: dict[str, Any] = {}
+        self.measured_kw = [0.0] * len(self.steps)
+
         home = {member: bus for bus, members in case.buses.items() for member in members}
-        grids = defaultdict(list)
+        grids: dict[str, dict[str, Any]] = defaultdict(dict)
         for member, microgrid in case.microgrids.items():
+            if microgrid.metered:
+                self._metered(member, microgrid.metered)
+                continue
             self._feed(home[member], self._load(microgrid))
             if microgrid.grid:
-                grids[microgrid.grid.bus or home[member]].append(microgrid.grid)
+                grids[microgrid.grid.bus or home[member]][member] = microgrid.grid
             for asset in microgrid.assets.values():
                 self._feed(asset.bus or home[member], getattr(self, f"_{asset.type}")(asset))
         for bus, connections in grids.items():
-            self._feed(bus, self._connections(connections, every_binary))
+            self._feed(bus, self._connections(connections, every_binary or case.sharing is not None))
+        for member in self.imports:
+            self._supplier(member)
+        if case.sharing and len(case.members) > 1:
+            self._sharing(case.sharing)
         for link in case.links or ():
             self._line(*(home[end] for end in link.between), link.limit_kw)
         if case.network:
@@ -84,7 +96,7 @@ class PlainModel:
         hold(-egfi, -settings.delta * most_egfi)
         model.peak, model.valley = pyo.Var(), pyo.Var()
         for t in steps:
-            demand = pyo.quicksum(load[t] + shift[t] for load, shift, _ in self.loads)
+            demand = self.measured_kw[t] + pyo.quicksum(load[t] + shift[t] for load, shift, _ in self.loads)
             self.add(demand <= model.peak)
             self.add(demand >= model.valley)
         least_dsfi = least(model.peak - model.valley)
@@ -126,20 +138,53 @@ class PlainModel:
         self.loads.append((load, shift, shed))
         return [shed[t] - load[t] - shift[t] for t in self.steps]
 
-    def _connections(self, grids: list[Any], every_binary: bool) -> list[Any]:
-        bought = [self._variable(bounds=(0, grid.import_kw)) for grid in grids]
-        sold = [self._variable(bounds=(0, grid.export_kw)) for grid in grids]
-        prices = [self.case.prices(grid) for grid in grids]
+    def _connections(self, grids: dict[str, Any], every_binary: bool) -> list[Any]:
+        for member, grid in grids.items():
+            self.imports[member] = self._variable(bounds=(0, grid.import_kw))
+            self.exports[member] = self._variable(bounds=(0, grid.export_kw))
+        prices = [self.case.prices(grid) for grid in grids.values()]
         importing = self._variable(domain=pyo.Binary)
         for t in self.steps:
             if every_binary or max(sell[t] for _, sell in prices) > min(buy[t] for buy, _ in prices):
-                for grid, imports, exports in zip(grids, bought, sold, strict=True):
-                    self.add(imports[t] <= grid.import_kw * importing[t])
-                    self.add(exports[t] <= grid.export_kw * (1 - importing[t]))
-        trades = list(zip(prices, bought, sold, strict=True))
-        paid = sum(float(buy[t]) * i[t] - float(sell[t]) * e[t] for (buy, sell), i, e in trades for t in self.steps)
+                for member, grid in grids.items():
+                    self.add(self.imports[member][t] <= grid.import_kw * importing[t])
+                    self.add(self.exports[member][t] <= grid.export_kw * (1 - importing[t]))
+        return [sum(self.imports[member][t] - self.exports[member][t] for member in grids) for t in self.steps]
+
+    def _metered(self, member: str, metered: Any) -> None:
+        for flows, values in zip((self.imports, self.exports), metered.flows_kw, strict=True):
+            flows[member] = self._variable(bounds=lambda _, t, values=values: (float(values[t]),) * 2)
+        self.measured_kw = (self.measured_kw + metered.flows_kw[0]).tolist()
+
+    def _supplier(self, member: str) -> None:
+        grid, times = self.case.microgrids[member].grid, self.case.time.times
+        (buy, sell), imports, exports = self.case.prices(grid), self.imports[member], self.exports[member]
+        paid = sum(float(buy[t]) * imports[t] - float(sell[t]) * exports[t] for t in self.steps)
         self.costs.append(self.step_h * paid)
-        return [sum(i[t] - e[t] for _, i, e in trades) for t in self.steps]
+        for charge in grid.demand_charges:
+            for month in set(times.month):
+                so_far_kw = charge.so_far_kw if month == times[0].month else 0
+                peak = self._variable(bounds=(so_far_kw, None))[0]
+                for t in (t for t in self.steps if times[t].month == month and charge.covers(times)[t]):
+                    self.add(peak >= imports[t])
+                self.costs.append(charge.per_kw * (peak - so_far_kw))
+
+    def _sharing(self, sharing: Any) -> None:
+        times, unmatched = self.case.time.times, defaultdict(list)
+        for member in self.imports:
+            received, given = (self._variable(domain=pyo.NonNegativeReals) for _ in range(2))
+            buy, sell = self.case.prices(self.case.microgrids[member].grid)
+            for t in self.steps:
+                self.add(received[t] <= self.imports[member][t])
+                self.add(given[t] <= self.exports[member][t])
+                unmatched[times[t].floor(sharing.period) if sharing.period else t].append(received[t] - given[t])
+                if sharing.reward_per_kwh is not None:
+                    self.costs.append(-self.step_h * float(sharing.reward_per_kwh[t]) * received[t])
+                else:
+                    fee = 0.0 if sharing.fee_per_kwh is None else sharing.fee_per_kwh[t]
+                    self.costs.append(self.step_h * (float(fee - buy[t]) * received[t] + float(sell[t]) * given[t]))
+        for terms in unmatched.values():
+            self.add(pyo.quicksum(terms) == 0)
 
     def _renewable(self, plant: Any) -> pyo.Var:
         output = self._variable(bounds=lambda _, t: (0, float(plant.available_kw[t])))

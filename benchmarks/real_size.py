@@ -1,6 +1,6 @@
 """`decide` with default options on towns of up to a thousand homes, on ordinary and on awkward days.
 
-python -m benchmarks.real_size [--seeds 0 1 2] [--patience SECONDS]
+python -m benchmarks.real_size [--seeds 0 1 2] [--patience SECONDS] [--days ordinary ...]
 
 The baseline is one run of a plain Pyomo script for the layers alone, on the first seed's town.
 """
@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import measure
-from benchmarks.towns import write_town
+from benchmarks.towns import DAYS, write_town
 
 WITHOUT_BILLS = ("--allocate", "none")
 ROWS = [
@@ -26,6 +26,8 @@ ROWS = [
     (100, "negative", WITHOUT_BILLS),
     (30, "feed-in", WITHOUT_BILLS),
     (30, "negative", ()),
+    (100, "one-tariff", ()),
+    (100, "five-tariffs", ()),
 ]
 SCRIPT = """
 import sys, gridpact
@@ -61,9 +63,9 @@ def describe(runs: list[measure.Run]) -> str:
     return text
 
 
-def main(seeds: list[int], patience_s: float, folder: Path) -> None:
+def main(seeds: list[int], patience_s: float, days: list[str], folder: Path) -> None:
     """Print a line per row."""
-    for size, day, flags in ROWS:
+    for size, day, flags in (row for row in ROWS if row[1] in days):
         cases = [write_town(folder / f"{day}-{size}-{seed}", size, day, seed) for seed in seeds]
         runs = [measure.gridpact("decide", case, *flags, "--json") for case in cases]
         against = f"over {patience_s / runs[0].seconds:.1f}×"
@@ -71,14 +73,18 @@ def main(seeds: list[int], patience_s: float, folder: Path) -> None:
             apart = runs[0].document["layers"][0]["optimum"] - plain[1]
             against = f"{plain[0]:.0f} s, {plain[0] / runs[0].seconds:.1f}×, least costs {apart:+.4f} apart"
         print(f"{size} homes, {day}, {'no ' * bool(flags)}bills: {describe(runs)}; baseline {against}", flush=True)
-    run = measure.gridpact("decide", "tri-layer@two-stage", "--order", "cost,egfi,dsfi", "--json")
-    print(f"tri-layer, 20 scenarios, three layers: {describe([run])}")
+    if "ordinary" in days:
+        run = measure.gridpact("decide", "tri-layer@two-stage", "--order", "cost,egfi,dsfi", "--json")
+        print(f"tri-layer, 20 scenarios, three layers: {describe([run])}")
+    if "five-tariffs" in days:
+        print(f"street: {describe([measure.gridpact('decide', 'street', '--json')])}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2])
     parser.add_argument("--patience", type=float, default=100, help="seconds allowed to the baseline")
+    parser.add_argument("--days", nargs="+", choices=list(DAYS), default=list(DAYS))
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(arguments.seeds, arguments.patience, Path(scratch))
+        main(arguments.seeds, arguments.patience, arguments.days, Path(scratch))

@@ -16,10 +16,14 @@ ORDINARY = [85, 78, 74, 72, 75, 88, 118, 150, 140, 104, 84, 74, 66, 62, 62, 66, 
 SUNNY = [48, 36, 28, 24, 22, 20, 12, 4, 0, -4, -28, -70, -105, -138, -134, -88, -32, -2, 22, 64, 82, 72, 54, 40]
 """Wholesale prices per MWh, by the hour."""
 DAYS = {"ordinary": (ORDINARY, None), "negative": (SUNNY, None), "feed-in": (SUNNY, 0.08)}
+DAYS |= dict.fromkeys(("one-tariff", "five-tariffs"), DAYS["ordinary"])
 """Each kind of day: its wholesale prices, and any fixed price for selling."""
 _TAX, _FEES_PER_KWH = 1.19, 0.15
 _SHOPS, _WITH_PV, _WITH_BATTERY = 0.1, 0.55, 0.35
 _NOISE = 0.35
+_SUPPLIERS = {"one-tariff": 1, "five-tariffs": 5}
+"""The kinds of day on which members have their own meters."""
+_SHARING_FEE, _TARIFFS_APART = 0.03, 0.04
 
 
 def town(size: int, day: str = "ordinary", seed: int = 0, steps_per_hour: int = 4) -> dict[str, Any]:
@@ -27,7 +31,7 @@ def town(size: int, day: str = "ordinary", seed: int = 0, steps_per_hour: int = 
     rng = np.random.default_rng(seed)
     profiles = pd.read_csv(gp.bundled_cases()["community"].with_name("series.csv"), index_col=0)
     by_day = profiles.filter(regex="^PV").sum(axis=1).to_numpy().reshape(-1, 24).sum(axis=1)
-    sun_day = np.argsort(by_day)[len(by_day) // 2 if day == "ordinary" else -1]
+    sun_day = np.argsort(by_day)[len(by_day) // 2 if DAYS[day][0] is ORDINARY else -1]
     hours = (np.arange(24 * steps_per_hour) + 0.5) / steps_per_hour
 
     def profile(pattern: str, number: int, noise: float) -> np.ndarray:
@@ -51,17 +55,23 @@ def town(size: int, day: str = "ordinary", seed: int = 0, steps_per_hour: int = 
         return {"load_kw": load_kw.round(3).tolist(), "shiftable_share": 0.1, "grid": grid, "assets": assets}
 
     wholesale, fixed = np.repeat(DAYS[day][0], steps_per_hour) / 1000, DAYS[day][1]
+    buy = (_TAX * wholesale + _FEES_PER_KWH).round(5)
+    members = {f"m{number + 1}": member() for number in range(size)}
+    for number, own in enumerate(members.values()):
+        if supplier := number % _SUPPLIERS.get(day, 1):
+            own["grid"]["buy"] = (buy + _TARIFFS_APART * supplier).round(5).tolist()
+    sharing = {"sharing": {"fee_per_kwh": _SHARING_FEE}} if day in _SUPPLIERS else {}
     return {
         "format": 1,
         "name": f"{day}-{size}",
         "currency": "EUR",
         "time": {"start": "2016-06-15 00:00", "step": f"{60 // steps_per_hour}min", "length": "1d"},
         "tariff": {
-            "buy": (_TAX * wholesale + _FEES_PER_KWH).round(5).tolist(),
+            "buy": buy.tolist(),
             "sell": fixed or wholesale.tolist(),
         },
-        "microgrids": {f"m{number + 1}": member() for number in range(size)},
-    }
+        "microgrids": members,
+    } | sharing
 
 
 def write_town(folder: Path, size: int, day: str, seed: int) -> Path:

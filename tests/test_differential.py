@@ -18,7 +18,9 @@ from hierarchy.solving import solver
 from tests.builders import battery, generator, group, renewable
 
 LEAKS_THROUGH_A_BINARY = 401
-SEEDS = sorted({*range(int(os.environ.get("GRIDPACT_SEEDS", "50"))), LEAKS_THROUGH_A_BINARY})
+COUNT = int(os.environ.get("GRIDPACT_SEEDS", "40"))
+SEEDS = sorted({*range(-COUNT // 2, COUNT), LEAKS_THROUGH_A_BINARY})
+"""Negative seeds draw real communities: own meters, demand charges and metered members."""
 UNLIMITED = "unlimited"
 # The plain model needs a number for its binaries. A cost that changes between the two has no limit.
 LARGE_KW, LARGER_KW = 50_000, 100_000
@@ -29,6 +31,7 @@ def random_case(seed, unlimited=UNLIMITED):
     """One to four members on a bus, on links or on a meshed network, at prices of any sign and order."""
     rng = random.Random(seed)
     steps, layout = rng.randint(1, 5), rng.choice(["bus", "links", "network", "network", "network and links"])
+    layout = rng.choice(["bus", "bus", "bus", "bus", "links"]) if seed < 0 else layout
     buses = list("pqrst"[: rng.randint(3, 5)]) if "network" in layout else []
     is_wild, is_open = rng.random() < 0.5, rng.random() < 0.35
 
@@ -96,6 +99,29 @@ def random_case(seed, unlimited=UNLIMITED):
             "buses": {bus: {"kv": 10} for bus in buses},
             "lines": {f"l{n}": x for n, x in enumerate(lines)},
         }
+    return as_a_community(case, rng) if seed < 0 else case
+
+
+def as_a_community(case, rng):
+    """The case over the end of a month, with unlike suppliers, and mostly on own meters."""
+    steps = case["time"]["steps"]
+    case["time"]["start"] = rng.choice(["2025-01-31 22:00", "2025-01-31 23:30"])
+
+    def series(*choices):
+        return [rng.choice(choices) for _ in range(steps)]
+
+    members = case["microgrids"]
+    if rng.random() < 0.5:
+        members["shop"] = {"metered": {"import_kw": series(0, 4, 30), "export_kw": series(0, 0, 9)}, "grid": {}}
+    for name, member in members.items():
+        charge = {"per_kw": rng.choice([0.1, 2]), "so_far_kw": rng.choice([0, 12])}
+        extras = [{"buy": series(0.12, 0.3, 0.5)}, {"demand_charges": [charge, {"per_kw": 0.3, "hours": "23-1"}]}]
+        if member["grid"] is not None:
+            grid = member["grid"] | rng.choice([{}, extras[0]]) | rng.choice([{}, {}, extras[1]])
+            members[name] = member | {"grid": grid}
+    if "links" not in case and rng.random() < 0.85:
+        terms = [{}, {"fee_per_kwh": series(-0.02, 0.03, 0.2)}, {"reward_per_kwh": series(0.02, 0.11, 0.4)}]
+        case["sharing"] = rng.choice(terms) | rng.choice([{}, {}, {"period": "1h"}, {"period": "2h"}])
     return case
 
 

@@ -14,6 +14,8 @@ Oracle = Callable[[frozenset[Any]], float] | Mapping[Any, float]
 """A function of a coalition, or a mapping from coalitions. A function may also offer:
 
 - `batch(coalitions)`: many values at once, for speed;
+- `prefixes(order)`: the values of the first one, two, … of a list of players. Sampling then draws orders;
+- `parts`: objects with `prefixes` whose values add up to its own, and which are sampled independently;
 - `tolerance`: the relative error of its values;
 - `excess`: the most by which a value may be too high;
 - `notes`: what readers of a result must be told;

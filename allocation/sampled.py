@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -10,6 +11,7 @@ import numpy as np
 from allocation.design import PairDesign
 from allocation.estimators import Estimate, Sample, estimate
 from allocation.game import Game, GameError, Oracle
+from allocation.permutations import FEWEST_PASSES, OrderSampler
 from allocation.result import Allocation, conclude
 from allocation.shapley import shapley_of_table
 
@@ -17,6 +19,7 @@ MOST_CALLS = 200_000
 SURROGATE_CALLS_PER_CALL = 12
 _LEAST_FREE_PAIRS = 6
 _MOST_DEPTH = 3
+_USUAL_ORDERS, _MORE_FOR_PRECISION = 2000, 50
 _ROUND_CALLS = 60_000
 
 
@@ -34,15 +37,17 @@ def sampled_shapley(
 
     `precision` is a half-width in the game's units, or text such as "5%" for a share of the mean saving.
     With a cheap `surrogate` of the oracle, only the difference between the two is paid for in oracle calls.
+    An oracle with `prefixes` is asked for whole orders instead, each of which counts as a call per player.
     """
     game = Game(players, cost, profit)
+    if seed < 0:
+        raise GameError(f"The seed {seed} is negative. Give 0 or more.")
+    if hasattr(cost, "prefixes") and surrogate is None and game.size > 1:
+        return _by_orders(game, budget, precision, seed)
     least = min(game.everyone, 2 * (game.size + _LEAST_FREE_PAIRS) + 1)
     usual = getattr(cost, "budget", max(2000, 40 * game.size)) if precision is None else MOST_CALLS
     most = usual if budget is None else budget
-    if not most >= least:
-        raise GameError(f"A budget of {most} is too small for {game.size} players. Allow at least {least} calls.")
-    if seed < 0:
-        raise GameError(f"The seed {seed} is negative. Give 0 or more.")
+    _check_budget(most, least, game)
     target = None if precision is None else _half_width(precision, game)
     surrogate = getattr(cost, "surrogate", None) if surrogate is None else surrogate
     sampler = _Sampler(game, surrogate, seed)
@@ -53,11 +58,39 @@ def sampled_shapley(
         errors = found.errors()
         if target is None or errors.max() <= target or calls >= min(most, game.everyone):
             break
-        calls = int(min(most, calls * np.clip(1.1 * (errors.max() / target) ** 2, 1.2, 3)))
-    notes = []
-    if target is not None and errors.max() > target:
-        notes.append(f"After {game.calls:,} calls the widest interval is ±{errors.max():.4g}, not ±{target:.4g}.")
-    return conclude(game, "sampled", found.shares, errors, notes=notes)
+        calls = _more_calls(calls, most, errors.max() / target)
+    return conclude(game, "sampled", found.shares, errors, notes=_if_too_wide(errors, target, game.calls))
+
+
+def _by_orders(game: Game, budget: int | None, precision: float | str | None, seed: int) -> Allocation:
+    least, usual = FEWEST_PASSES * game.size, getattr(game.oracle, "budget", _USUAL_ORDERS * game.size)
+    most = budget if budget is not None else usual if precision is None else _MORE_FOR_PRECISION * usual
+    _check_budget(most, least, game)
+    target = None if precision is None else _half_width(precision, game)
+    sampler, calls = OrderSampler(game, seed), int(most if target is None else least)
+    while True:
+        shares, errors = sampler.shares(calls)
+        if target is None or errors.max() <= target or calls >= most:
+            break
+        calls = _more_calls(calls, most, errors.max() / target)
+    calls = sampler.passes * game.size
+    found = conclude(game, "sampled", shares, errors, notes=_if_too_wide(errors, target, calls))
+    return replace(found, oracle_calls=calls)
+
+
+def _check_budget(most: int, least: int, game: Game) -> None:
+    if not most >= least:
+        raise GameError(f"A budget of {most} is too small for {game.size} players. Allow at least {least} calls.")
+
+
+def _more_calls(calls: int, most: int, times_too_wide: float) -> int:
+    return int(min(most, calls * np.clip(1.1 * times_too_wide**2, 1.2, 3)))
+
+
+def _if_too_wide(errors: np.ndarray, target: float | None, calls: int) -> list[str]:
+    if target is None or errors.max() <= target:
+        return []
+    return [f"After {calls:,} calls the widest interval is ±{errors.max():.4g}, not ±{target:.4g}."]
 
 
 def _half_width(precision: float | str, game: Game) -> float:

@@ -48,6 +48,16 @@ class Calendar:
         """The case with another `time` section, on the case's clock, and with its bands and files read for that."""
         return self._read(self.document.content | {"time": dict(time)})
 
+    def case_between(self, first: date | None, last: date | None) -> Case:
+        """The case for whole calendar days. An end that is not given is that of its own horizon."""
+        first, last = first or self._written.times[0].date(), last or self._written.times[-1].date()
+        if last < first:
+            raise InputError(f"The range ends on {last}, before it starts on {first}. Give both --from and --to.")
+        start, length = datetime.combine(first, datetime.min.time()), last - first + DAY
+        return self.case_for(
+            {"start": start, "step": self._step, "length": length, "zone": self._clock.written.zone}
+        )
+
     def notes(self, first: date, last: date) -> list[str]:
         """How the days from `first` to `last` differ from the case as it is written, and what they assume."""
         written, own, notes = self._clock.written, self._written, []

@@ -13,8 +13,8 @@ from cases.parts.grid import NO_PRICE, Grid, MeteredGrid
 from cases.parts.metered import Metered
 from cases.parts.places import BusName
 from cases.parts.source import Source
-from cases.section import EmptyIsNone, Name, Positive, Section, Share
-from cases.series.values import NetPower, Power, Reactive, Reading, not_negative
+from cases.section import EmptyIsNone, Name, Number, Positive, Section, Share
+from cases.series.values import NetPower, Power, Reactive, Reading, Shares, not_negative
 
 _IF_NET = (
     "If this is a meter's reading with exports taken off, use metered: {net_kw: …} in place of load_kw and assets."
@@ -37,6 +37,8 @@ class Microgrid(Section):
     metered: Metered | None = None
     joins: Day | None = None
     leaves: Day | None = None
+    key_share: Shares | None = None
+    priority: Number | None = None
     load_kw: Annotated[NetPower, not_negative(_IF_NET)]
     shiftable_share: Share = 0.0
     reserve_kw: Power | None = None

@@ -125,7 +125,7 @@ def _from_list(values: np.ndarray, reading: Reading) -> np.ndarray:
     return values
 
 
-def _resolver(kind: str) -> Callable[[Any, ValidationInfo], np.ndarray]:
+def _resolver(kind: str | None) -> Callable[[Any, ValidationInfo], np.ndarray]:
     def resolve(value: Any, info: ValidationInfo) -> np.ndarray:
         reading: Reading = info.context  # type: ignore[assignment]
         horizon = reading.horizon
@@ -166,7 +166,13 @@ def not_negative(advice: str | None = None) -> AfterValidator:
     return AfterValidator(check)
 
 
-def series_of(kind: str) -> PlainValidator:
+def _at_most_one(values: np.ndarray) -> np.ndarray:
+    if values.max() > 1:
+        raise ValueError(f"{values.max():g} is above 1. Write 30% as 0.3; for a file in percent, set scale: 0.01.")
+    return values
+
+
+def series_of(kind: str | None) -> PlainValidator:
     """The validator of a series whose unit, if its file states one, must be of this kind."""
     return PlainValidator(_resolver(kind), json_schema_input_type=float | list[float] | SeriesFile | Bands)
 
@@ -180,3 +186,4 @@ Speed = Annotated[np.ndarray, series_of("m/s"), not_negative()]
 Temperature = Annotated[np.ndarray, series_of("degC")]
 Hours = Annotated[np.ndarray, series_of("hours"), not_negative()]
 NetPower = Annotated[np.ndarray, series_of("power")]
+Shares = Annotated[np.ndarray, series_of(None), not_negative(), AfterValidator(_at_most_one)]

@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from gridpact import __version__
-from gridpact.commands import cases, decide, inputs, market, pareto, reporting, sharing, studies
+from gridpact.commands import billing, cases, decide, inputs, market, pareto, reporting, sharing, studies
 from gridpact.importing.namesakes import prefer_own_packages
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     decide.decide,
+    billing.bill,
     pareto.pareto,
     sharing.coalition,
     sharing.allocate,

@@ -5,6 +5,7 @@ from allocation.satisfaction import satisfaction
 from cases.errors import InputError
 from cases.files.loading import bundled_cases, load_case
 from cases.schema.case import Case
+from gridpact.api.billing import bill
 from gridpact.api.fronts import exact_front, pareto, pareto_problem, sweep
 from gridpact.api.inputs import case_schema, check, new_case, read_series
 from gridpact.api.markets import market, wild_goats
@@ -26,6 +27,7 @@ from gridpact.api.sharing import (
 from gridpact.api.studies import compare, powerflow, replay
 from gridpact.api.swarms import epps, swarm_schedule
 from gridpact.results.allocation import Allocation
+from gridpact.results.bills import Bills
 from gridpact.results.coalitions import Coalitions
 from gridpact.results.comparison import Comparison
 from gridpact.results.decision import Decision
@@ -46,6 +48,7 @@ from objectives.schedule import Schedule
 __all__ = [
     "Allocation",
     "AuditError",
+    "Bills",
     "Case",
     "Check",
     "Coalitions",
@@ -72,6 +75,7 @@ __all__ = [
     "allocate",
     "audit",
     "aumann_shapley",
+    "bill",
     "bundled_cases",
     "case_schema",
     "check",

@@ -97,6 +97,9 @@ class ImportedOracle:
         folder = str(Path.cwd())
         self.source, self.options = _Source(name, folder, _import(name, folder)[1]), options
         self._known: dict[frozenset[str], Any] = {}
+        function = _import(name, folder)[0]
+        if hasattr(function, "prefixes"):  # Whole orders are quick, so they are valued here.
+            self.prefixes, self.parts = function.prefixes, getattr(function, "parts", None)
 
     def __call__(self, coalition: frozenset[str]) -> Any:
         return self.batch([coalition])[0]

@@ -13,6 +13,7 @@ from cases.derived.scenarios import expected
 from cases.errors import InputError, quoted, suggestion
 from cases.files.document import Document, read_document
 from cases.files.member_table import KEY, expand
+from cases.files.meter_notes import meter_notes
 from cases.files.problems import describe
 from cases.files.variants import in_variant
 from cases.horizon import Horizon, Span
@@ -91,8 +92,8 @@ def build_case(document: Document, files: FileReader | None = None, clock: CaseC
     if problems:
         raise InputError(*problems)
     case = expected(case, reading) if case.uncertainty else case
-    case._notes = tuple(dict.fromkeys(document.notes + reading.notes))
-    case._origins, case._document = reading.origins, given
+    case._origins, case._estimates, case._document = reading.origins, reading.estimates, given
+    case._notes = tuple(dict.fromkeys(document.notes + reading.notes + meter_notes(case, reading.meter_notes)))
     return case
 
 

@@ -1,12 +1,12 @@
 """A member that is known only by its meter."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import ValidationInfo, model_validator
 
 from cases.section import Section
-from cases.series.values import NetPower, not_negative
+from cases.series.values import NetPower, Reading, not_negative
 
 _IF_SIGNED = "If the series is signed, give it as net_kw. If it counts this direction as negative, set scale: -1."
 Direction = Annotated[NetPower, not_negative(_IF_SIGNED)]
@@ -18,6 +18,16 @@ class Metered(Section):
     import_kw: Direction | None = None
     export_kw: Direction | None = None
     net_kw: NetPower | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _is_read_as_a_meter(cls, keys: Any, read: Any, info: ValidationInfo) -> Any:
+        reading: Reading = info.context  # type: ignore[assignment]
+        reading.is_meter = True
+        try:
+            return read(keys)
+        finally:
+            reading.is_meter = False
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:

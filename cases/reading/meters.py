@@ -69,6 +69,8 @@ def power_of_readings(
                 f"{known.at(None)} readings are up to {lengths.max() / 3600:.3g} h apart; energy is spread evenly."
             )
     trace = replace(known.pick(slice(1, None)), starts=moments[:-1], ends=moments[1:], values=power)
+    if is_regular and gaps:
+        trace = replace(trace, bridged=tuple(zip(trace.starts[long], trace.ends[long], strict=True)))
     grain = step_s if not is_regular else min(step_s, 900)
     first, last = np.floor(moments[0] / grain) * grain, np.ceil(moments[-1] / grain) * grain
     return _padded(trace, first, last), step_s, notes

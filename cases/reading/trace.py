@@ -11,6 +11,18 @@ import pandas as pd
 from cases.errors import InputError
 
 _SLACK_S = 0.01
+_MOST_STRETCHES = 3
+_IF_NOT_A_MEMBER = "If the member joined later or left earlier, set joins: or leaves:."
+
+
+@dataclass(frozen=True)
+class Means:
+    """A series on some steps."""
+
+    values: np.ndarray
+    estimated: np.ndarray
+    """The steps that `gaps` filled, in whole or in part."""
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -28,6 +40,10 @@ class Trace:
     why_missing: Callable[[int], str | None] = lambda _: None
     why_repeated: Callable[[int, int], str] = lambda *_: ""
     if_too_short: str = "Change time.start, or move the series onto the case's dates with year: case."
+    is_meter: bool = False
+    """A member's readings, for which the time before the first and after the last is a gap like any other."""
+    bridged: tuple[tuple[float, float], ...] = ()
+    """The starts and ends of gaps between cumulative readings, over which the energy was spread."""
 
     def label(self, seconds: float) -> str:
         """A moment, for a message."""
@@ -48,15 +64,12 @@ class Trace:
         values = pd.Series(self.values).groupby(self.starts).agg(how, **({"min_count": 1} if how == "sum" else {}))
         return replace(self.pick(np.unique(self.starts, return_index=True)[1]), values=values.to_numpy())
 
-    def means(self, edges: np.ndarray, gaps: str | None) -> tuple[np.ndarray, list[str]]:
-        """The mean between each pair of edges, which conserves energy; and a note if gaps were filled."""
-        if edges[0] < self.starts[0] - _SLACK_S or edges[-1] > self.ends[-1] + _SLACK_S:
-            early = edges[0] < self.starts[0]
-            raise InputError(
-                f"{self.at(self.entries[0 if early else -1])} no value for "
-                f"{self.label(edges[0] if early else max(edges[0], self.ends[-1]))}: the series covers "
-                f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. {self.if_too_short}"
-            )
+    def means(self, edges: np.ndarray, gaps: str | None) -> Means:
+        """The mean between each pair of edges, which conserves energy."""
+        self._refuse_if_too_short(edges)
+        estimated = np.zeros(len(edges) - 1, dtype=bool)
+        for start, end in self.bridged:
+            estimated |= (edges[1:] > start + _SLACK_S) & (edges[:-1] < end - _SLACK_S)
         first = max(0, int(np.searchsorted(self.starts, edges[0], "right")) - 1)
         first = int(np.searchsorted(self.starts, self.starts[first]))
         window = self.pick(slice(first, int(np.searchsorted(self.starts, edges[-1]))))
@@ -66,31 +79,71 @@ class Trace:
             and np.array_equal(window.ends, edges[1:])
             and not np.isnan(window.values).any()
         ):
-            return window.values.copy(), []
+            return Means(window.values.copy(), estimated, [])
 
         cuts = np.unique(np.clip(np.concatenate([edges, window.starts, window.ends]), edges[0], edges[-1]))
         rows = np.searchsorted(window.starts, cuts[:-1], "right") - 1
-        inside = cuts[:-1] < window.ends[rows] - _SLACK_S
+        inside = (rows >= 0) & (cuts[:-1] < window.ends[rows] - _SLACK_S)
         values = np.where(inside | (np.diff(cuts) <= 2 * _SLACK_S), window.values[rows], np.nan)
-        notes = []
+        notes, pieces = [], np.searchsorted(cuts, edges[:-1])
         if (missing := np.isnan(values)).any():
             for entry in window.entries[rows[missing & inside]][:10_000].tolist():
                 if cause := self.why_missing(entry):
                     raise InputError(f"{self.at(entry)} {cause}")
             piece = int(missing.argmax())
             row = first + rows[piece] + (not inside[piece])
-            where = (
-                f"{self.at(self.entries[min(row, len(self.entries) - 1)])} no value for {self.label(cuts[piece])}"
+            place = self.at(self.entries[min(row, len(self.entries) - 1)])
+            notes = [self._account_for(place, cuts, missing, gaps)]
+            values[missing] = self._fill((cuts[:-1] + cuts[1:])[missing] / 2, str(gaps))
+            estimated |= np.logical_or.reduceat(missing, pieces)
+        return Means(np.add.reduceat(values * np.diff(cuts), pieces) / np.diff(edges), estimated, notes)
+
+    def _refuse_if_too_short(self, edges: np.ndarray) -> None:
+        if self.is_meter:
+            self._refuse_if_apart(edges)
+        elif edges[0] < self.starts[0] - _SLACK_S or edges[-1] > self.ends[-1] + _SLACK_S:
+            early = edges[0] < self.starts[0]
+            raise InputError(
+                f"{self.at(self.entries[0 if early else -1])} no value for "
+                f"{self.label(edges[0] if early else max(edges[0], self.ends[-1]))}: the series covers "
+                f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. {self.if_too_short}"
             )
-            hours = np.diff(cuts)[missing].sum() / 3600
-            if gaps is None or np.isnan(self.values).all():
-                raise InputError(
-                    f"{where} ({hours:g} h missing in all). Fill it, "
-                    f"or set gaps: interpolate.{self._zone_hint(cuts[piece])}"
-                )
-            values[missing] = self._fill((cuts[:-1] + cuts[1:])[missing] / 2, gaps)
-            notes = [f"{where}; {hours:g} h in all were filled by gaps: {gaps}.{self._zone_hint(cuts[piece])}"]
-        return np.add.reduceat(values * np.diff(cuts), np.searchsorted(cuts, edges[:-1])) / np.diff(edges), notes
+
+    def _refuse_if_apart(self, edges: np.ndarray) -> None:
+        """Nothing can be estimated from readings that all lie before these edges, or all after them."""
+        if len(self.starts) and edges[0] < self.ends[-1] - _SLACK_S and edges[-1] > self.starts[0] + _SLACK_S:
+            return
+        found = "there are no readings"
+        if len(self.starts):
+            found = f"the readings cover {self.label(self.starts[0])} to {self.label(self.ends[-1])}"
+        raise ValueError(
+            f"{self.at(None)} no value from {self.label(edges[0])} to {self.label(edges[-1])} "
+            f"({(edges[-1] - edges[0]) / 3600:g} h missing in all): {found}. "
+            f"Add the readings, or change the dates. {_IF_NOT_A_MEMBER}"
+        )
+
+    def _account_for(self, place: str, cuts: np.ndarray, missing: np.ndarray, gaps: str | None) -> str:
+        """The note on missing values, or the error if they are not to be filled.
+
+        A meter's is no `InputError`, which would be told only once for all the members that read the same cells.
+        """
+        first, hours = cuts[missing.argmax()], np.diff(cuts)[missing].sum() / 3600
+        when = self._stretches(cuts, missing) if self.is_meter else f"for {self.label(first)}"
+        known, hint = self.pick(~np.isnan(self.values)), self._zone_hint(first)
+        if self.is_meter:
+            known._refuse_if_apart(cuts)
+        if gaps and len(known.values):
+            return f"{place} no value {when}; {hours:g} h in all were filled by gaps: {gaps}.{hint}"
+        problem = f"{place} no value {when} ({hours:g} h missing in all). Fill it, or set gaps: interpolate.{hint}"
+        if not self.is_meter:
+            raise InputError(problem)
+        is_at_an_end = cuts[0] < known.starts[0] - _SLACK_S or cuts[-1] > known.ends[-1] + _SLACK_S
+        raise ValueError(f"{problem} {_IF_NOT_A_MEMBER}" if is_at_an_end else problem)
+
+    def _stretches(self, cuts: np.ndarray, missing: np.ndarray) -> str:
+        ends = cuts[np.flatnonzero(np.diff(missing, prepend=False, append=False))].reshape(-1, 2)
+        shown = ", ".join(f"from {self.label(start)} to {self.label(end)}" for start, end in ends[:_MOST_STRETCHES])
+        return f"{shown} and {len(ends) - _MOST_STRETCHES} more" if len(ends) > _MOST_STRETCHES else shown
 
     def _fill(self, moments: np.ndarray, how: str) -> np.ndarray:
         known = self.pick(~np.isnan(self.values))

@@ -85,6 +85,7 @@ class Case(Section):
     _scenarios: tuple[Scenario, ...] = PrivateAttr(())
     _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
+    _estimates: dict[int, tuple[np.ndarray, np.ndarray]] = PrivateAttr(default_factory=dict)
 
     @field_validator("microgrids")
     @classmethod
@@ -190,11 +191,16 @@ class Case(Section):
     def __getstate__(self) -> dict[Any, Any]:
         """A worker needs the case, not the text and the series that it was read from."""
         state = super().__getstate__()
-        return state | {"__pydantic_private__": state["__pydantic_private__"] | {"_document": None, "_origins": {}}}
+        unread: dict[str, Any] = {"_document": None, "_origins": {}, "_estimates": {}}
+        return state | {"__pydantic_private__": state["__pydantic_private__"] | unread}
 
     def origin(self, series: Any) -> str:
         """The file, column, unit and step that one of the case's series was read from; empty for others."""
         return self._origins.get(id(series), "")
+
+    def estimated(self, series: Any) -> np.ndarray | None:
+        """A mask of the steps of one of the case's series that `gaps` filled, in whole or in part; None if none."""
+        return self._estimates[id(series)][1] if id(series) in self._estimates else None
 
     @property
     def members(self) -> list[str]:

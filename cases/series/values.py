@@ -37,6 +37,16 @@ class Reading:
     """How each series that came from a file was read, by the identity of its array."""
     needed: slice | None = None
     """The steps of a membership, while that member is read. Its series are 0 in the others."""
+    is_meter: bool = False
+    """Whether a member's meter is being read."""
+    meter_notes: list[str] = field(default_factory=list)
+    """Notes on members' meters, of which there may be thousands."""
+    estimates: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    """By the identity of its array, each series that `gaps` filled, and the steps that it filled."""
+
+    def note(self, notes: list[str]) -> None:
+        """Keep notes on the series that is being read."""
+        (self.meter_notes if self.is_meter else self.notes).extend(notes)
 
     @property
     def horizon(self) -> Horizon | None:
@@ -44,14 +54,17 @@ class Reading:
         return self.timing.horizon if self.timing else None
 
 
-def _on_steps(trace: Trace, gaps: str | None, reading: Reading) -> np.ndarray:
+def _on_steps(trace: Trace, gaps: str | None, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+    """The values, and a mask of those that are estimated."""
     assert reading.timing is not None
     edges = reading.timing.edges
     values, needed = np.zeros(len(edges) - 1), reading.needed or slice(0, len(edges) - 1)
+    estimated = np.zeros(len(values), dtype=bool)
     if needed.stop > needed.start:
-        values[needed], notes = trace.means(edges[needed.start : needed.stop + 1], gaps)
-        reading.notes += notes
-    return values
+        means = replace(trace, is_meter=reading.is_meter).means(edges[needed.start : needed.stop + 1], gaps)
+        values[needed], estimated[needed] = means.values, means.estimated
+        reading.note(means.notes)
+    return values, estimated
 
 
 def _only_where_needed(values: np.ndarray, reading: Reading) -> np.ndarray:
@@ -89,9 +102,13 @@ def from_file(
     found: Found = reading.files.read(
         source, Needs(kind, horizon.first.tzinfo, tuple(years), horizon.step.total_seconds())
     )
-    reading.notes += found.notes
+    reading.note(found.notes)
     trace = replace(found.trace, if_too_short=if_too_short) if if_too_short else found.trace
-    values = _only_where_needed(scaled(_on_steps(trace, source.gaps, reading), source), reading)
+    values, estimated = _on_steps(trace, source.gaps, reading)
+    values = _only_where_needed(scaled(values, source), reading)
+    if estimated.any():
+        estimated.flags.writeable = False
+        reading.estimates[id(values)] = values, estimated
     unit = found.unit.name if found.unit else "no unit stated"
     reading.origins[id(values)] = f"{source.file}: {found.column} ({unit}, {found.step_s / 60:g} min)"
     return values
@@ -114,7 +131,7 @@ def _from_pandas(series: pd.Series, reading: Reading) -> np.ndarray:
     trace = Trace(
         starts, ends, series.to_numpy(float, na_value=np.nan)[entries], entries, lambda _: "the values:", zone
     )
-    return _on_steps(replace(trace, if_too_short="Extend the Series, or change the dates."), None, reading)
+    return _on_steps(replace(trace, if_too_short="Extend the Series, or change the dates."), None, reading)[0]
 
 
 def _from_list(values: np.ndarray, reading: Reading) -> np.ndarray:

@@ -50,7 +50,7 @@ def read_series(file: str | PathLike[str], column: str | None = None, **keys: An
             f"{trace.at(None)} it spans {count:,} steps, to {trace.label(trace.ends[-1])}. Check the dates."
         )
     edges = np.minimum(trace.starts[0] + step_s * np.arange(count + 1), trace.ends[-1])
-    values, filled = trace.means(edges, source.gaps)
+    means = trace.means(edges, source.gaps)
     if trace.zone is None:
         notes.append("The file names no zone, so its times are shown as if they were UTC. Set zone: to place them.")
     if found.unit is None:
@@ -58,9 +58,9 @@ def read_series(file: str | PathLike[str], column: str | None = None, **keys: An
             "The file names no unit, so a case would take it as kW, or as a price per kWh. Set unit: if not."
         )
     times = pd.to_datetime(edges[:-1].round().astype(np.int64), unit="s", utc=True).rename("time")
-    series = pd.Series(scaled(values, source), times, name=found.column)
+    series = pd.Series(scaled(means.values, source), times, name=found.column)
     zone = None if trace.zone is None else "in each stamp" if found.offsets else str(trace.zone)
-    return ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *filled))
+    return ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes))
 
 
 def check(case: CaseLike) -> Check:

@@ -104,9 +104,9 @@ def run(
             result = work(progress=progress, **arguments)
             result = result.for_report() if page else result
         document = result.to_dict()
-        write_files(
-            (result.files(out, document) if out else {}) | (result.report_file(page, document) if page else {})
-        )
+        files = result.files_in_full(out, document) if out else {}
+        files |= result.report_file(page, document) if page else {}
+        write_files(files, result.outdated(out, document) if out else ())
         deliver(result, document, as_json)
     for target in filter(None, (out, page)):
         print(f"Saved to {target}", file=sys.stderr)

@@ -1,12 +1,13 @@
 """Writes files whole or not at all."""
 
+import csv
 import json
 import os
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from io import BytesIO
+from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +32,29 @@ def to_json(value: Any, indent: str = "") -> str:
 
 def to_csv(table: pd.DataFrame) -> bytes:
     """CSV in which a spreadsheet finds no formula. Other than ASCII text gets the mark that Excel needs."""
+    return _encoded(table.map(_as_text).rename(columns=_as_text).to_csv(index=False, lineterminator="\n"))
 
-    def as_text(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
 
-    text = table.map(as_text).rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+def rows_to_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    """As `to_csv`, without the cost of a DataFrame for each of many small files."""
+    text = StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    return _encoded(text.getvalue())
+
+
+def numbers_to_csv(table: pd.DataFrame) -> bytes:
+    """As `to_csv`, for millions of numbers. The index comes first; it must need no quotes."""
+    form = b"%s" + b",%.14g" * len(table.columns) + b"\n"
+    rows = zip(table.index, table.to_numpy() + 0.0, strict=True)
+    header = rows_to_csv([[table.index.name, *table.columns]])
+    return b"".join([header, *(form % (label.encode(), *row.tolist()) for label, row in rows)])
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+
+
+def _encoded(text: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
@@ -70,8 +89,8 @@ def check_writable(path: Path, *, folder: bool) -> None:
         raise InputError(f"{path}: no right to write to {existing}. Choose another path.")
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place first, then move them all in. Ctrl-C waits until that is done."""
+def write_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -> None:
+    """Write every file beside its place first, then remove the outdated and move them all in. Ctrl-C waits."""
     drafts = {path: path.with_name(f".{path.name[:100]}.{os.getpid()}.part") for path in contents}
     for path in contents:
         check_writable(path, folder=False)
@@ -80,6 +99,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
             for path, draft in drafts.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 draft.write_bytes(contents[path])
+            for path in outdated:
+                if path not in contents:
+                    path.unlink(missing_ok=True)
             for path, draft in drafts.items():
                 draft.replace(path)
         except OSError as error:

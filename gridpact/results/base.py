@@ -48,7 +48,8 @@ class Result(ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a folder with result.json and a CSV file per table, or one file chosen by its ending."""
-        write_files(self.files(Path(path), self.to_dict()))
+        document = self.to_dict()
+        write_files(self.files_in_full(Path(path), document), self.outdated(Path(path), document))
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page that needs no network."""
@@ -100,6 +101,15 @@ class Result(ABC):
             return {path: to_csv(next(iter(sheets.values())))}
         tables = {path / f"{name}.csv": to_csv(table) for name, table in sheets.items()}
         return tables | cls.files(path / "result.json", document)
+
+    def files_in_full(self, path: Path, document: Document) -> dict[Path, bytes]:
+        """`files`, and any that take more than the document holds."""
+        return self.files(path, document)
+
+    @classmethod
+    def outdated(cls, path: Path, document: Document) -> list[Path]:
+        """The files of an earlier run that saving to this path replaces or removes."""
+        return []
 
     @abstractmethod
     def _content(self) -> Document:

@@ -53,6 +53,16 @@ class StoredResult(Result):
         """The original's page."""
         return KINDS[document["kind"]].page(document)
 
+    @classmethod
+    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+        """The original's files."""
+        return KINDS[document["kind"]].files(path, document)
+
+    @classmethod
+    def outdated(cls, path: Path, document: Document) -> list[Path]:
+        """Those that the original would replace."""
+        return KINDS[document["kind"]].outdated(path, document)
+
 
 def load_result(path: str | PathLike[str]) -> StoredResult:
     """Open a result from its JSON file, or from the folder that it was saved to."""

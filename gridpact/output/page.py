@@ -33,12 +33,12 @@ def to_page(title: str, elements: Sequence[Element]) -> bytes:
     from plotly.offline import get_plotlyjs
 
     script = get_plotlyjs() if any(charts_in(elements)) else ""
-    page = (
-        _templates()
-        .get_template("page.html")
-        .render(title=title, elements=elements, plotly=script, version=__version__)
-    )
-    return page.encode(errors="replace")
+    return render("page.html", title=title, elements=elements, plotly=script)
+
+
+def render(template: str, **values: Any) -> bytes:
+    """A template filled in, with all text escaped."""
+    return _templates().get_template(template).render(**values, version=__version__).encode(errors="replace")
 
 
 def to_fragment(elements: Sequence[Element]) -> str:

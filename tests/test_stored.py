@@ -46,3 +46,9 @@ def test_a_settled_day_is_not_solved_again(folder, cli_json, monkeypatch):
 def test_a_controller_goes_on(folder):
     controller = gp.Controller.load(folder / "case.yaml", folder / "controller.json")
     assert controller.plan().values["home.grid.import_kw"] == approx(1)
+
+
+def test_bills_still_give_their_statements(folder, tmp_path):
+    gp.load_result(folder / "bills.json").save(tmp_path / "out")
+    # 7.50 alone, less half of 15 kWh × (0.30 - 0.10 - 0.02).
+    assert "total,Bill,,,6.15,EUR" in (tmp_path / "out/statements/home.csv").read_text()

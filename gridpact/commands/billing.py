@@ -1,5 +1,6 @@
 """`gridpact bill`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -23,7 +24,10 @@ def bill(
     precision: shared.Precision = None,
     seed: shared.Seed = 0,
     as_json: shared.Json = False,
-    out: shared.Out = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="A folder for the statements, or a .json, .csv or .xlsx file."),
+    ] = None,
     report: shared.Report = None,
 ) -> None:
     """Bill members from their meter readings."""

@@ -1,12 +1,15 @@
 """Bills from meter data, as they are stored and shown."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
-from gridpact.output.elements import Document, Element, Table, figure, warnings, with_unit
-from gridpact.results.base import Result, about
-from gridpact.results.schedules import by_member
+from gridpact.output.elements import Document, Element
+from gridpact.output.files import numbers_to_csv, to_workbook
+from gridpact.results.base import FILE_ENDINGS, Result, check_target
+from gridpact.results.billing import folder, views
+from gridpact.results.billing.content import KWH_DIGITS, content
 from hierarchy.billing.meters import bills
 
 
@@ -17,26 +20,53 @@ class Bills(bills.Bills, Result):
     kind = "bills"
 
     def _content(self) -> Document:
-        return about(self.case) | {
-            "key": self.key.model_dump(),
-            "cost": self.cost,
-            "saving": self.saving,
-            "shared_kwh": self.shared_kwh,
-            "key_shares": self.key_shares,
-            "members": self.members.to_dict("index"),
-            "notes": self.notes,
-        }
+        return content(self)
 
     @staticmethod
     def view(document: Document) -> list[Element]:
-        """Each member's bill."""
-        rows = [[name, figure(row["alone"]), figure(row["bill"])] for name, row in document["members"].items()]
-        return [
-            *warnings(document),
-            Table(with_unit("Bills", document["currency"]), ["Member", "Alone", "Bill"], rows),
-        ]
+        """Each member's bill, and the keys if they were compared."""
+        return views.view(document)
+
+    @classmethod
+    def page(cls, document: Document) -> list[Element]:
+        """The operator's page."""
+        return views.page(document)
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
-        """The bills."""
-        return {"bills": by_member(document["members"])}
+        """The operator's tables."""
+        return folder.sheets(document)
+
+    @classmethod
+    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+        """A folder also gets the workbook and the statements."""
+        return cls._files(path, document, {})
+
+    def files_in_full(self, path: Path, document: Document) -> dict[Path, bytes]:
+        """With the shared energy of each interval, which the document does not hold."""
+        tables = (self.received_kwh, self.given_kwh)
+        return self._files(path, document, dict(zip(folder.INTERVALS, tables, strict=True)))
+
+    @classmethod
+    def outdated(cls, path: Path, document: Document) -> list[Path]:
+        """The statements and tables of an earlier run."""
+        return folder.earlier_files(path, document)
+
+    @classmethod
+    def _files(cls, path: Path, document: Document, intervals: dict[str, pd.DataFrame]) -> dict[Path, bytes]:
+        check_target(path)
+        if path.suffix.lower() == ".xlsx":
+            small = {name: kwh for name, kwh in intervals.items() if kwh.size <= folder.MOST_VALUES_IN_A_SHEET}
+            sheets = {name: _timed(kwh).reset_index(allow_duplicates=True) for name, kwh in small.items()}
+            return {path: to_workbook(cls.sheets(document) | sheets)}
+        files = super().files(path, document)
+        if path.suffix.lower() in FILE_ENDINGS:
+            return files
+        files |= {path / f"{name}.csv": numbers_to_csv(_timed(kwh)) for name, kwh in intervals.items()}
+        workbook = cls._files(path / folder.WORKBOOK, document, intervals)
+        return files | workbook | folder.statement_files(path, document)
+
+
+def _timed(kwh: pd.DataFrame) -> pd.DataFrame:
+    """Rounded, and with each step's start as text."""
+    return kwh.round(KWH_DIGITS).set_axis(pd.Index([time.isoformat(" ") for time in kwh.index], name="time"))

@@ -1,5 +1,4 @@
 import json
-import shutil
 import zipfile
 
 import pandas as pd
@@ -36,17 +35,7 @@ COMMANDS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-component-update"])
-
-
-def visit(browser, path, width):
+def visit(browser, path, width, drawn=".chart .main-svg"):
     """The page, and everything it did that it should not."""
     page, faults = browser.new_page(viewport={"width": width, "height": 800}), []
     page.on("console", lambda message: faults.append(message.text))
@@ -54,7 +43,7 @@ def visit(browser, path, width):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
     page.goto(path.as_uri())
-    page.wait_for_selector(".chart .main-svg")
+    page.wait_for_selector(drawn)
     return page, faults
 
 

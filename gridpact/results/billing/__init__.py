@@ -1,0 +1,1 @@
+"""The parts of a result of `bill`: its document, its tables, and the statements."""

@@ -71,9 +71,7 @@ def main(sizes: list[str], scratch: Path) -> None:
         run = measure.gridpact("bill", folder, "--out", folder / "statements", "--json")
         half_width = np.mean([member["error"] for member in run.document["members"].values()])
         share, plain_s = size * half_width / run.document["saving"], baseline_s(folder, prices, half_width)
-        print(
-            f"{size} meters, {days} days: {run}, ±{share:.2%} of the mean saving; {plain_s / run.seconds:.1f}× the baseline"
-        )
+        print(f"{name}: {run}, ±{share:.2%} of the mean saving; the baseline takes {plain_s / run.seconds:.1f}×")
 
 
 if __name__ == "__main__":

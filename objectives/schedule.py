@@ -34,6 +34,10 @@ class Schedule:
         found = (values for key, values in self.columns.items() if key[2] == quantity)
         return sum(found, np.zeros(len(self.times)))
 
+    def first_steps(self, count: int) -> "Schedule":
+        """Its start."""
+        return Schedule(self.times[:count], {key: values[:count] for key, values in self.columns.items()})
+
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A row per step; the columns have the levels member, part and quantity."""

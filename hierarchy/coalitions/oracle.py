@@ -1,7 +1,7 @@
 """The cost oracle of a case: what any coalition of its members would pay on its own."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from pathlib import Path
@@ -10,6 +10,7 @@ import numpy as np
 
 from cases.digest import digest
 from cases.errors import listed
+from cases.schema.case import Case
 from hierarchy.coalitions.guided import MOST_MISSING_SHARE, Guide, needs_a_guide
 from hierarchy.coalitions.leavers import best_deviation
 from hierarchy.coalitions.membership import Membership
@@ -20,7 +21,7 @@ from hierarchy.coalitions.store import Store
 from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
-from hierarchy.solving.effort import one_of_many
+from hierarchy.solving.effort import Effort, one_of_many
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
@@ -46,6 +47,25 @@ _BUDGET_COLUMNS = 5_000_000
 _OWN_METER_COLUMNS, _FEWEST_OWN_METER_CALLS = 3_000_000, 18
 _SEARCH_COST = 3
 """A coalition whose meters would gain by running both ways takes as long as this many others."""
+
+
+def effort_for_coalitions(membership: Membership) -> Effort:
+    """The effort for each of as many coalitions as shares usually take."""
+    size = membership.needs.shape[1]
+    return one_of_many(
+        2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE, own_meters=membership.has_sharing
+    )
+
+
+def gaps_note(values: Sequence[Value], case: Case, options: Options) -> list[str]:
+    """A note if any of these solves was cut short."""
+    if not (short := [value for value in values if value.cut_short]):
+        return []
+    # A Shapley share is a mean of differences between two costs, each too high by at most the excess.
+    most = amount(max(value.excess for value in values), case.currency)
+    what = f"{len(short):,} of {len(values):,} coalitions' solves"
+    widest = max(short, key=lambda value: value.excess)  # In money: a cost near zero inflates its share.
+    return [options.cut_short(what, widest.gap, "the widest", f"That can move a Shapley share by at most {most}.")]
 
 
 class CoalitionCosts:
@@ -111,14 +131,7 @@ class CoalitionCosts:
     @property
     def notes(self) -> list[str]:
         """What a reader of these costs must be told."""
-        notes = []
-        if short := [value for value in self._known.values() if value.cut_short]:
-            # A Shapley share is a mean of differences between two costs, each too high by at most the excess.
-            most = amount(self.excess, self.case.currency)
-            what = f"{len(short):,} of {len(self._known) - 1:,} coalitions' solves"
-            effect = f"That can move a Shapley share by at most {most}."
-            widest = max(short, key=lambda value: value.excess)  # In money: a cost near zero inflates its share.
-            notes.append(self.options.cut_short(what, widest.gap, "the widest", effect))
+        notes = gaps_note([value for mask, value in self._known.items() if mask], self.case, self.options)
         if self._has_unkept:
             notes.append(
                 f"The store {self.options.store} is read-only. The coalitions that it lacks were solved, but not "
@@ -260,9 +273,7 @@ class CoalitionCosts:
         if not tasks:
             return
         self.options.tell("Valuing coalitions", done, len(ordered))
-        size = len(self.members)
-        count = 2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE
-        effort = one_of_many(count, own_meters=self.membership.has_sharing)
+        effort = effort_for_coalitions(self.membership)
         shared = (self._guide.membership if is_guided else self.membership, self.options.for_worker(), effort)
         for run, values in run_tasks(value_run, shared, tasks, self.options):
             values = list(map(self._guide.with_true_gap, values, run)) if is_guided else values

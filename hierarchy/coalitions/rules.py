@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from datetime import date
 
 from allocation.game import MOST_EXACT_PLAYERS, GameError, Oracle
 from allocation.result import Allocation
@@ -27,6 +28,22 @@ def check_method(method: str | None, *others: str) -> str:
     return name
 
 
+def chosen_rule(method: str, size: int, sampling: Sampling, *, has_prices: bool = True) -> tuple[str, list[str]]:
+    """The rule that a method stands for, and a note if `auto` had to give up the Shapley value."""
+    if method != "auto":
+        return method, []
+    if sampling.budget is not None or sampling.precision is not None:
+        return "sampled", []
+    if has_prices and size > MOST_MEMBERS_SAMPLED:
+        return "aumann-shapley", [_TOO_MANY_TO_SAMPLE.format(size)]
+    return "sampled" if size > MOST_MEMBERS_UNASKED else "shapley", []
+
+
+def seeded_for(sampling: Sampling, day: date) -> Sampling:
+    """Each day draws its own coalitions, so that the errors of days that are settled apart are independent."""
+    return sampling if sampling.seed < 0 else replace(sampling, seed=1_000_000 * sampling.seed + day.toordinal())
+
+
 def share(
     players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
 ) -> Allocation:
@@ -43,22 +60,17 @@ def share(
 
 
 def _share(players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool) -> Allocation:
-    if method == "auto":
-        is_asked_to_sample = sampling.budget is not None or sampling.precision is not None
-        if isinstance(cost, CoalitionCosts) and len(players) > MOST_MEMBERS_SAMPLED and not is_asked_to_sample:
-            found = aumann_shapley_of_case(cost)
-            return replace(found, notes=(_TOO_MANY_TO_SAMPLE.format(len(players)), *found.notes))
-        method = "sampled" if is_asked_to_sample or len(players) > MOST_MEMBERS_UNASKED else "shapley"
-    if isinstance(cost, CoalitionCosts) and sampling.seed >= 0:
-        # Each day draws its own coalitions, so that the errors of a settlement's days are independent.
-        sampling = replace(sampling, seed=1_000_000 * sampling.seed + cost.case.time.first.toordinal())
+    method, why = chosen_rule(method, len(players), sampling, has_prices=isinstance(cost, CoalitionCosts))
+    if isinstance(cost, CoalitionCosts):
+        sampling = seeded_for(sampling, cost.case.time.first)
     if method != "aumann-shapley":
         return apply_rule(method, players, cost, sampling, profit)
     if not isinstance(cost, CoalitionCosts):
         raise GameError(
             "Aumann–Shapley shares need costs between the coalitions. Give a case, or use gp.aumann_shapley."
         )
-    return aumann_shapley_of_case(cost)
+    found = aumann_shapley_of_case(cost)
+    return replace(found, notes=(*why, *found.notes))
 
 
 def share_by_all(

@@ -63,14 +63,14 @@ def at_true_cost(value: Value, membership: Membership, x: np.ndarray, coalition:
     return value._replace(cost=compiled.true_cost(whole, members))
 
 
-def cut_into_runs(ordered: Sequence[int], size: int, width: int) -> list[list[int]]:
+def cut_into_runs(ordered: Sequence[int], size: int, width: int, most_length: float = math.inf) -> list[list[int]]:
     """Runs short enough to share out. In a large program, a far jump is slower than a cold start."""
     jumps_are_slow = width > _LONG_COLUMNS and size > 2 * _FAR_MEMBERS
     length = _LONG_RUN_LENGTH if jumps_are_slow else max(8, min(_MOST_RUN_LENGTH, _RUN_COLUMNS // width))
     runs: list[list[int]] = []
     for coalition in ordered:
         is_far = jumps_are_slow and runs and (coalition ^ runs[-1][-1]).bit_count() > _FAR_MEMBERS
-        if not runs or len(runs[-1]) == length or is_far:
+        if not runs or len(runs[-1]) >= min(length, most_length) or is_far:
             runs.append([])
         runs[-1].append(coalition)
     return runs

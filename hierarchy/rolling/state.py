@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from cases.derived.scenarios import with_series
 from cases.schema.case import Case
 from objectives.parts import modelled_parts
 from objectives.parts.base import State
 from objectives.parts.targets import NOTICEABLE
+from objectives.schedule import Schedule
 
 States = dict[str, State]
 """Each part's own record, by member.part."""
@@ -33,6 +36,18 @@ def started_from(case: Case, states: States, plan: Mapping[str, Sequence[float]]
     for depth in sorted(changes):  # A member's section holds those of its assets, so it goes first.
         case = with_series(case, changes[depth])
     return case
+
+
+def after_schedule(case: Case, states: States, schedule: Schedule) -> States:
+    """The states of a case's parts after all steps of its schedule, as far as they have any."""
+    planned = by_part({".".join(key): values for key, values in schedule.columns.items()})
+    after, count = {}, case.time.count
+    for part in (part for part in modelled_parts(case) if str(part) in states):
+        state, series = states[str(part)], part.inputs() | planned[str(part)]
+        for values in zip(*(np.broadcast_to(own, count).tolist() for own in series.values()), strict=True):
+            state = part.state_after(state, dict(zip(series, values, strict=True)), case.time.step_h)
+        after[str(part)] = state
+    return after
 
 
 def as_measured(case: Case, states: States, readings: Mapping[str, float]) -> tuple[States, list[str]]:

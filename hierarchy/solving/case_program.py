@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from objectives.parts.frame import Capped, Exclusion
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
 
+_DIGITS = 8
 BALANCE = -1
 """In place of a part: the rows that join the parts."""
 OBJECTIVE = -2
@@ -41,6 +43,8 @@ class CompiledCase:
     """By scenario, bus and step."""
     sharing_step: np.ndarray
     """For a column of shared energy its step, and for any other −1."""
+    start_columns: dict[str, np.ndarray]
+    """By part, the columns that hold its `start_values`."""
     chances: np.ndarray
     keys: list[Key]
     readout: Sparse
@@ -58,14 +62,13 @@ class CompiledCase:
     def schedule(self, x: np.ndarray, members: Sequence[str] | None = None, *, is_least: bool = False) -> Schedule:
         """The audited schedule of a solution, for the whole group or for the coalition that was solved."""
         case = self.case if members is None else self.case.only(members)
-        present = {(part.member, part.name) for part in parts_of(case)}
-        kept = [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
+        kept = self._series_of(case)
         series = len(self.keys) * np.arange(len(self.chances))[:, None] + kept
         rows = case.time.count * series[..., None] + np.arange(case.time.count)
         values = (self.readout.rows(rows.ravel()) @ x).reshape(rows.shape)
 
         def of(table: np.ndarray, scenarios: Sequence[Schedule] = ()) -> Schedule:
-            table = table.round(8) + 0.0
+            table = table.round(_DIGITS) + 0.0
             columns = {self.keys[row]: series for row, series in zip(kept, table, strict=True)}
             cancel_loops(case, columns)
             return Schedule(case.time.times, columns, scenarios)
@@ -73,6 +76,17 @@ class CompiledCase:
         schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
         spread_ties(case, schedule)
         return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
+
+    def first_steps(self, x: np.ndarray, case: Case) -> Schedule:
+        """The start of a solution, for a case with fewer steps or members. It is not audited, so never shown."""
+        kept = np.array(self._series_of(case), dtype=int)
+        rows = self.case.time.count * kept[:, None] + np.arange(case.time.count)
+        table = (self.readout.rows(rows.ravel()) @ x).reshape(rows.shape).round(_DIGITS) + 0.0
+        return Schedule(case.time.times, {self.keys[row]: series for row, series in zip(kept, table, strict=True)})
+
+    def _series_of(self, case: Case) -> list[int]:
+        present = {(part.member, part.name) for part in parts_of(case)}
+        return [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
 
 
 def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable[str] = ()) -> CompiledCase:
@@ -104,6 +118,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         sharing_step = np.full(program.width, -1)
         for flow in (flow for s in stages for name in ("received_kw", "given_kw") for flow in s.terms(name)):
             sharing_step[[compiler.column(flow[t]) for t in steps]] = steps
+        starts = {part: np.array([*map(compiler.column, own)], int) for part, own in stages[0].frame.starts.items()}
     parts = parts_of(case)
     if case.sharing:  # Each bus is one member's own.
         own_part = {part.member: index for index, part in enumerate(parts) if part.owners == (part.member,)}
@@ -117,6 +132,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         seldom_binding=np.array([id(row) in seldom for row in compiler.constraints], dtype=bool),
         balance_rows=balance_rows,
         sharing_step=sharing_step,
+        start_columns=starts,
         chances=np.array([stage.chance for stage in stages]),
         keys=list(stages[0].reported),
         readout=readout,
@@ -126,7 +142,8 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
 def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:
     """The program of a case's model, with its exclusions."""
     flows = (flow for stage in model.stages for flow in stage.reported.values() if isinstance(flow, pyo.Var))
-    program = compiler.program(model.pyomo, forms, (variable for flow in flows for variable in flow.values()))
+    starts = (variables for stage in model.stages for variables in stage.frame.starts.values())
+    program = compiler.program(model.pyomo, forms, chain(*(flow.values() for flow in flows), *starts))
     declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
     capped = [flow for stage in model.stages for flow in stage.frame.capped]
     return replace(

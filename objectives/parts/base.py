@@ -134,6 +134,17 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         """Its section for a day that starts where any plan for it ends. None if plans may end differently."""
         return None
 
+    def carries_state(self, *, looks_ahead: bool) -> bool:
+        """Whether settlement hands its state on from day to day. Planned by themselves, days do that for few."""
+        return looks_ahead and self.carried_over() is not self.spec
+
+    def start_values(self) -> Sequence[float] | None:
+        """The values of the variables that its block lists in `Frame.starts`.
+
+        None if its state at the start changes more of the block than those.
+        """
+        return None
+
     def initial_state(self) -> OwnState:
         """Its state before the first step."""
         raise self._has_no("state between steps")

@@ -42,6 +42,8 @@ class BatteryPart(StorePart[Battery]):
         frame.stores[self.bus].append(Store((block.charge_kw, block.discharge_kw), limits_kw))
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
+        if self.start_values() is not None:
+            frame.starts[str(self)] = [block.energy_kwh[0]]
         if min(limits_kw) > 0:
             _bound_waste(block, self, frame, limits_kw)
         if frame.case.is_rolling:
@@ -70,6 +72,10 @@ class BatteryPart(StorePart[Battery]):
     def carried_over(self) -> Battery:
         """Every plan ends at the final charge, in any coalition."""
         return self.spec.model_copy(update={"initial_kwh": self.spec.end_kwh})
+
+    def start_values(self) -> Sequence[float] | None:
+        battery = self.spec
+        return None if battery.starts_outside else [min(max(battery.initial_kwh, battery.min_kwh), battery.top_kwh)]
 
     def initial_state(self) -> Charge:
         return Charge(self.spec.initial_kwh)

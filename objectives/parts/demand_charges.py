@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from cases.horizon import Horizon
 from cases.parts.grid import Grid
 from objectives.parts.base import State
-from objectives.parts.frame import Frame, Relation, Term
+from objectives.parts.frame import Frame, Relation, Term, bounded
 
 
 def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
@@ -23,15 +23,17 @@ def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
         for t in np.flatnonzero(charge.covers(time.times)).tolist()
         if charge.per_kw and t % span == 0
     ]
-    if not counted:
+    if not charges:
         return 0.0
+    so_far_kw = [charge.so_far_kw for charge in charges]
+    block.so_far_kw = bounded(range(len(charges)), so_far_kw, so_far_kw)
     block.excess_kw = pyo.Var(sorted({(number, months[t]) for number, t in counted}), domain=pyo.NonNegativeReals)
 
     @block.Constraint(counted)
     def peak_is_charged(b: pyo.Block, number: int, t: int) -> Relation:
-        paid_for_kw = 0.0 if months[t] else charges[number].so_far_kw
+        paid_for_kw = 0.0 if months[t] else b.so_far_kw[number]
         mean_kw = pyo.quicksum(b.import_kw[within] for within in frame.steps[t : t + span]) / span
-        return mean_kw - b.excess_kw[number, months[t]] <= paid_for_kw
+        return mean_kw - b.excess_kw[number, months[t]] - paid_for_kw <= 0
 
     return pyo.quicksum(charges[number].per_kw * excess for (number, _), excess in block.excess_kw.items())
 

@@ -80,6 +80,8 @@ class Frame:
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
     capped: list[Capped] = field(default_factory=list)
+    starts: dict[str, list[Any]] = field(default_factory=dict)
+    """By part, the variables that are held at its state before the first step. See `start_values`."""
     stores: dict[str, list[Store]] = field(default_factory=lambda: defaultdict(list))
     """The batteries at each bus."""
 

@@ -74,6 +74,8 @@ class GridPart(ModelledPart[Grid, Exchange]):
         shared = shared_cost(block, self.spec, frame) if sharing else 0
         changes = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
         peaks = price_peaks(block, self.spec, frame)
+        if self.start_values():
+            frame.starts[str(self)] = list(block.so_far_kw.values())
         block.cost = pyo.Expression(
             expr=frame.energy(bought_kw, buy) - frame.energy(sold_kw, sell) + shared + changes + peaks
         )
@@ -106,6 +108,13 @@ class GridPart(ModelledPart[Grid, Exchange]):
 
     def carried_over(self) -> Grid | None:
         return None if self.spec.demand_charges else self.spec
+
+    def carries_state(self, *, looks_ahead: bool) -> bool:
+        """A month's peak is paid for once, however the days are planned."""
+        return bool(self.spec.demand_charges or (looks_ahead and self.spec.change_cost_per_kw2))
+
+    def start_values(self) -> Sequence[float] | None:
+        return None if self.spec.change_cost_per_kw2 else [charge.so_far_kw for charge in self.spec.demand_charges]
 
     def initial_state(self) -> Exchange:
         if not (peak_kw := tuple(charge.so_far_kw for charge in self.spec.demand_charges)):

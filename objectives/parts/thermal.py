@@ -54,6 +54,8 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return -b.power_kw[t]
 
+        if self.start_values() is not None:
+            frame.starts[str(self)] = [block.indoor_c[0]]
         indoor_c = [block.indoor_c[t + 1] for t in steps]
         if is_soft:
             outside_kwh = room.capacity_kwh_per_c * outside_band(block, frame, indoor_c, *room.plan_band_c)
@@ -81,6 +83,9 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
 
     def contribution(self, schedule: Schedule) -> Contribution:
         return Contribution()
+
+    def start_values(self) -> Sequence[float] | None:
+        return None if self.spec.starts_outside else [self.spec.initial_c]
 
     def initial_state(self) -> Warmth:
         return Warmth(self.spec.initial_c)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import pyomo.core as pyo
 
+from cases.errors import InputError
 from cases.parts.truck import Truck
 from objectives.inventory import Dock
 from objectives.parts.base import Contribution, ModelledPart, StatelessPart
@@ -113,6 +114,13 @@ class TruckPart(ModelledPart[Truck, Charge]):
     @property
     def location(self) -> tuple[str, ...]:
         return "trucks", self.name
+
+    def carries_state(self, *, looks_ahead: bool) -> bool:
+        if looks_ahead:
+            raise InputError(
+                f"{self}: a truck may be on the road as a day ends, so it takes no time.look_ahead. Remove one."
+            )
+        return False
 
     def carried_over(self) -> Truck:
         """Every plan ends at the final charge and the last station, in any coalition."""

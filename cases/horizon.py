@@ -111,6 +111,8 @@ class Span(Section):
     steps: Annotated[int, Field(ge=1, le=MOST_STEPS)] | None = None
     length: Duration | None = None
     zone: Zone | None = None
+    look_ahead: Duration | None = None
+    """How much of what follows `settle` plans each day with."""
 
     @model_validator(mode="after")
     def _has_one_end(self) -> Self:

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import gridpact as gp
-from hierarchy import settlement
+from hierarchy.settlement import independent
 
 STORED = Path(__file__).parent / "stored"
 RESULTS = [path for path in sorted(STORED.glob("*/*.json")) if path.stem != "controller"]
@@ -38,7 +38,7 @@ def test_a_store_still_spares_the_solves(folder):
 
 
 def test_a_settled_day_is_not_solved_again(folder, cli_json, monkeypatch):
-    monkeypatch.delattr(settlement, "decide")
+    monkeypatch.delattr(independent, "decide")
     found = cli_json("settle", folder / "case.yaml", "--from", "2025-01-15", "--to", "2025-01-15", "--out", folder)
     assert [member["bill"] for member in found["members"].values()] == [-3, 9]
 

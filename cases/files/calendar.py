@@ -34,15 +34,25 @@ class Calendar:
             build_case(self.document, self._files)
             raise InputError(f"{self.document.source}: the case has no usable time section.") from None
 
-    def case_on(self, day: date) -> Case:
+    def case_on(self, day: date, days: int = 1) -> Case:
         """The case for one day, from the time of day at which its own horizon starts until that time comes again.
 
-        It is for planning: the series that only rolling operation reads are left out.
+        With more `days`, it goes on for that many. It is for planning, so the series that only rolling operation
+        reads are left out.
         """
-        content = self.document.content | {"time": self._time_on(day)}
+        content = self.document.content | {"time": self._time_on(day, days * DAY)}
         if unread := self._real_time_series:
             content["operation"] = {key: value for key, value in content["operation"].items() if key not in unread}
         return self._read(content)
+
+    @property
+    def look_ahead(self) -> timedelta | None:
+        """How much of what follows each day is planned with."""
+        return self._clock.written.look_ahead
+
+    def start_of(self, day: date) -> datetime:
+        """What the case's clock shows as a day starts."""
+        return datetime.combine(day, self._clock.written.wall_start.time())
 
     def case_for(self, time: Mapping[str, Any]) -> Case:
         """The case with another `time` section, on the case's clock, and with its bands and files read for that."""
@@ -63,7 +73,7 @@ class Calendar:
         written, own, notes = self._clock.written, self._written, []
         if not own.is_one_day:
             notes.append(
-                f"The case's horizon is {own.hours:g} h, not one day. Each day is planned by itself and billed in "
+                f"The case's horizon is {own.hours:g} h, not one day. Each day is planned and billed in "
                 f"full, from {written.wall_start:%H:%M} to {written.wall_start:%H:%M} on the next."
             )
         if self._step != written.step:
@@ -91,15 +101,14 @@ class Calendar:
         operation = self.document.content.get("operation")
         return [key for key in _REAL_TIME_SERIES if isinstance(operation, Mapping) and operation.get(key)]
 
-    def _time_on(self, day: date) -> dict[str, Any]:
-        written = self._clock.written
-        wall = datetime.combine(day, written.wall_start.time())
-        time = {"start": wall, "step": self._step, "length": DAY, "zone": written.zone}
+    def _time_on(self, day: date, length: timedelta) -> dict[str, Any]:
+        written, wall = self._clock.written, self.start_of(day)
+        time = {"start": wall, "step": self._step, "length": length, "zone": written.zone}
         try:
             zone = self._clock.zone(Span.model_validate(time))
         except (ValidationError, ClockError):
             return time  # Reading it reports the cause.
-        first, end = (on_clock(moment, parse_zone(zone) if zone else None) for moment in (wall, wall + DAY))
+        first, end = (on_clock(moment, parse_zone(zone) if zone else None) for moment in (wall, wall + length))
         if first.tz_localize(None) == wall or wall.time() == datetime.min.time():
             return time
         # The clocks jump over the start, so the day begins as they do.

@@ -15,8 +15,9 @@ from cases.horizon import parse_moment
 from gridpact.output.files import to_json, write_files
 from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
 from gridpact.results.settlement import Settlement
-from hierarchy import settlement
 from hierarchy.coalitions.rules import check_method
+from hierarchy.settlement import statements
+from hierarchy.settlement.days import Day
 from hierarchy.solving.options import Options, Settings
 
 
@@ -26,14 +27,16 @@ class _Folder:
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
 
-    def read(self, day: date, key: str) -> settlement.Day | None:
+    def read(self, day: date, key: str) -> Day | None:
         with suppress(OSError, ValueError, KeyError, TypeError):
             kept = json.loads((self.folder / f"{day}.json").read_bytes()) if self.folder else {}
             if (kept["format"], kept["key"]) == (FORMAT, key):
-                return {name: kept[name] for name in ("key", "members", "notes")}
+                return {
+                    name: kept[name] for name in ("key", "members", "notes", *["carried"] * ("carried" in kept))
+                }
         return None
 
-    def write(self, day: date, settled: settlement.Day) -> None:
+    def write(self, day: date, settled: Day) -> None:
         if self.folder:
             write_files({self.folder / f"{day}.json": to_json({"format": FORMAT} | settled).encode()})
 
@@ -64,7 +67,7 @@ def settle(
         folder = out.with_name(f"{out.stem}-days") if out.suffix.lower() in FILE_ENDINGS else out / "days"
     method, sampling, options = check_method(allocate), Sampling(budget, precision, seed), Options(**settings)
     result = Settlement.of(
-        settlement.settle(Calendar(case), days[0], days[1], _Folder(folder), method, sampling, options)
+        statements.settle(Calendar(case), days[0], days[1], _Folder(folder), method, sampling, options)
     )
     if out is not None:
         result.save(out)

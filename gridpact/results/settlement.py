@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
@@ -24,14 +25,14 @@ from gridpact.output.files import to_csv
 from gridpact.results.base import FILE_ENDINGS, Result
 from gridpact.results.members import bills_charts
 from gridpact.results.shared_energy import energy_by_member, energy_table, has_energies
-from hierarchy import settlement
-from hierarchy.settlement import AMOUNTS
+from hierarchy.settlement.days import AMOUNTS
+from hierarchy.settlement.statements import Settlement as Settled
 
 _MOST_NOTES = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement(settlement.Settlement, Result):
+class Settlement(Settled, Result):
     """Statements for the days that were settled, and the cause for each that was not."""
 
     kind = "settlement"
@@ -63,7 +64,10 @@ class Settlement(settlement.Settlement, Result):
             lead = (
                 f"{document['case']}, {span}: INCOMPLETE. The sums leave out {len(document['failed'])} failed days."
             )
-        failures = [Text(f"{day} failed: {cause}", "warning") for day, cause in document["failed"].items()]
+        failures = []
+        for cause, alike in groupby(document["failed"], document["failed"].get):
+            first, *later = alike
+            failures.append(Text(f"{first}{f' to {later[-1]}' if later else ''} failed: {cause}", "warning"))
         notes = warnings(document)
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [Text(f"… and {len(notes) - _MOST_NOTES} more notes in result.json.", "warning")]

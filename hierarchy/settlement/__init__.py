@@ -1,0 +1,1 @@
+"""Many days: each by itself, or one after the other with their state carried on."""

@@ -1,0 +1,73 @@
+"""A settled day, as it is kept between runs."""
+
+from datetime import date
+from typing import Any, Protocol
+
+import pandas as pd
+
+from allocation.game import GameError
+from allocation.rounding import cents_beside, to_cents
+from allocation.rules import Sampling
+from cases.derived.scenarios import with_series
+from cases.errors import InputError
+from cases.schema.case import Case
+from hierarchy.coalitions.oracle import MODEL_VERSION
+from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
+from hierarchy.solving.options import GAP, Options
+from objectives.audit import AuditError
+from objectives.parts import modelled_parts
+from objectives.self_supply import ENERGIES
+
+AMOUNTS = ["alone", "share", "premium", "bill"]
+KWH_DIGITS = 3
+FAILURES = (InputError, GameError, ModelError, InfeasibleError, SolverError, AuditError)
+
+Day = dict[str, Any]
+"""A settled day in plain values: its digest, its members' amounts in cents and any energies, notes, and perhaps
+what is carried into the next."""
+Outcome = tuple[date, Case | None, Day | Exception]
+
+
+class Ledger(Protocol):
+    """Where settled days are kept between runs."""
+
+    def read(self, day: date, key: str) -> Day | None:
+        """The day, if it was settled from input with this digest."""
+
+    def write(self, day: date, settled: Day) -> None:
+        """Keep a day, whole or not at all."""
+
+
+def settings_of(method: str, sampling: Sampling, options: Options) -> list[Any]:
+    """All that a day depends on beside its case, for its digest."""
+    is_to_the_gap = options.gap == GAP and not options.is_bounded and options.time_limit is None
+    return [
+        method,
+        vars(sampling),
+        float(options.gap),
+        options.seconds,
+        MODEL_VERSION,
+        *["to the gap"] * is_to_the_gap,
+    ]
+
+
+def in_cents(members: pd.DataFrame) -> dict[Any, Any]:
+    """Each member's amounts in whole cents that add up across and down, its interval, and any energies."""
+    exact = members["bill"].to_numpy()
+    share, bill = cents_beside(members["share"].to_numpy(), exact), to_cents(exact)
+    cents = {
+        "alone": cents_beside(members["alone"].to_numpy(), exact, keep_sum=False),
+        "share": share,
+        "premium": bill - share,
+        "bill": bill,
+    }
+    table = pd.DataFrame(cents | {"error": members["error"]}).join(members.filter(ENERGIES).round(KWH_DIGITS))
+    return table.to_dict("index")
+
+
+def carried_over(case: Case) -> Case:
+    """The case as a day that is planned by itself leaves it, as far as that is known without solving."""
+    sections = ((part, part.carried_over()) for part in modelled_parts(case))
+    changes = {part.location: spec for part, spec in sections if spec is not None and spec is not part.spec}
+    carried: Case = with_series(case, changes)
+    return carried if case.forecast is case else carried.with_forecast(carried_over(case.forecast))

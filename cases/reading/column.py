@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta, timezone, tzinfo
-from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -57,25 +56,28 @@ class Column:
 
     def chosen(self) -> np.ndarray:
         """The entries of the rows that `where` keeps. Its values may hold * as a wildcard."""
-        kept = np.ones(len(self.table.lines), dtype=bool)
+        table, conditions = self.table, []
         for name, wanted in self.source.where.items():
-            cells = self.table.text(column := self.table.column(name))
-            patterns = [pattern.strip().casefold().replace("[", "[[]") for pattern in wanted]
-            distinct = list(dict.fromkeys(cells))
-            fitting = {
-                cell for cell in distinct if any(fnmatchcase(cell.casefold(), pattern) for pattern in patterns)
-            }
-            kept &= np.array([cell in fitting for cell in cells])
-            if not kept.any():
-                hint = suggestion(wanted[0] if wanted else "", distinct[:200], "values")
-                raise InputError(f"{self.table.at(None, column)} no row has {listed(map(quoted, wanted))}. {hint}")
-        return np.flatnonzero(np.repeat(kept, len(self.columns)))
+            column = table.column(name)
+            conditions.append((column, wanted, table.coded(column).fitting(wanted)))
+        conditions.sort(key=lambda condition: table.coded(condition[0]).count(condition[2]))
+        rows = None
+        for column, wanted, codes in conditions:
+            labels = table.coded(column)
+            rows = labels.rows(codes) if rows is None else rows[np.isin(labels.codes[rows], codes)]
+            if not len(rows):
+                hint = suggestion(wanted[0] if wanted else "", labels.texts[:200], "values")
+                raise InputError(f"{table.at(None, column)} no row has {listed(map(quoted, wanted))}. {hint}")
+        rows = np.arange(len(table.lines)) if rows is None else rows
+        return (rows[:, None] * len(self.columns) + np.arange(len(self.columns))).ravel()
 
     def numbers(self, entries: np.ndarray) -> np.ndarray:
         """The values of these entries."""
         if len(self.columns) == 1:
             return self.table.numbers(self.columns[0], entries)
-        return np.column_stack([self.table.numbers(column) for column in self.columns]).ravel()[entries]
+        rows, row_of = np.unique(entries // len(self.columns), return_inverse=True)
+        values = np.column_stack([self.table.numbers(column, rows) for column in self.columns])
+        return values[row_of, entries % len(self.columns)]
 
     def dated(self, entries: np.ndarray) -> np.ndarray:
         """The entries with a stamp. Rows of words, such as a repeated header or a subtotal, are passed over."""
@@ -122,12 +124,12 @@ class Column:
         if unit := find_unit(self.heading):
             return unit
         if (column := table.unit_column) is not None:
-            if len(stated := set(table.text(column)[rows]) - {""}) > 1:
+            if len(stated := set(table.text(column, rows)) - {""}) > 1:
                 raise InputError(
                     f"{table.at(None, column)} the rows are in {listed(sorted(stated))}. Pick one with where:."
                 )
             return find_unit("".join(stated), whole=True)
-        if table.is_text(self.columns[0]) and (suffix := UNIT_SUFFIX.search(table.text(self.columns[0])[rows[0]])):
+        if table.is_text(self.columns[0]) and (suffix := UNIT_SUFFIX.search(table.cell(rows[0], self.columns[0]))):
             return find_unit(suffix[0], whole=True)
         own = fold(self.heading)
         labelled = table.labels.get(f"{own} units") or table.labels.get(f"{own} unit", "")
@@ -136,14 +138,14 @@ class Column:
         return find_unit(labelled, whole=True) or find_unit(table.labels.get(own, ""))
 
     def is_cumulative(self, values: np.ndarray, entries: np.ndarray, unit: Unit | None, notes: list[str]) -> bool:
-        """Whether the values are readings of a meter."""
+        """Whether the values of these entries are readings of a meter."""
         said = True if CUMULATIVE.search(self.source.unit or "") else self.source.cumulative
         if said and unit and unit.kind != "energy":
             raise InputError(f"{self.at(None)} a meter counts energy, not {unit.name}. Set unit: kWh.")
         if said is not None or (unit and unit.kind != "energy"):
             return bool(said)
         seems = looks_cumulative(
-            values[entries[np.argsort(self.timeline.stamps.wall[entries], kind="stable")]], self.heading
+            values[np.argsort(self.timeline.stamps.wall[entries], kind="stable")], self.heading
         )
         if unit and seems:
             notes.append(
@@ -182,14 +184,14 @@ class Column:
             at=self.at,
         )
 
-    def clock_notes(self, intervals: Intervals, values: np.ndarray) -> list[str]:
+    def clock_notes(self, intervals: Intervals, skipped_values: np.ndarray) -> list[str]:
         """What was done about the file's clock."""
         notes = [*self.timeline.stamps.notes, *(f"{self.table.source}: {note}" for note in intervals.notes)]
         if not self.timeline.stamps.has_year and not (self.source.zone or self.timeline.zone):
             notes.append(
                 f"{self.table.source}: a typical year mostly keeps standard time. If so, set zone:, as in UTC+1."
             )
-        skipped = intervals.skipped[np.nan_to_num(values[intervals.skipped]) != 0]
+        skipped = intervals.skipped[np.nan_to_num(skipped_values) != 0]
         for entries, done in (
             (skipped, "does not exist is left out"),
             (intervals.doubled, "comes twice is used twice"),

@@ -51,13 +51,19 @@ class FileReader:
             raise InputError(*found.problems)
         return found
 
+    def _path(self, source: SeriesFile) -> Path:
+        path = self.folder / source.file
+        return self.folder / source.file.replace("\\", "/") if "\\" in source.file and not path.exists() else path
+
+    def tables(self, source: SeriesFile) -> dict[str, Table]:
+        """The tables of the file, by the name of their sheet."""
+        path = self._path(source)
+        key = (path, source.encoding, source.decimal)
+        return self._once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
+
     def table(self, source: SeriesFile) -> Table:
         """The table of the file: of a workbook, the named sheet or the first that has the column."""
-        path = self.folder / source.file
-        if "\\" in source.file and not path.exists():
-            path = self.folder / source.file.replace("\\", "/")
-        key = (path, source.encoding, source.decimal)
-        tables = self._once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
+        path, tables = self._path(source), self.tables(source)
         if source.sheet is not None and source.sheet not in tables:
             raise InputError(
                 f"{path}: no table on a sheet {quoted(source.sheet)}. {suggestion(source.sheet, tables, 'sheets')}"
@@ -88,8 +94,7 @@ class FileReader:
         column = Column(table, self.timeline(table, source), source)
         zone = parse_zone(source.zone) if source.zone else column.timeline.zone
         entries = column.dated(self._once((id(column.timeline), str(source.where)), column.chosen))
-        values = np.full(len(column.timeline.stamps.wall), np.nan)
-        values[entries] = column.numbers(entries)
+        values = column.numbers(entries)
         unit, notes = column.unit(entries, needs.kind)
         cumulative = column.is_cumulative(values, entries, unit, notes)
 
@@ -107,11 +112,11 @@ class FileReader:
             key, lambda: column.intervals(entries, zone or needs.zone, years, cumulative, needs.step_s)
         )
         values = values * (unit.factor if unit else 1.0)
-        notes += column.clock_notes(intervals, values)
+        notes += column.clock_notes(intervals, values[np.searchsorted(entries, intervals.skipped)])
         trace = Trace(
             intervals.starts,
             intervals.starts + intervals.lengths,
-            values[intervals.entries],
+            values[np.searchsorted(entries, intervals.entries)],
             intervals.entries,
             column.at,
             zone or needs.zone or column.stated_zone(entries),

@@ -14,16 +14,19 @@ import pandas as pd
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading import workbook
 from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold, is_stamp
+from cases.reading.labels import Labels
 from cases.reading.numbers import parse_numbers, proven_marks, reads_either_way
 from cases.reading.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
 from cases.reading.units import UNIT_WORDS, find_unit
 from cases.text import WESTERN, decode, find_encoding, read_bytes
 
+NO_TABLE = "found no table"
 MOST_MEGABYTES = 600
 MOST_ROWS = 20_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 120_000_000
 _LONGEST_LINE = 1_000_000
+_PADDED_ID = re.compile(r"0\d{2,}")
 _OTHER_CODE_PAGES = ("cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp1253", "cp1254")
 
 
@@ -55,7 +58,7 @@ def read_tables(
             )
     if not tables:
         wanted = f"a header with {quoted(next(iter(headings)))}" if headings else "rows with a date and a number"
-        raise InputError(f"{path}: found no table. It needs {wanted}, separated by commas, semicolons or tabs.")
+        raise InputError(f"{path}: {NO_TABLE}. It needs {wanted}, separated by commas, semicolons or tabs.")
     return tables
 
 
@@ -108,19 +111,21 @@ class Table:
         stride = max(1, len(body) * width // (25 * SAMPLE_LINES))
         self.sample = [split(line, self.separator) for line in body[::stride]]
         self._cells = self._parse(body, width, as_text)
+        self._labels: dict[int, Labels] = {}
         self._refuse_surplus_cells(width)
 
     def _parse(self, body: list[str], width: int, as_text: bool) -> pd.DataFrame:
         mark = None if as_text else self.decimal or self._mark
         dated = {column for row in self.sample[:20] for column, cell in enumerate(row[:16]) if is_stamp(cell)}
         dated |= {column for column, name in enumerate(self.header[:16]) if re.search("time|zeit", name.lower())}
+        padded = {c for row in self.sample for c, cell in enumerate(row[:16]) if _PADDED_ID.fullmatch(cell)}
         try:
             return pd.read_csv(
                 BytesIO("\n".join(body).encode(errors="replace")),
                 sep=self.separator,
                 names=range(width),
                 index_col=False,
-                dtype=dict.fromkeys(dated, object) if mark and mark != self.separator else object,
+                dtype=dict.fromkeys(dated | padded, object) if mark and mark != self.separator else object,
                 decimal=mark if mark and mark != self.separator else ".",
                 keep_default_na=False,
                 na_values=[""],
@@ -166,11 +171,16 @@ class Table:
             f"{place} column {quoted(self.header[column])}:" if column is not None else place + ":" * (row is None)
         )
 
-    def text(self, column: int) -> np.ndarray:
+    def coded(self, column: int) -> Labels:
+        """A column as its distinct texts, and which of them each row has."""
+        if column not in self._labels:
+            self._labels[column] = Labels(self._cells[column])
+        return self._labels[column]
+
+    def text(self, column: int, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """A column's cells as trimmed text."""
-        codes, distinct = pd.factorize(self._cells[column])
-        texts = [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in distinct.tolist()]
-        return np.array([*texts, ""], dtype=object)[codes]
+        labels = self.coded(column)
+        return labels.texts[labels.codes[rows]]
 
     def cell(self, row: int, column: int) -> str:
         """One cell as text."""
@@ -186,7 +196,7 @@ class Table:
         if not self.is_text(column):
             values = self._cells[column].to_numpy(float)[rows]
         else:
-            cells = self.text(column)[rows]
+            cells = self.text(column, rows)
             if unit := next(filter(None, (UNIT_SUFFIX.search(cell) for cell in cells[:20])), None):
                 cells = np.array([cell.removesuffix(unit[0]) for cell in cells], dtype=object)
             values = parse_numbers(cells, self.decimal or self._mark_of(column, set(cells)))

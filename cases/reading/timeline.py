@@ -12,6 +12,7 @@ from cases.reading.grammar import CLOCK_CELL, OFFSET_MINUTES, fold, is_stamp, ma
 from cases.reading.stamps import DAY_S, NO_YEAR, Stamps, parse_stamps, seconds_of
 from cases.reading.table import Table
 
+NO_DATES = "found no dates"
 _PARTS = {
     "year": "year|yr|jahr|annee|jaar|ano|anno",
     "month": "month|mo|monat|mois|maand|mes|mese",
@@ -140,9 +141,7 @@ def _counted(table: Table, columns: list[int]) -> Timeline:
                 if (plausible := (wall > 3e8) & (wall < 5e9)).mean() > 0.5:
                     wall = np.where(plausible, wall, np.nan)
                     return Timeline(Stamps(wall, wall * (np.nan if epoch_s else 0)), (column,), None)
-    raise InputError(
-        f"{table.at(0)} found no dates. Write them as 2024-05-12 00:00, or name their columns with time:."
-    )
+    raise InputError(f"{table.at(0)} {NO_DATES}. Write them as 2024-05-12 00:00, or name their columns with time:.")
 
 
 def _with_hours(table: Table, timeline: Timeline, parts: dict[str, int]) -> Timeline:

@@ -49,6 +49,16 @@ CUTS = {
     ),
 }
 DIGITS = {"street": 3}
+# Member of the hamlet: its first day, its load and that load's peak in kW, its PV and that plant's rating in kW.
+METERS = {
+    "adams": ("2016-06-01", "H0-A", 3, "PV1", 8),
+    "bakery": ("2016-06-01", "G5-A", 12, None, 0),
+    "barn": ("2016-06-01", None, 0, "PV3", 30),
+    "brandt": ("2016-06-01", "H0-B", 3, None, 0),
+    "clark": ("2016-06-13", "H0-C", 3, None, 0),
+    "school": ("2016-06-01", "G1-A", 15, "PV5", 10),
+}
+WH_PER_KW = 250
 
 
 def simbench_profiles(wheel: Path) -> pd.DataFrame:
@@ -68,9 +78,27 @@ def weather(wheel: Path, day: str) -> pd.DataFrame:
     return rows.set_index(pd.date_range(day, periods=24, freq="1h", name="time"))
 
 
+def write_meters(profiles: pd.DataFrame) -> None:
+    """Write a month of quarter-hours for each member of the hamlet. The bakery's portal has another layout."""
+    month, folder = profiles.loc["2016-06"], BUNDLED / "hamlet" / "meters"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, (first, load, peak_kw, pv, rating_kw) in METERS.items():
+        net_kw = (peak_kw * month[load] / month[load].max() if load else 0) - (rating_kw * month[pv] if pv else 0)
+        net_wh = (WH_PER_KW * net_kw[first:]).round().astype(int)
+        sides = {"Import (Wh)": net_wh} if load else {}
+        table = pd.DataFrame(sides | ({"Export (Wh)": -net_wh} if pv else {})).clip(lower=0)
+        if name == "bakery":
+            table = (table / 1000).set_axis(["Bezug [kWh]"], axis=1).rename_axis("Zeit (MEZ/MESZ)")
+            text = table.to_csv(sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
+        else:
+            text = "Time zone: Europe/Vienna\n" + table.to_csv(date_format="%Y-%m-%d %H:%M")
+        (folder / f"{name}.csv").write_text(text)
+
+
 def main(wheel: Path, weather_wheel: Path) -> None:
     """Write series.csv of each case. A load is scaled so that its peak within the cut is 1."""
     profiles = simbench_profiles(wheel)
+    write_meters(profiles)
     for name, (first, last, step, columns) in CUTS.items():
         cut = profiles.loc[first:last, columns].resample(step).mean()
         loads = [column for column in columns if not column.startswith(("PV", "WP"))]

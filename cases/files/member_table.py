@@ -84,7 +84,8 @@ def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[st
 def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Document) -> Any:
     if isinstance(template, Mapping):
         filled = {key: _filled(value, cells, (*path, key), document) for key, value in template.items()}
-        if path not in ((), ("assets",)) and any(value is _EMPTY for value in filled.values()):
+        needs = all if path == ("metered",) else any  # A meter may have only one direction.
+        if filled and path not in ((), ("assets",)) and needs(value is _EMPTY for value in filled.values()):
             return _EMPTY
         return {key: value for key, value in filled.items() if value is not _EMPTY}
     if not isinstance(template, str):

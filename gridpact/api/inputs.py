@@ -11,11 +11,12 @@ from pydantic import ValidationError
 from cases.derived.survey import doubts, survey
 from cases.errors import InputError
 from cases.files.document import Document
-from cases.files.loading import CaseLike, load_case
+from cases.files.loading import CaseLike, bundled_cases, load_case
 from cases.files.member_table import KEY, MemberTable
 from cases.files.pandapower.case import case_for_network
 from cases.files.problems import describe
-from cases.files.starter import case_for_table, starter_case
+from cases.files.starter.choice import bundled_files, case_for
+from cases.files.starter.planned import starter_case
 from cases.horizon import MOST_STEPS
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
@@ -72,14 +73,20 @@ def check(case: CaseLike) -> Check:
 
 
 def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None, **keys: Any) -> list[str]:
-    """Write a commented case: made up, or for a table of series or a pandapower JSON file. Gives notes."""
+    """Write a commented case: made up, or for a table, a folder of meter files or a pandapower JSON file.
+
+    With the name of a bundled case for `table`, that case is copied with its files. Gives notes.
+    """
     target = Path(path)
     if target.exists():
         raise InputError(f"{target}: it exists already, and is left as it is. Choose another name.")
+    if table is not None and str(table) in bundled_cases() and not Path(table).exists():
+        write_files(bundled_files(str(table), target))
+        return []
     if table is not None and Path(table).suffix.lower() == ".json":
         text, notes = case_for_network(Path(table))
     else:
-        text, notes = (starter_case(target), []) if table is None else case_for_table(target, _source(table, keys))
+        text, notes = (starter_case(target), []) if table is None else case_for(target, _source(table, keys))
     write_files({target: text.encode()})
     return notes
 

@@ -65,7 +65,11 @@ def new(
     path: Annotated[Path, typer.Argument(help="The case file to write.")] = Path("case.yaml"),
     table: Annotated[
         Path | None,
-        typer.Option("--from", help="A table with columns such as farm_load_kw, or a pandapower JSON file."),
+        typer.Option(
+            "--from",
+            help="A table of loads or of meter readings, a folder with a meter file per member, "
+            "a pandapower JSON file, or a bundled case to copy.",
+        ),
     ] = None,
     zone: Zone = None,
     unit: Unit = None,
@@ -75,6 +79,7 @@ def new(
     gaps: Gaps = None,
 ) -> None:
     """Write a commented case to start from."""
+    from cases.files.starter.choice import next_step
     from gridpact.output.terminal import complain
 
     with shared.plain_errors():
@@ -88,7 +93,7 @@ def new(
             path, table, zone=zone, unit=unit, stamps=stamps, dates=dates, decimal=decimal, gaps=gaps
         ):
             complain(note)
-    print(f"Wrote {path}. Put in your prices and assets, then run: gridpact decide {path}")
+    print(f"Wrote {path}. {next_step(path)}")
 
 
 def schema() -> None:

@@ -1,7 +1,6 @@
-"""A commented case to start from, either made up or for a table of members' series."""
+"""A commented case for `decide`, either made up or for a table of members' series."""
 
 import json
-import os
 import re
 from pathlib import Path
 
@@ -9,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted
+from cases.files.starter.words import PLANNED_ROLES
+from cases.files.starter.writing import relative, scalar
 from cases.reading.column import value_columns
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
@@ -61,11 +62,6 @@ microgrid_table:              # One member per row; $load in the template is tha
 {rows}"""
 _PLANT = "      {kind}: {{type: renewable, available_kw: {{file: {file}, column: {column}, floor: 0{keys}}}}}\n"
 _METER = "  {name}:\n    metered: {{net_kw: {{file: {file}, column: {column}{keys}}}}}  # Positive for import.\n"
-_ROLES = {
-    "load": "load|demand|consumption|usage|verbrauch|last|conso(?:mmation)?|verbruik",
-    "pv": "pv|solar|generation|production|erzeugung|opwek",
-    "wind": "wind",
-}
 
 
 def starter_case(target: Path) -> str:
@@ -73,9 +69,8 @@ def starter_case(target: Path) -> str:
     return _HEAD.format(name=target.name, start="2025-06-02 00:00", step="60min", zone="", clock="") + _MADE_UP
 
 
-def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
+def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tuple[str, list[str]]:
     """A case for a table with a load column, and perhaps PV and wind columns, per member; and notes on it."""
-    reader = FileReader(Path())
     table = reader.table(source)
     members: dict[str, dict[str, str]] = {}
     unused = []
@@ -111,7 +106,7 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
 
     given = source.model_dump(exclude_defaults=True, exclude={"file", "zone"})
     words = {
-        "file": _text(Path(os.path.relpath(Path(source.file).resolve(), target.resolve().parent)).as_posix()),
+        "file": scalar(relative(source.file, target)),
         "keys": "".join(f", {key}: {json.dumps(value)}" for key, value in given.items()),
     }
     signed = {heading for heading, found in zip(headings, series, strict=True) if np.any(found.trace.values < 0)}
@@ -125,7 +120,7 @@ def case_for_table(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
         if any(kind in row for row in rows)
     )
     lines = "".join(
-        "    - {" + ", ".join(f"{key}: {_text(value)}" for key, value in row.items()) + "}\n" for row in rows
+        "    - {" + ", ".join(f"{key}: {scalar(value)}" for key, value in row.items()) + "}\n" for row in rows
     )
     peak = max(np.nanmax(np.append(found.trace.values, 0.5)) for found in series)
     rating = f"{float(f'{2 * peak:.1g}'):g}"
@@ -162,10 +157,10 @@ def _producers(members: dict[str, dict[str, str]], words: dict[str, str], rating
     for name, roles in members.items():
         if "load" not in roles:
             text += (
-                f"  {_text(name)}:\n    load_kw: 0\n    grid: {{import_kw: 0, export_kw: {rating}}}\n    assets:\n"
+                f"  {scalar(name)}:\n    load_kw: 0\n    grid: {{import_kw: 0, export_kw: {rating}}}\n    assets:\n"
             )
             text += "".join(
-                _PLANT.format(kind=kind, column=_text(column), **words) for kind, column in roles.items()
+                _PLANT.format(kind=kind, column=scalar(column), **words) for kind, column in roles.items()
             )
     return text
 
@@ -173,22 +168,14 @@ def _producers(members: dict[str, dict[str, str]], words: dict[str, str], rating
 def _meters(members: dict[str, dict[str, str]], words: dict[str, str]) -> str:
     """A load with negative values is a meter's reading, which has the member's own generation in it."""
     return "".join(
-        _METER.format(name=_text(name), column=_text(roles["load"]), **words) for name, roles in members.items()
+        _METER.format(name=scalar(name), column=scalar(roles["load"]), **words) for name, roles in members.items()
     )
 
 
 def _name_and_role(heading: str) -> tuple[str, str | None]:
     name = re.sub(r"(?i) ?[(\[].*|[ _][km]?wh?$", "", heading)
-    for role, words in _ROLES.items():
+    for role, words in PLANNED_ROLES.items():
         rest, found = re.subn(rf"(?i)(?<![^\W\d_])({words})(?![^\W\d_])", "", name, count=1)
         if found:
             return re.sub(r"[ _.-]{2,}", "_", rest).strip(" _.-:") or "site", role
     return name, None
-
-
-def _text(value: str) -> str:
-    return (
-        value
-        if re.fullmatch(r"[\w./][\w./-]*", value) and value.lower() != "null"
-        else json.dumps(value, ensure_ascii=False)
-    )

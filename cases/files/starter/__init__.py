@@ -1,0 +1,1 @@
+"""Commented cases to start from."""

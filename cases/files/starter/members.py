@@ -1,0 +1,202 @@
+"""Reads the series that were found, and settles the clock, and each one's direction and sign."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta, tzinfo
+
+import numpy as np
+
+from cases.errors import InputError, listed, quoted
+from cases.files.starter.channels import Channel
+from cases.files.starter.words import Role, unit_in
+from cases.horizon import parse_zone
+from cases.reading.keys import Needs
+from cases.reading.offsets import Offsets
+from cases.reading.reader import FileReader, Found
+
+_IMPORT, _EXPORT, _NET = "import_kw", "export_kw", "net_kw"
+_KEYS = {Role.IMPORT: _IMPORT, Role.USE: _IMPORT, Role.EXPORT: _EXPORT, Role.OUTPUT: _EXPORT, Role.NET: _NET}
+_OPPOSITE = {_IMPORT: _EXPORT, _EXPORT: _IMPORT}
+_WINTER_AND_SUMMER = (datetime(2025, 1, 15), datetime(2025, 7, 15))
+_RENAME = 'Write "import" or "export" in its place.'
+
+Read = tuple[Channel, Found]
+
+
+@dataclass
+class Member:
+    """A member's series, by their key under `metered`."""
+
+    name: str
+    series: dict[str, Read] = field(default_factory=dict)
+
+
+class Remarks:
+    """Notes, each of which lists all that it holds for."""
+
+    def __init__(self) -> None:
+        self._subjects: dict[str, dict[str, None]] = {}
+
+    def add(self, sentence: str, subject: str) -> None:
+        """The subjects go in place of the sentence's {}."""
+        self._subjects.setdefault(sentence, {})[subject] = None
+
+    @property
+    def notes(self) -> list[str]:
+        """One for each sentence."""
+        return [sentence.replace("{}", listed(subjects), 1) for sentence, subjects in self._subjects.items()]
+
+
+def common_zone(channels: list[Channel], reader: FileReader, remarks: Remarks) -> str | None:
+    """The most telling of the files' clocks: one that changes, else one that is not UTC."""
+    zones = {}
+    for file, source in {channel.source.file: channel.source for channel in channels}.items():
+        clock = reader.clock(source)
+        zones[file] = (clock.zone or "UTC") if isinstance(clock, Offsets) else clock
+    stated = [zone for zone in zones.values() if zone]
+    if not stated:
+        return None
+    zone = max(dict.fromkeys(stated), key=lambda name: (_rank(parse_zone(name)), stated.count(name)))
+    way_out = "For another clock, pass --zone."
+    for file, own in zones.items():
+        if own is None:
+            remarks.add(
+                f"The times in {{}} name no zone, and are taken to be in {zone} like the others. {way_out}", file
+            )
+        elif own != zone and _offsets(own) != _offsets(zone):
+            remarks.add(f"The times in {{}} are on another clock. Days go by {zone}. {way_out}", file)
+    return zone
+
+
+def _offsets(zone: str) -> list[timedelta | None]:
+    return [parse_zone(zone).utcoffset(day) for day in _WINTER_AND_SUMMER]
+
+
+def _rank(zone: tzinfo) -> tuple[bool, bool]:
+    return zone.utcoffset(None) is None, bool(zone.utcoffset(None))
+
+
+def read_members(channels: list[Channel], reader: FileReader, zone: str | None, remarks: Remarks) -> list[Member]:
+    """The members that have readings."""
+    by_file: dict[str, list[Channel]] = {}
+    for channel in channels:
+        by_file.setdefault(channel.source.file, []).append(channel)
+    by_member: dict[str, list[Read]] = {}
+    for of_file in by_file.values():
+        for channel, found in _read_file(
+            of_file, reader, Needs("power", parse_zone(zone) if zone else None), remarks
+        ):
+            if np.isnan(found.trace.values).all():
+                remarks.add("There are no readings for {}, which is left out.", _named(channel))
+                continue
+            if found.unit is None:
+                remarks.add(
+                    "No unit is stated in {}, so values are taken as kW. If they are energy, pass --unit kWh.",
+                    channel.source.file,
+                )
+            by_member.setdefault(channel.member.casefold(), []).append((channel, found))
+    usual = _usual_meaning(list(by_member.values()))
+    return [_member(series, usual, remarks) for series in by_member.values()]
+
+
+def _read_file(channels: list[Channel], reader: FileReader, needs: Needs, remarks: Remarks) -> list[Read]:
+    try:
+        return [_read(channel, reader, needs) for channel in channels]
+    except InputError:
+        if channels[0].source.stamps:
+            raise
+    # Any other fault is raised again here.
+    ends = [replace(channel, source=channel.source.model_copy(update={"stamps": "end"})) for channel in channels]
+    remarks.add(
+        "The stamps in {} run from one step after midnight to midnight, so each is taken to end its interval. "
+        "If not, set stamps: start.",
+        channels[0].source.file,
+    )
+    return _read_file(ends, reader, needs, remarks)
+
+
+def _read(channel: Channel, reader: FileReader, needs: Needs) -> Read:
+    """The unit may stand only in the words for the direction, as in a row's "Active Import (kWh)"."""
+    found = reader.read(channel.source, needs)
+    if found.unit is None and (unit := unit_in(channel.label)):
+        channel = replace(channel, source=channel.source.model_copy(update={"unit": unit}))
+        found = reader.read(channel.source, needs)
+    return channel, found
+
+
+def _named(channel: Channel) -> str:
+    return f"{channel.member} ({channel.label})" if channel.label else channel.member
+
+
+def _left_for_either(series: list[Read]) -> set[str]:
+    """A word for either direction means the one that no other series has."""
+    taken = {_KEYS[channel.role] for channel, _ in series if channel.role in (Role.IMPORT, Role.USE, Role.EXPORT)}
+    return {_OPPOSITE[key] for key in taken}
+
+
+def _usual_meaning(members: list[list[Read]]) -> set[str]:
+    """What such a word means at the members that have it beside another, or else in the whole group."""
+    beside = [series for series in members if any(channel.role is Role.EITHER for channel, _ in series)]
+    return set().union(*map(_left_for_either, beside)) or set().union(*map(_left_for_either, members))
+
+
+def _member(series: list[Read], usual: set[str], remarks: Remarks) -> Member:
+    member = Member(series[0][0].member)
+    sure = {_KEYS[channel.role] for channel, _ in series if channel.role in (Role.IMPORT, Role.EXPORT)}
+    for channel, found in series:
+        is_behind_the_meter = channel.role in (Role.USE, Role.OUTPUT) and _KEYS[channel.role] in sure
+        if is_behind_the_meter or (channel.role is Role.NET and len(sure) == 2):
+            remarks.add("The meter's own imports and exports are used, and not {}.", _named(channel))
+            continue
+        key = _key(channel, found, _left_for_either(series) or usual, remarks)
+        key, channel = _signed(key, channel, found, len(series) == 1, remarks)
+        if member.series and (key in member.series or _NET in (key, *member.series)):
+            other = member.series.get(key) or next(iter(member.series.values()))
+            raise InputError(
+                f"{found.trace.at(None)} {member.name} has such readings also in {other[1].trace.at(None)[:-1]}. "
+                "Keep one series for each direction, or give the members names of their own."
+            )
+        member.series[key] = channel, found
+    return member
+
+
+def _key(channel: Channel, found: Found, left: set[str], remarks: Remarks) -> str:
+    if channel.role is Role.BOTH or (channel.role is Role.EITHER and len(left) != 1):
+        raise InputError(f"{found.trace.at(None)} {quoted(channel.label)} may mean either direction. {_RENAME}")
+    if channel.role is Role.EITHER:
+        (key,) = left
+        remarks.add(
+            f"{{}} may mean either direction, and is taken as {key}. If that is wrong, swap them.",
+            quoted(channel.label),
+        )
+        return key
+    if channel.role is Role.OUTPUT:
+        remarks.add(
+            "{} is taken as what the meter exports. If some of it is used on site, that is wrong.", _named(channel)
+        )
+    if channel.role is None and not np.any(found.trace.values < 0):
+        remarks.add(
+            "No direction is stated for {}, so the values are taken as imports. "
+            "For a producer, change that to export_kw.",
+            channel.member,
+        )
+    return _KEYS[channel.role] if channel.role else _IMPORT
+
+
+def _signed(key: str, channel: Channel, found: Found, is_alone: bool, remarks: Remarks) -> tuple[str, Channel]:
+    """Negative values are exports, in a series of their own or within a net one."""
+    values = found.trace.values
+    if not np.any(values < 0):
+        return key, channel
+    if key != _EXPORT and is_alone:
+        remarks.add(
+            "Negative values of {} are taken as exports. If exports are positive, add scale: -1.", channel.member
+        )
+        return _NET, channel
+    if np.any(values > 0):
+        row = int(np.argmax(values < 0))
+        raise InputError(
+            f"{found.trace.at(found.trace.entries[row])} one direction has values of both signs. "
+            "Correct them, or keep a single signed series for this member."
+        )
+    remarks.add("The values of {} are all negative, so their sign is turned.", _named(channel))
+    return key, replace(channel, source=channel.source.model_copy(update={"scale": -1}))

@@ -1,0 +1,117 @@
+"""A commented case for `bill`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from cases.errors import InputError
+from cases.files.meter_notes import few
+from cases.files.starter.channels import Channel
+from cases.files.starter.coverage import Coverage, find_coverage
+from cases.files.starter.members import Member, Remarks, common_zone, read_members
+from cases.files.starter.writing import inline, relative, scalar
+from cases.reading.reader import FileReader
+from cases.schema.case import MOST_MEMBERS
+
+_MOST_WRITTEN_OUT = 12
+_CELLS = {"import_kw": "imports", "export_kw": "exports", "net_kw": "net"}
+_HEAD = """\
+# A gridpact case. Try: gridpact bill {name}
+format: 1
+currency: EUR
+{clock}
+time: {time}
+tariff: {{buy: 0.30, sell: 0.08}}  # Placeholders, per kWh: put in what the suppliers charge and pay.
+sharing:
+  fee_per_kwh: 0.0         # A placeholder: the network's fee on shared energy. Or give reward_per_kwh.
+  # price_per_kwh: 0.15    # What receivers pay givers. Without it, each member pays its fair bill.
+  key: pro-rata            # In proportion to each member's import. The other keys:
+  # key: static            # By each member's key_share.
+  # key: {{type: static, rounds: 2, own_export: keep}}  # What is left is offered again.
+  # key: priority          # In rising order of each member's priority.
+  # key: best-static       # By the constant shares that save most.
+# Beside metered, a member may have key_share: 0.2, priority: 1, joins and leaves (its first and last day), and its
+# own prices as grid: {{buy: 0.28, sell: 0.07}}. To estimate missing readings, add gaps: interpolate beside file.
+"""
+_TABLE = """\
+microgrid_table:  # A member per row. $imports stands for that row's imports, and so on: add key_share: $share.
+  template:
+    metered:
+"""
+_ZONED = "# Days go by this zone's clock."
+_UNZONED = "# The readings name no zone, so every day has 24 hours. If your clocks change, add zone: Europe/Berlin."
+
+
+def case_for_meters(
+    target: Path, channels: list[Channel], zone: str | None, reader: FileReader
+) -> tuple[str, list[str]]:
+    """A case for these series, and notes on all that it assumes."""
+    remarks = Remarks()
+    zone = zone or common_zone(channels, reader, remarks)
+    members = read_members(channels, reader, zone, remarks)
+    if not 0 < len(members) <= MOST_MEMBERS:
+        raise InputError(
+            f"{channels[0].source.file}: found readings of {len(members):,} members. Give 1 to {MOST_MEMBERS:,}."
+        )
+    coverage = find_coverage(members, zone, remarks)
+    members = [member for member in members if member.name in coverage.dates]
+    templates = _templates(members, target) if len(members) > _MOST_WRITTEN_OUT else {}
+    rows = {member.name: row for member in members if (row := _row(member, templates, target))}
+    text = _HEAD.format(name=scalar(target.name), clock=_ZONED if zone else _UNZONED, time=inline(coverage.time))
+    if rows:
+        text += _table(templates, rows, coverage)
+    if others := [member for member in members if member.name not in rows]:
+        text += "microgrids:\n" + "".join(_written_out(member, coverage, target) for member in others)
+    read = [note for member in members for _, found in member.series.values() for note in found.notes]
+    return text, remarks.notes + few(read + coverage.faults)
+
+
+def _keys(channel: Channel, target: Path) -> dict[str, Any]:
+    return channel.source.model_dump(exclude_defaults=True) | {"file": relative(channel.source.file, target)}
+
+
+def _written_out(member: Member, coverage: Coverage, target: Path) -> str:
+    lines = [f"  {scalar(member.name)}:", "    metered:"]
+    lines += [f"      {key}: {inline(_keys(channel, target))}" for key, (channel, _) in member.series.items()]
+    lines += [f'    {key}: "{day}"' for key, day in coverage.dates[member.name].items()]
+    return "\n".join(lines) + "\n"
+
+
+def _template_and_cell(key: str, channel: Channel, target: Path) -> tuple[str, Any]:
+    """A series with a placeholder for what is the member's own, and the cell that fills it."""
+    section = keys = _keys(channel, target)
+    *outer, last = channel.own_key
+    for name in outer:
+        section = section[name]
+    cell, section[last] = section[last], f"${_CELLS[key]}"
+    return inline(keys), cell
+
+
+def _templates(members: list[Member], target: Path) -> dict[str, str]:
+    """For each direction, the commonest form of its series. A $ in a heading would be taken for a placeholder."""
+    forms: dict[str, Counter[str]] = {}
+    for member in members:
+        for key, (channel, _) in member.series.items():
+            if (template := _template_and_cell(key, channel, target)[0]).count("$") == 1:
+                forms.setdefault(key, Counter())[template] += 1
+    return {key: forms[key].most_common(1)[0][0] for key in _CELLS if key in forms}
+
+
+def _row(member: Member, templates: dict[str, str], target: Path) -> dict[str, Any] | None:
+    """The member's cells, if the templates fit all its series."""
+    row = {"name": member.name}
+    for key, (channel, _) in member.series.items():
+        if key not in templates:
+            return None
+        template, row[_CELLS[key]] = _template_and_cell(key, channel, target)
+        if template != templates[key]:
+            return None
+    return row
+
+
+def _table(templates: dict[str, str], rows: dict[str, dict[str, Any]], coverage: Coverage) -> str:
+    filled = [row | coverage.dates[name] for name, row in rows.items()]
+    columns = {column for row in filled for column in row}
+    lines = [f"      {key}: {template}" for key, template in templates.items() if _CELLS[key] in columns]
+    lines += [f"    {key}: ${key}" for key in ("joins", "leaves") if key in columns]
+    return _TABLE + "\n".join([*lines, "  rows:", *(f"    - {inline(row)}" for row in filled)]) + "\n"

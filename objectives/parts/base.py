@@ -179,6 +179,10 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         """A note for each of its targets that a plan does not meet."""
         return []
 
+    def missed_in_operation(self, done: Schedule) -> list[str]:
+        """A note for each of its needs that real time left unmet."""
+        return []
+
     def unused_in_operation(self) -> list[str]:
         """A note for each of its keys that rolling operation does not use in full."""
         return []

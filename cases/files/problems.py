@@ -8,9 +8,10 @@ from pydantic import ValidationError
 
 from cases.errors import InputError, nearest, quoted, suggestion
 from cases.files.document import Document, KeyPath
-from cases.reading.keys import SeriesFile
+from cases.reading.keys import SeriesFile, VisitsFile
 from cases.section import Section
 from cases.series.bands import Bands
+from cases.series.visits import ListedVisit, Visits
 
 _CAUSES = {
     "greater_than": "{input} must be above {gt:g}.",
@@ -30,6 +31,7 @@ _CAUSES |= dict.fromkeys(("tuple_type", "list_type"), "expected a list here. Sta
 _CAUSES |= dict.fromkeys(
     ("dict_type", "model_type", "model_attributes_type"), "expected keys with values here. Check the indent."
 )
+_WRITTEN_AS: dict[Any, list[type[Section]]] = {Visits: [ListedVisit, VisitsFile]}
 
 
 def describe(error: ValidationError, document: Document, root: type[Section]) -> list[str]:
@@ -104,7 +106,7 @@ def _keys_at(root: type[Section], location: KeyPath) -> list[str]:
             sections = tagged
         elif owners := [section for section in sections if key in section.model_fields]:
             annotation = owners[0].model_fields[str(key)].annotation
-            sections = list(_sections_in(annotation)) or [SeriesFile, Bands]
+            sections = list(_sections_in(annotation)) or _WRITTEN_AS.get(annotation, [SeriesFile, Bands])
             is_entry = "dict[" in str(annotation)
     return list(dict.fromkeys(name for section in sections for name in section.model_fields))
 

@@ -7,7 +7,7 @@ from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 
-from cases.errors import InputError, listed, quoted, suggestion
+from cases.errors import InputError, listed, quoted
 from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold
 from cases.reading.intervals import Intervals, find_intervals
 from cases.reading.keys import CUMULATIVE, Needs, SeriesFile
@@ -55,20 +55,8 @@ class Column:
         )
 
     def chosen(self) -> np.ndarray:
-        """The entries of the rows that `where` keeps. Its values may hold * as a wildcard."""
-        table, conditions = self.table, []
-        for name, wanted in self.source.where.items():
-            column = table.column(name)
-            conditions.append((column, wanted, table.coded(column).fitting(wanted)))
-        conditions.sort(key=lambda condition: table.coded(condition[0]).count(condition[2]))
-        rows = None
-        for column, wanted, codes in conditions:
-            labels = table.coded(column)
-            rows = labels.rows(codes) if rows is None else rows[np.isin(labels.codes[rows], codes)]
-            if not len(rows):
-                hint = suggestion(wanted[0] if wanted else "", labels.texts[:200], "values")
-                raise InputError(f"{table.at(None, column)} no row has {listed(map(quoted, wanted))}. {hint}")
-        rows = np.arange(len(table.lines)) if rows is None else rows
+        """The entries of the rows that `where` keeps."""
+        rows = self.table.rows_where(self.source.where)
         return (rows[:, None] * len(self.columns) + np.arange(len(self.columns))).ravel()
 
     def numbers(self, entries: np.ndarray) -> np.ndarray:

@@ -85,6 +85,11 @@ def _match(text: str, start: int, end: int) -> re.Match[str] | None:
     return None
 
 
+def is_number(text: str) -> bool:
+    """Whether a cell is a number, perhaps with its unit."""
+    return bool(NUMBER_CELL.fullmatch(UNIT_SUFFIX.sub("", text)))
+
+
 def is_stamp(text: str) -> bool:
     """Whether a cell is a date. A run of digits counts only if it reads as a recent one."""
     if NUMBER_CELL.fullmatch(text) and text.count(".") < 2:

@@ -36,10 +36,29 @@ Names = Annotated[
 ]
 
 
+FileName = Annotated[str, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)]
+
+
+class VisitsFile(Section):
+    """A file with a row per visit of a car. All keys but `file` settle what the file itself does not."""
+
+    file: FileName
+    arrives: Names = ()
+    leaves: Names = ()
+    needs_kwh: str | None = None
+    unit: Annotated[str, AfterValidator(_known_unit)] | None = None
+    zone: Zone | None = None
+    where: dict[str, Names] = Field(default_factory=dict)
+    dates: Literal["day-first", "month-first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
 class SeriesFile(Section):
     """A column of a file. All keys but `file` and `column` settle what the file itself does not."""
 
-    file: Annotated[str, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)]
+    file: FileName
     column: str | None = None
     scale: Number = 1.0
     offset: Number = 0.0

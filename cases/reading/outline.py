@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from cases.reading.grammar import NUMBER_CELL, fold, is_stamp
+from cases.reading.grammar import NUMBER_CELL, fold, is_number, is_stamp
 from cases.reading.units import find_unit
 
 SEPARATORS = (";", "\t", "|", ",")
@@ -90,7 +90,7 @@ def _timed(lines: Sequence[str], separator: str) -> Outline | None:
     kinds = {index: _TEXT if row[0].startswith("#") else _kind(row) for index, row in rows.items()}
     votes: Counter[int] = Counter()
     for index, kind in kinds.items():
-        if kind >= _NUMBERS and any(map(NUMBER_CELL.fullmatch, rows[index][1:] + rows[index][: max(kind, 0)])):
+        if kind >= _NUMBERS and any(map(is_number, rows[index][1:] + rows[index][: max(kind, 0)])):
             votes[kind] += 20 if kind >= 0 else 1
     if not votes:
         return None

@@ -41,7 +41,8 @@ class FileReader:
         self.folder = folder
         self._cache: dict[Hashable, Any] = {}
 
-    def _once(self, key: Hashable, make: Callable[[], Cached]) -> Cached:
+    def once(self, key: Hashable, make: Callable[[], Cached]) -> Cached:
+        """What `make` gives or raises, kept under this key."""
         if key not in self._cache:
             try:
                 self._cache[key] = make()
@@ -51,19 +52,20 @@ class FileReader:
             raise InputError(*found.problems)
         return found
 
-    def _path(self, source: SeriesFile) -> Path:
+    def path(self, source: SeriesFile) -> Path:
+        """Where the file is."""
         path = self.folder / source.file
         return self.folder / source.file.replace("\\", "/") if "\\" in source.file and not path.exists() else path
 
     def tables(self, source: SeriesFile) -> dict[str, Table]:
         """The tables of the file, by the name of their sheet."""
-        path = self._path(source)
+        path = self.path(source)
         key = (path, source.encoding, source.decimal)
-        return self._once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
+        return self.once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
 
     def table(self, source: SeriesFile) -> Table:
         """The table of the file: of a workbook, the named sheet or the first that has the column."""
-        path, tables = self._path(source), self.tables(source)
+        path, tables = self.path(source), self.tables(source)
         if source.sheet is not None and source.sheet not in tables:
             raise InputError(
                 f"{path}: no table on a sheet {quoted(source.sheet)}. {suggestion(source.sheet, tables, 'sheets')}"
@@ -75,7 +77,7 @@ class FileReader:
 
     def timeline(self, table: Table, source: SeriesFile) -> Timeline:
         """Where the table keeps its time."""
-        return self._once(
+        return self.once(
             (id(table), source.time, source.dates), lambda: find_timeline(table, source.time, source.dates)
         )
 
@@ -84,7 +86,7 @@ class FileReader:
         timeline = self.timeline(self.table(source), source)
         if zone := source.zone or timeline.zone:
             return str(zone)
-        return self._once(
+        return self.once(
             (id(timeline), "offsets"), lambda: Offsets.of(timeline.stamps.wall, timeline.stamps.offset)
         )
 
@@ -93,7 +95,7 @@ class FileReader:
         table = self.table(source)
         column = Column(table, self.timeline(table, source), source)
         zone = parse_zone(source.zone) if source.zone else column.timeline.zone
-        entries = column.dated(self._once((id(column.timeline), str(source.where)), column.chosen))
+        entries = column.dated(self.once((id(column.timeline), str(source.where)), column.chosen))
         values = column.numbers(entries)
         unit, notes = column.unit(entries, needs.kind)
         cumulative = column.is_cumulative(values, entries, unit, notes)
@@ -108,7 +110,7 @@ class FileReader:
             cumulative,
             needs.step_s,
         )
-        intervals = self._once(
+        intervals = self.once(
             key, lambda: column.intervals(entries, zone or needs.zone, years, cumulative, needs.step_s)
         )
         values = values * (unit.factor if unit else 1.0)

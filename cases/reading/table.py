@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from io import BytesIO
@@ -13,7 +13,7 @@ import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading import workbook
-from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold, is_stamp
+from cases.reading.grammar import UNIT_SUFFIX, fold, is_number, is_stamp
 from cases.reading.labels import Labels
 from cases.reading.numbers import parse_numbers, proven_marks, reads_either_way
 from cases.reading.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
@@ -182,6 +182,22 @@ class Table:
         labels = self.coded(column)
         return labels.texts[labels.codes[rows]]
 
+    def rows_where(self, where: Mapping[str, Sequence[str]]) -> np.ndarray:
+        """The rows that have one of the given values in each of some columns. A value may hold * as a wildcard."""
+        conditions = []
+        for name, wanted in where.items():
+            column = self.column(name)
+            conditions.append((column, wanted, self.coded(column).fitting(wanted)))
+        conditions.sort(key=lambda condition: self.coded(condition[0]).count(condition[2]))
+        rows = None
+        for column, wanted, codes in conditions:
+            labels = self.coded(column)
+            rows = labels.rows(codes) if rows is None else rows[np.isin(labels.codes[rows], codes)]
+            if not len(rows):
+                hint = suggestion(wanted[0] if wanted else "", labels.texts[:200], "values")
+                raise InputError(f"{self.at(None, column)} no row has {listed(map(quoted, wanted))}. {hint}")
+        return np.arange(len(self.lines)) if rows is None else rows
+
     def cell(self, row: int, column: int) -> str:
         """One cell as text."""
         value = self._cells.iat[row, column]
@@ -246,7 +262,7 @@ class Table:
     def numeric(self) -> set[int]:
         """The columns with numbers in their first rows."""
         cells = ((column, cell) for row in self.sample[:50] for column, cell in enumerate(row[: len(self.header)]))
-        return {column for column, cell in cells if NUMBER_CELL.fullmatch(UNIT_SUFFIX.sub("", cell))}
+        return {column for column, cell in cells if is_number(cell)}
 
     @cached_property
     def unit_column(self) -> int | None:

@@ -73,7 +73,7 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
         used = [dated[0]]
         if not _has_time(table, dated[0]):
             used += sorted(clocks, key=lambda column: (_says_end(table, column), abs(column - dated[0] - 1)))[:1]
-        cells = table.text(used[0]) if len(used) == 1 else _joined(*map(table.text, used))
+        cells = table.text(used[0]) if len(used) == 1 else with_clocks(*map(table.text, used))
         stamps = parse_stamps(cells, order, lambda row: table.at(row, used[0]))
     elif {"month", "day"} <= parts.keys():
         used = [parts[part] for part in ("year", "month", "day") if part in parts]
@@ -83,7 +83,7 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
     else:
         return _counted(table, columns)
 
-    timeline = Timeline(stamps, (*used, *dated, *clocks), _named_zone(table, used))
+    timeline = Timeline(stamps, (*used, *dated, *clocks), named_zone(table, used))
     if not np.any(np.nan_to_num(stamps.wall) % DAY_S):
         timeline = _across(table, timeline) or _with_hours(table, timeline, parts)
     if timeline.stamps.side is None:
@@ -124,7 +124,8 @@ def _says_end(table: Table, column: int) -> bool:
     return bool(_END_WORDS.search(heading)) and not re.search(r"\b(from|start|von)\b", heading)
 
 
-def _joined(dates: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+def with_clocks(dates: np.ndarray, clocks: np.ndarray) -> np.ndarray:
+    """A column of dates and one of times of day, as one column of stamps."""
     pairs = zip(dates, clocks, strict=True)
     return np.array(
         [f"{date.removesuffix(' 00:00:00')} {clock}" if clock else "" for date, clock in pairs], dtype=object
@@ -194,7 +195,8 @@ def _across(table: Table, timeline: Timeline) -> Timeline | None:
     return replace(timeline, stamps=stamps, across=tuple(clocks if len(clocks) >= 4 else numbered))
 
 
-def _named_zone(table: Table, columns: list[int]) -> tzinfo | None:
+def named_zone(table: Table, columns: list[int]) -> tzinfo | None:
+    """The zone that the headings of these columns name, or else the title rows."""
     heading = " ".join(table.header[column] for column in columns)
     words = fold(heading)
     if offset := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::\d\d)?", heading, re.IGNORECASE):

@@ -41,6 +41,8 @@ class Timing:
     clock_step: timedelta | None = None
     """The step as it was written, if a list may go by the clock as though the clock did not change."""
     notes: tuple[str, ...] = ()
+    followed_zone: str | None = None
+    """The zone whose clock its times show, if they do not say so themselves."""
 
     @property
     def edges(self) -> np.ndarray:
@@ -105,7 +107,7 @@ class CaseClock:
         if self.written.start.tzinfo:
             start = zoned.wall_start.replace(tzinfo=parse_zone(fixed_zone(ahead_s[0])))
             return Timing(_changed(Horizon, span, start=start), notes=notes)
-        return Timing(_changed(Horizon, span, start=zoned.wall_start), float(ahead_s[0]), notes=notes)
+        return Timing(_changed(Horizon, span, start=zoned.wall_start), float(ahead_s[0]), None, notes, zone)
 
 
 def _changed(kind: type[Kind], span: Span, **changes: Any) -> Kind:

@@ -1,0 +1,221 @@
+"""A table with a row per visit of a car, as chargers export it."""
+
+import re
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+
+from cases.errors import InputError, listed, quoted
+from cases.reading.grammar import CLOCK_CELL, UNIT_SUFFIX, fold, is_stamp
+from cases.reading.keys import SeriesFile, VisitsFile
+from cases.reading.numbers import NO_VALUE
+from cases.reading.reader import FileReader
+from cases.reading.stamps import DAY_S, parse_stamps
+from cases.reading.table import NO_TABLE, Table
+from cases.reading.timeline import named_zone, with_clocks
+from cases.reading.units import find_unit
+from cases.text import decode, find_encoding, read_bytes
+
+_PLUG = r"plug(ged)? ?|connect|disconnect|unplug|arriv|depart|leaves|[ae]i?n ?gesteckt|ab ?gesteckt"
+_WORDS = {
+    "arrives": r"\b(arriv|start|begin|plug(ged)? ?in|connect|from|von|ankunft|ladestart|ladebeginn|[ae]i?ngesteckt"
+    r"|debut|aankomst|inizio|inicio|created)",
+    "leaves": r"\b(leav|depart|end|stop|finish|plug(ged)? ?out|unplug|disconnect|to\b|until|bis\b|abfahrt|ladeende"
+    r"|a[bu]s?gesteckt|fin\b|eind|vertrek|fine\b)",
+    "duration": r"\b(duration|dauer|ladedauer|duree|duur|durata|duracion)",
+    "needs_kwh": r"\b(needs|energ|charged|delivered|consum|lademenge|geladen|verbrauch|verbruik|volume|kwh\b)",
+}
+_NOT_THE_ENERGY = re.compile(
+    r"\b(meter|reading|za?e?hlerstand|start|stop|end|ende|cost|kosten|price|preis|solar|pv|green|grid|netz|soc)\b"
+)
+_DURATION = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(?:(\d+):(\d\d)(?::(\d\d))?)")
+_SECONDS_IN = {"h": 3600, "hours": 3600, "min": 60, "minutes": 60, "s": 1, "sec": 1, "seconds": 1}
+_MOST_HEADER_MEGABYTES = 1
+_MOST_PLAIN_KWH = 1000.0
+"""Without a stated unit, a typical visit above this is not in kWh."""
+
+
+@dataclass(frozen=True)
+class VisitRows:
+    """The visits as the file shows them. Times have a row for arrivals and one for departures."""
+
+    wall: np.ndarray
+    offset: np.ndarray
+    needs_kwh: np.ndarray
+    places: list[str]
+    zone: tzinfo | None
+    notes: list[str]
+
+
+def read_visits(source: VisitsFile, reader: FileReader) -> VisitRows:
+    """Columns are found by their headings, unless the source names them."""
+    keys = source.model_dump(include={"file", "decimal", "sheet", "encoding"})
+    try:
+        table = reader.table(SeriesFile(**keys))
+    except InputError as error:
+        if NO_TABLE in str(error) and _is_only_a_header(reader, SeriesFile(**keys)):
+            empty = np.zeros((2, 0))
+            return VisitRows(empty, empty, np.zeros(0), [], None, [f"{source.file} lists no visits."])
+        raise
+    arrives, leaves = _time_columns(table, source, "arrives"), _time_columns(table, source, "leaves")
+    if not arrives:
+        raise _no_column(table, "arrives")
+    duration = None if leaves else _duration_column(table)
+    energy = _energy_column(table, source, {*arrives, *leaves})
+    rows = table.rows_where(source.where)
+    rows = rows[
+        [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)] | _is_unnamed(table, rows, arrives)
+    ]
+    ends = table.text(leaves[-1] if duration is None else duration, rows)
+    is_open = np.array([cell.lower() in NO_VALUE for cell in ends], dtype=bool)
+    notes = [f"{table.at(row)} the visit has not ended, and is left out." for row in rows[is_open]]
+    rows = rows[~is_open]
+    wall, offset, more = _moments(table, rows, arrives, leaves, source.dates)
+    if duration is not None:
+        wall[1] += _durations_s(table, rows, duration)
+    places = [f"{table.source}:{line}" for line in table.lines[rows].tolist()]
+    needs_kwh = _energies_kwh(table, rows, energy, source.unit)
+    return VisitRows(wall, offset, needs_kwh, places, named_zone(table, arrives), [*notes, *more])
+
+
+def _is_only_a_header(reader: FileReader, source: SeriesFile) -> bool:
+    data = read_bytes(path := reader.path(source), _MOST_HEADER_MEGABYTES)
+    words = fold(decode(data, path, source.encoding or find_encoding(data)))
+    return bool(re.search(_WORDS["arrives"], words)) and not re.search(r"\d", words)
+
+
+def _is_unnamed(table: Table, rows: np.ndarray, arrives: list[int]) -> np.ndarray:
+    """A row with no arrival is a total or a repeated header, unless it has another date."""
+    dated = [column for column in range(len(table.header)) if column not in arrives and _holds_dates(table, column)]
+    has_date = np.zeros(len(rows), dtype=bool)
+    for column in dated:
+        has_date |= [is_stamp(cell) for cell in table.text(column, rows)]
+    return has_date
+
+
+def _words_of(heading: str) -> str:
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading))
+
+
+def _headed(table: Table, what: str) -> list[int]:
+    return [column for column, heading in enumerate(table.header) if re.search(_WORDS[what], _words_of(heading))]
+
+
+def _cells(table: Table, column: int) -> list[str]:
+    return [row[column] for row in table.sample if column < len(row)]
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    return any(map(is_stamp, _cells(table, column)))
+
+
+def _holds_clocks(table: Table, column: int) -> bool:
+    return any(":" in cell and CLOCK_CELL.fullmatch(cell) for cell in _cells(table, column))
+
+
+def _time_columns(table: Table, source: VisitsFile, key: str) -> list[int]:
+    """One column of stamps, or a date and a time of day. Plugging in and out outrank the charging in between."""
+    if names := getattr(source, key):
+        columns = [table.column(name) for name in names]
+    else:
+        columns = [c for c in _headed(table, key) if _holds_dates(table, c) or _holds_clocks(table, c)]
+        columns = [c for c in columns if re.search(_PLUG, _words_of(table.header[c]))] or columns
+    dates = [column for column in columns if _holds_dates(table, column)]
+    clocks = [column for column in columns if column not in dates]
+    if len(dates) > 1 or len(clocks) > 1:
+        raise _several_columns(table, key, dates if len(dates) > 1 else clocks)
+    if clocks and not dates:  # One column of dates serves both ends.
+        dates = [column for column in range(len(table.header)) if _holds_dates(table, column)][:1]
+    return dates + clocks
+
+
+def _duration_column(table: Table) -> int:
+    if len(columns := _headed(table, "duration")) != 1:
+        raise _no_column(table, "leaves")
+    return columns[0]
+
+
+def _energy_column(table: Table, source: VisitsFile, taken: set[int]) -> int:
+    if source.needs_kwh:
+        return table.column(source.needs_kwh)
+    units = {column: find_unit(heading) for column, heading in enumerate(table.header) if column not in taken}
+    named = _headed(table, "needs_kwh")
+    columns = [column for column, unit in units.items() if (unit.kind == "energy" if unit else column in named)]
+    columns = [column for column in columns if not _NOT_THE_ENERGY.search(_words_of(table.header[column]))]
+    if len(columns) > 1:
+        raise _several_columns(table, "needs_kwh", columns)
+    if not columns:
+        raise _no_column(table, "needs_kwh")
+    return columns[0]
+
+
+def _no_column(table: Table, key: str) -> InputError:
+    return InputError(
+        f"{table.source}: found no column for {quoted(key)} among {listed(map(quoted, table.header))}. "
+        f"Name it beside file, as in {key}: HEADING."
+    )
+
+
+def _several_columns(table: Table, key: str, columns: list[int]) -> InputError:
+    headings = [quoted(table.header[column]) for column in columns]
+    return InputError(
+        f"{table.source}: {quoted(key)} may be any of {listed(headings)}. "
+        f"Name one beside file, as in {key}: {headings[0]}."
+    )
+
+
+def _moments(
+    table: Table, rows: np.ndarray, arrives: list[int], leaves: list[int], order: str | None
+) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+    """Both ends are parsed together, so that either can settle the order of day and month."""
+    if not len(rows):
+        return np.zeros((2, 0)), np.zeros((2, 0)), ()
+    ends = arrives, leaves or arrives
+
+    def at(entry: int) -> str:
+        return table.at(rows[entry % len(rows)], ends[entry // len(rows)][0])
+
+    texts = [[table.text(column, rows) for column in columns] for columns in ends]
+    cells = np.concatenate([with_clocks(*text) if len(text) == 2 else text[0] for text in texts])
+    stamps = parse_stamps(cells, order, at)
+    if (is_broken := np.isnan(stamps.wall)).any() or not stamps.has_year:
+        entry = int(is_broken.argmax())
+        raise InputError(f"{at(entry)} {quoted(cells[entry])} is no date and time. Write it as 2025-05-12 18:00.")
+    wall = stamps.wall.reshape(2, -1)
+    if leaves and leaves[0] == arrives[0]:
+        wall[1] += DAY_S * (wall[1] < wall[0])
+    return wall, stamps.offset.reshape(2, -1), stamps.notes
+
+
+def _durations_s(table: Table, rows: np.ndarray, column: int) -> np.ndarray:
+    """Hours and minutes, or a number in the unit of its heading."""
+    unit_s = next((_SECONDS_IN[word] for word in _words_of(table.header[column]).split() if word in _SECONDS_IN), 0)
+    seconds = table.numbers(column, rows) * (unit_s or np.nan)
+    for number, cell in enumerate(table.text(column, rows)):
+        if clock := _DURATION.fullmatch(cell):
+            seconds[number] = np.dot([int(part or 0) for part in clock.groups()], [DAY_S, 3600, 60, 1])
+        elif np.isnan(seconds[number]):
+            raise InputError(
+                f"{table.at(rows[number], column)} {quoted(cell)} is no length of time. "
+                "Write it as 13:30, or put (h), (min) or (s) in the heading."
+            )
+    return seconds
+
+
+def _energies_kwh(table: Table, rows: np.ndarray, column: int, given: str | None) -> np.ndarray:
+    values, cells = table.numbers(column, rows), table.text(column, rows)
+    if (is_wrong := ~(values >= 0)).any():
+        number = int(is_wrong.argmax())
+        raise InputError(f"{table.at(rows[number], column)} {quoted(cells[number])} is no energy. Give 0 or more.")
+    suffix = next(filter(None, map(UNIT_SUFFIX.search, cells)), None)
+    stated = find_unit(table.header[column]) or (suffix and find_unit(suffix[0], whole=True))
+    unit = find_unit(given, whole=True) if given else stated
+    if unit and unit.kind != "energy":
+        raise InputError(f"{table.at(None, column)} it is in {unit.name}, but an energy is needed. Set unit: kWh.")
+    if not unit and len(values) and np.median(values) > _MOST_PLAIN_KWH:
+        raise InputError(
+            f"{table.at(None, column)} it states no unit, and {np.median(values):g} kWh is too much for a car. "
+            "Set unit: Wh or unit: kWh."
+        )
+    return values * (unit.factor if unit else 1.0)

@@ -1,5 +1,7 @@
 """Small cases in a line each."""
 
+from datetime import datetime, timedelta
+
 from hypothesis import strategies as st
 
 import gridpact as gp
@@ -52,6 +54,16 @@ def generator(max_kw=100, cost_per_kwh=0.1, **more):
 
 def renewable(available_kw, **more):
     return {"type": "renewable", "available_kw": available_kw} | more
+
+
+def charger(*visits, max_kw=10):
+    """Each visit is its hours after the start of `group`'s horizon, and its need."""
+
+    def moment(hours):
+        return str(datetime(2025, 1, 15) + timedelta(seconds=round(3600 * hours)))
+
+    listed = [{"arrives": moment(start), "leaves": moment(end), "needs_kwh": kwh} for start, end, kwh in visits]
+    return {"type": "charger", "max_kw": max_kw, "visits": listed}
 
 
 def least_cost(case):

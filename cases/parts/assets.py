@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from cases.parts.battery import Battery
+from cases.parts.charger import Charger
 from cases.parts.generator import Chp, Generator
 from cases.parts.source import Pv, Renewable, Wind
 from cases.parts.supercapacitor import Supercapacitor
@@ -17,5 +18,5 @@ def _lower_case_type(asset: Any) -> Any:
     return asset
 
 
-AnyAsset = Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor
+AnyAsset = Renewable | Pv | Wind | Generator | Chp | Battery | Thermal | Supercapacitor | Charger
 Asset = Annotated[AnyAsset, Field(discriminator="type"), BeforeValidator(_lower_case_type)]

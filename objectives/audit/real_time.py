@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cases.parts.battery import Battery
+from cases.parts.charger import Charger
 from cases.parts.generator import Chp, Generator
 from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
@@ -17,6 +18,7 @@ from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.schema.case import Case
 from objectives.audit import AuditError
+from objectives.audit.chargers import serve_cars
 from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.meters import check_matching, demand_charges, grid_changes_kw2
@@ -225,6 +227,17 @@ def _room(part: Part[Thermal], found: Operated) -> None:
     found.injections_kw[part.bus].append(-power)
 
 
+def _charger(part: Part[Charger], found: Operated) -> None:
+    """A car may go short only if, as it left, the charger or the connections had no more to give."""
+    lacks_kwh, power = serve_cars(part, found), found.schedule.of(part, "demand_kw")
+    edges = part.spec.visits.edges_s(found.case.time)
+    stays = [np.diff(np.clip(edges, *visit[:2])) for visit in part.spec.visits.between(edges[0], edges[-1])]
+    most_kw = part.spec.max_kw * sum(stays, np.zeros(len(power))) / np.diff(edges)
+    is_shared = sum((seconds > 0 for seconds in stays), np.zeros(len(power))) > 1
+    is_helpless = (power >= most_kw - TOLERANCE) | (_spare_import_kw(part.bus, found) <= TOLERANCE) | is_shared
+    found.equal(part, "the energy that a car needs", np.where(is_helpless, 0, lacks_kwh), 0)
+
+
 def _spare_import_kw(bus: str, found: Findings) -> np.ndarray:
     """How much more the connections of a bus could supply."""
     spare_kw = np.zeros(found.case.time.count)
@@ -244,5 +257,6 @@ REAL_TIME_RULES: dict[type, Callable[[Part, Operated], None]] = {
     Battery: _battery,
     Supercapacitor: _supercapacitor,
     Thermal: _room,
+    Charger: _charger,
     Link: _link,
 }

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cases.parts.battery import Battery, RunningBattery
+from cases.parts.charger import Charger
 from cases.parts.generator import Chp, Generator
 from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
@@ -14,6 +15,7 @@ from cases.parts.source import Pv, Renewable, Source, Wind
 from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
+from objectives.audit.chargers import check_charger
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.meters import check_grid, check_metered
@@ -93,6 +95,7 @@ RULES: dict[type, Callable[[Part, Findings], None]] = {
     Network: _network,
     **dict.fromkeys((Battery, RunningBattery), check_battery),
     Thermal: check_thermal,
+    Charger: check_charger,
     Supercapacitor: lambda *_: None,  # It rests in every plan.
     Dock: check_dock,
     Truck: check_truck,

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from cases.errors import listed
 from cases.parts.battery import Battery, RunningBattery
+from cases.parts.charger import Charger
 from cases.parts.generator import Chp, Generator
 from cases.parts.grid import Grid, MeteredGrid
 from cases.parts.link import Link
@@ -18,6 +19,7 @@ from cases.schema.case import Case
 from objectives.inventory import AnySpec, Dock, parts_of
 from objectives.parts.base import Feature, Flow, ModelledPart
 from objectives.parts.battery import BatteryPart
+from objectives.parts.charger import ChargerPart
 from objectives.parts.generator import GeneratorPart
 from objectives.parts.grid import GridPart
 from objectives.parts.link import LinkPart
@@ -37,6 +39,7 @@ KINDS: dict[type, type[ModelledPart[Any, Any]]] = {
     **dict.fromkeys((Generator, Chp), GeneratorPart),
     **dict.fromkeys((Battery, RunningBattery), BatteryPart),
     Thermal: ThermalPart,
+    Charger: ChargerPart,
     Supercapacitor: SupercapacitorPart,
     Dock: DockPart,
     Truck: TruckPart,

@@ -18,6 +18,7 @@ class Target(StrEnum):
     """The names of those expressions, from the most to the least important."""
 
     MOVED_LOAD = "unbalanced_kwh"
+    CAR = "uncharged_kwh"
     BAND = "outside_kwh"
     FINAL_CHARGE = "short_kwh"
     NO_SURPLUS = "surplus_kwh"

@@ -1,5 +1,6 @@
 """The sections of a decision's report that the terminal does not show."""
 
+import numpy as np
 import pandas as pd
 
 from gridpact.output import charts
@@ -27,7 +28,27 @@ def flexibility_charts(document: Document) -> list[Element]:
             panels[unit] = before_and_after(key, legend=not panels)
     caption = "Reserve is the power that generators could add within a step."
     held = [charts.over_time("Flexibility held, before and after the layers", panels, caption)] if panels else []
-    return [*held, charts.over_time("Load curve", {"kW": [forecast, *before_and_after("demand_kw")]})]
+    load_curve = charts.over_time("Load curve", {"kW": [forecast, *before_and_after("demand_kw")]})
+    return [*held, load_curve, *_charging_chart(document)]
+
+
+def _charging_chart(document: Document) -> list[Element]:
+    """When the cars are there and when they charge, if there are any."""
+    x, plugged_kw = middles(document), total(document, "inputs", "plugged_kw", document["members"])
+    if not plugged_kw.any():
+        return []
+    found = columns(document, "inputs", document["members"])
+    chargers = [(member, part) for member, part, quantity, _ in found if quantity == "plugged_kw"]
+    planned_kw, at_once_kw = (
+        np.sum([document[key][member][part][quantity] for member, part in chargers], axis=0)
+        for key, quantity in (("schedule", "demand_kw"), ("inputs", "load_kw"))
+    )
+    traces = [
+        charts.line("Plugged in", x, plugged_kw, charts.GREY),
+        charts.line("If charged on arrival", x, at_once_kw, charts.INK, dash="dot"),
+        charts.bars("Decision", x, planned_kw, charts.BLUE),
+    ]
+    return [charts.over_time("Cars", {"kW": traces}, "Plugged in is the most that the cars could draw.")]
 
 
 def trade_off_section(document: Document) -> list[Element]:

@@ -88,3 +88,16 @@ microgrids:
     load_kw: {file: series.csv, column: G1-A, scale: 6}
     shiftable_share: 0.1
     grid: {import_kw: 20, buy: 0.27}
+
+variants:
+  # Three homes charge a car overnight, and the office one by day. The visits are made up.
+  cars:
+    microgrids: &cars
+      number-1: {assets: {car: {type: charger, max_kw: 11, visits: {file: visits.csv, where: {plug: number-1}}}}}
+      number-2: {assets: {car: {type: charger, max_kw: 3.7, visits: {file: visits.csv, where: {plug: number-2}}}}}
+      number-4: {assets: {car: {type: charger, max_kw: 11, visits: {file: visits.csv, where: {plug: number-4}}}}}
+      office: {assets: {car: {type: charger, max_kw: 11, visits: {file: visits.csv, where: {plug: office}}}}}
+  # The same, with each day planned together with the next when it is settled.
+  cars-ahead:
+    time: {look_ahead: 1d}
+    microgrids: *cars

@@ -1,5 +1,6 @@
 """Days that each start from the state that the one before left. The coalitions are shared out over the workers."""
 
+import gc
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
@@ -72,6 +73,7 @@ def settle_in_turn(
                     chain([plan], plans), carried, terms, is_last=day == days[-1]
                 )
                 ledger.write(day, settled)
+                gc.collect()  # A Pyomo model is full of cycles, and those of past days would pile up.
         except ClusterError:
             raise
         except FAILURES as error:

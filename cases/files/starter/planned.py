@@ -18,7 +18,8 @@ _HEAD = """\
 # A gridpact case. Try: gridpact check {name}, then: gridpact decide {name}
 format: 1
 currency: EUR
-{clock}time: {{start: "{start}", step: {step}, length: 1d{zone}}}
+{clock}time: {{start: "{start}", step: {step}, length: 1d, look_ahead: 1d{zone}}}
+# With look_ahead, settle plans each day together with the next, and carries batteries and cars over midnight.
 tariff:                       # Per kWh. These prices are examples: put in your own.
   buy:
     default: 0.25

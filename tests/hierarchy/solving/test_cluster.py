@@ -12,7 +12,7 @@ import pytest
 import gridpact as gp
 from hierarchy.solving import cluster as cluster_module
 from hierarchy.solving.remote import PACKAGES
-from tests.builders import producer_and_consumers
+from tests.builders import battery, charger, group, producer_and_consumers, renewable, site
 
 distributed = pytest.importorskip("distributed")
 
@@ -73,6 +73,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_costs(cluster, write, tmp_
     assert gp.coalitions(case, cluster=address, progress=kill_one_midway).costs == gp.coalitions(case).costs
     assert workers[0].poll() is not None
     assert gp.pareto("tri-layer", points=8, cluster=address).points.equals(gp.pareto("tri-layer", points=8).points)
+
+    homes = {"a": site(1, store=battery()), "b": site(car=charger((18, 30, 9))), "c": site(pv=renewable([0, 2]))}
+    street = group(homes, buy=[0.3, 0.1], step="12h")
+    street["time"]["look_ahead"] = "1d"
+    days = street, "2025-01-15", "2025-01-17"
+    assert gp.settle(*days, cluster=address).to_dict()["members"] == gp.settle(*days).to_dict()["members"]
 
 
 def test_a_missing_scheduler_is_bad_input(monkeypatch):

@@ -78,7 +78,7 @@ def _build_stage(stage: Stage) -> None:
     root.parts = pyo.Block(range(len(stage.parts)))
     at_bus, in_area = defaultdict(list), defaultdict(list)
     for block, part in zip(root.parts.values(), stage.parts, strict=True):
-        frame.blocks[part.member, part.name, type(part)] = block
+        frame.blocks[part.member, part.name, type(part)] = frame.named_blocks[str(part)] = block
         for key, terms in part.build(block, frame).items():
             name, quantity = (part.name, key) if isinstance(key, str) else key
             stage.reported[part.member, name, quantity] = terms
@@ -87,6 +87,7 @@ def _build_stage(stage: Stage) -> None:
         if block.component("reserve_kw") is not None:
             in_area[frame.case.reserve_area(part.bus)].append(block)
     for block, part in zip(root.parts.values(), stage.parts, strict=True):
+        part.join(block, frame)
         part.tighten(block, frame)
 
     @root.Constraint(list(at_bus), frame.steps)

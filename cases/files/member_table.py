@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ def expand(document: Document) -> Document:
             cause = f"the name {quoted(name)} is taken" if name else f"the row has no {quoted(table.name)}"
             problems.append(f"{place}: {cause}. Give each member a name of its own.")
             continue
-        members[str(name)] = _filled(table.template, cells, (), document)
+        members[str(name)] = _rewired(_filled(table.template, cells, (), document), table.template)
         lines |= {("microgrids", str(name), *path): line for path, line in template_lines.items()}
     content["microgrids"] = members
     return Document(content, document.source, document.folder, lines, problems, document.notes)
@@ -88,6 +89,9 @@ def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Do
         if filled and path not in ((), ("assets",)) and needs(value is _EMPTY for value in filled.values()):
             return _EMPTY
         return {key: value for key, value in filled.items() if value is not _EMPTY}
+    if isinstance(template, list) and all(isinstance(entry, Mapping) for entry in template):
+        entries = (_filled(entry, cells, (*path, number), document) for number, entry in enumerate(template))
+        return [entry for entry in entries if entry is not _EMPTY]
     if not isinstance(template, str):
         return template
 
@@ -103,3 +107,16 @@ def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Do
         return _EMPTY
     whole = _PLACEHOLDER.fullmatch(template)
     return cell(whole) if whole else _PLACEHOLDER.sub(lambda match: str(cell(match)), template)
+
+
+def _rewired(member: dict[str, Any], template: Mapping[str, Any]) -> dict[str, Any]:
+    """An asset that a row leaves out leaves its inverter too. Any fault in these keys is reported later."""
+    with suppress(KeyError, TypeError, ValueError):
+        absent = set(template["assets"]) - set(member["assets"])
+        inverters = [
+            inverter
+            | {"assets": [name for name in np.atleast_1d(inverter["assets"]).tolist() if name not in absent]}
+            for inverter in member["inverters"]
+        ]
+        return member | {"inverters": [inverter for inverter in inverters if inverter["assets"]]}
+    return member

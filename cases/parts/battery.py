@@ -1,9 +1,9 @@
 """Storage. Karimi and Jadid (2023), eq. 5–10."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from cases.parts.places import Placed
 from cases.section import Amount, Efficiency, Rating, Section, at_most
@@ -30,6 +30,9 @@ class Battery(Placed):
     charge_efficiency: Efficiency = 1.0
     discharge_efficiency: Efficiency = 1.0
     wear: Wear | None = None
+    self_discharge_per_day: Annotated[Amount, Field(lt=1)] = 0.0
+    charges_from: Literal["any", "own"] = "any"
+    discharges_to: Literal["any", "own"] = "any"
 
     @field_validator("max_kwh", "min_kwh", "initial_kwh", "final_kwh")
     @classmethod
@@ -49,11 +52,18 @@ class Battery(Placed):
         """Wear is bilinear, so the model prices it at the energy that it expects: mid-band."""
         return self.wear_price((self.min_kwh + self.top_kwh) / 2)
 
+    def kept_share(self, hours: float) -> float:
+        """The share of its charge that self-discharge leaves after this time."""
+        return float((1 - self.self_discharge_per_day) ** (hours / 24))
+
     def limits_kw(self, step_h: float) -> tuple[float, float]:
         """The most that it can charge and discharge in one step: never both ways, so at most from edge to edge."""
-        band_kw = (max(self.top_kwh, self.initial_kwh) - min(self.min_kwh, self.initial_kwh)) / step_h
+        least_kwh = min(self.min_kwh, self.initial_kwh)
+        band_kw = (max(self.top_kwh, self.initial_kwh) - least_kwh) / step_h
+        # Self-discharge makes room too, and at most all that lies below the band.
+        room_kw = band_kw + (least_kwh / step_h if self.self_discharge_per_day else 0.0)
         return (
-            min(self.charge_kw, band_kw / self.charge_efficiency),
+            min(self.charge_kw, room_kw / self.charge_efficiency),
             min(self.discharge_kw, band_kw * self.discharge_efficiency),
         )
 

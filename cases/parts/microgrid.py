@@ -2,24 +2,38 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
+from cases.errors import quoted, suggestion
 from cases.horizon import Day, Horizon, parse_day
 from cases.parts.assets import Asset
+from cases.parts.battery import Battery
+from cases.parts.charger import Charger
 from cases.parts.grid import NO_PRICE, Grid, MeteredGrid
+from cases.parts.inverter import Inverter
 from cases.parts.metered import Metered
 from cases.parts.places import BusName
 from cases.parts.source import Source
+from cases.parts.supercapacitor import Supercapacitor
+from cases.parts.thermal import Thermal
 from cases.section import EmptyIsNone, Name, Number, Positive, Section, Share
 from cases.series.values import NetPower, Power, Reactive, Reading, Shares, not_negative
 
 _IF_NET = (
     "If this is a meter's reading with exports taken off, use metered: {net_kw: …} in place of load_kw and assets."
 )
-_NOT_BESIDE_METERED = ("load_kw", "shiftable_share", "reserve_kw", "load_kvar", "load_by_bus", "assets")
+_NOT_BESIDE_METERED = (
+    "load_kw",
+    "shiftable_share",
+    "reserve_kw",
+    "load_kvar",
+    "load_by_bus",
+    "assets",
+    "inverters",
+)
 _ONLY_BESIDE_METERED = ("joins", "leaves")
 _ROUNDING_KW = 1e-9
 
@@ -47,6 +61,7 @@ class Microgrid(Section):
     load_by_bus: dict[BusName, Positive] = Field(default_factory=dict)
     grid: Grid | None = None
     assets: Annotated[dict[Name, Asset], EmptyIsNone] = Field(default_factory=dict)
+    inverters: Annotated[tuple[Inverter, ...], BeforeValidator(lambda value: value or ())] = ()
 
     def takes_part(self, time: Horizon) -> np.ndarray:
         """A mask of the steps within its membership."""
@@ -65,6 +80,20 @@ class Microgrid(Section):
         return {name: asset for name, asset in self.assets.items() if isinstance(asset, Source)}
 
     @property
+    def stores(self) -> list[str]:
+        """The names of its batteries and supercapacitors."""
+        return [name for name, asset in self.assets.items() if isinstance(asset, Battery | Supercapacitor)]
+
+    @property
+    def appliances(self) -> list[str]:
+        """The names of the assets that are loads of its own."""
+        return [name for name, asset in self.assets.items() if isinstance(asset, Charger | Thermal)]
+
+    def kept_to_own(self, key: Literal["charges_from", "discharges_to"]) -> list[str]:
+        """The names of the batteries for which this key is `own`."""
+        return [name for name, asset in self.assets.items() if getattr(asset, key, None) == "own"]
+
+    @property
     def load_shares(self) -> dict[str, float]:
         """On a network, the share of the load at each bus that has any."""
         weights = self.load_by_bus or {str(self.bus): 1.0}
@@ -76,6 +105,22 @@ class Microgrid(Section):
         if bus is None and info.context.buses and not _is_metered(info):  # type: ignore[union-attr]
             raise ValueError("the case has a network, so each microgrid needs a bus. Name one.")
         return bus
+
+    @field_validator("inverters")
+    @classmethod
+    def _serve_its_assets(cls, inverters: tuple[Inverter, ...], info: ValidationInfo) -> tuple[Inverter, ...]:
+        assets = info.data.get("assets", {})
+        for inverter in inverters if "assets" in info.data else ():
+            for name in inverter.assets:
+                if name not in assets:
+                    raise ValueError(
+                        f"the member has no asset {quoted(name)}. {suggestion(name, assets, 'assets')}"
+                    )
+                if inverter.assets.count(name) > 1:
+                    raise ValueError(f"an inverter names {quoted(name)} twice. Name each asset once.")
+            if len({getattr(assets[name], "bus", None) or info.data.get("bus") for name in inverter.assets}) > 1:
+                raise ValueError("the assets of an inverter are at different buses. Put them at one.")
+        return inverters
 
     @field_validator("leaves")
     @classmethod
@@ -129,7 +174,7 @@ def _is_metered(info: ValidationInfo) -> bool:
 
 
 def _is_given(value: Any) -> bool:
-    return value is not None and not (isinstance(value, Mapping) and not value)
+    return value is not None and not (isinstance(value, Mapping | list) and not value)
 
 
 def _membership(keys: Mapping[str, Any], horizon: Horizon | None) -> slice | None:

@@ -1,13 +1,18 @@
 """Heating or cooling as virtual storage. Li et al. (2022), eq. 3–5."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+import numpy as np
+from pydantic import BeforeValidator, model_validator
 
 from cases.parts.places import Placed
 from cases.section import Amount, Number, Positive
-from cases.series.values import Temperature
+from cases.series.values import Ratio, Temperature
+
+
+def _one_is_the_default(cop: Any) -> Any:
+    return None if isinstance(cop, int | float) and cop == 1 else cop
 
 
 class Thermal(Placed):
@@ -24,6 +29,7 @@ class Thermal(Placed):
     max_c: Number
     plan_min_c: Number | None = None
     plan_max_c: Number | None = None
+    cop: Annotated[Ratio | None, BeforeValidator(_one_is_the_default)] = None
 
     @model_validator(mode="after")
     def _bands_nest(self) -> Self:
@@ -42,8 +48,13 @@ class Thermal(Placed):
         """Whether a plan must first steer the temperature into its band."""
         return not self.plan_band_c[0] - 1e-6 <= self.initial_c <= self.plan_band_c[1] + 1e-6
 
-    def after(self, indoor_c: Any, outdoor_c: Any, power_kw: Any, hours: float) -> Any:
-        """The indoor temperature after a time at constant power (eq. 3)."""
+    @property
+    def heat_per_kw(self) -> np.ndarray:
+        """The heat that a kW of electric power moves, in each step."""
+        return np.ones(len(self.outdoor_c)) if self.cop is None else self.cop
+
+    def after(self, indoor_c: Any, outdoor_c: Any, heat_kw: Any, hours: float) -> Any:
+        """The indoor temperature after a time of constant heating or cooling (eq. 3)."""
         kept = math.exp(-hours / (self.resistance_c_per_kw * self.capacity_kwh_per_c))
-        push_c = self.resistance_c_per_kw * (1 if self.mode == "heating" else -1) * power_kw
+        push_c = self.resistance_c_per_kw * (1 if self.mode == "heating" else -1) * heat_kw
         return kept * indoor_c + (1 - kept) * (outdoor_c + push_c)

@@ -31,6 +31,13 @@ class Truck(Battery):
     def _has_no_bus(cls, _: str | None) -> None:
         raise ValueError("a truck works at the bus of its station. Leave the key out.")
 
+    @field_validator("charges_from", "discharges_to")
+    @classmethod
+    def _serves_any_station(cls, whose: str) -> str:
+        if whose != "any":
+            raise ValueError("a truck works for whichever station it is at. Leave the key out.")
+        return whose
+
     @field_validator("wear")
     @classmethod
     def _wears_evenly(cls, wear: Any) -> Any:

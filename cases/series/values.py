@@ -189,6 +189,12 @@ def _at_most_one(values: np.ndarray) -> np.ndarray:
     return values
 
 
+def _above_zero(values: np.ndarray, info: ValidationInfo) -> np.ndarray:
+    if info.context and info.context.horizon and values.min() <= 0:
+        raise ValueError(f"{values.min():g} is not above 0. Give the heat per unit of power, such as 3.5.")
+    return values
+
+
 def series_of(kind: str | None) -> PlainValidator:
     """The validator of a series whose unit, if its file states one, must be of this kind."""
     return PlainValidator(_resolver(kind), json_schema_input_type=float | list[float] | SeriesFile | Bands)
@@ -204,3 +210,4 @@ Temperature = Annotated[np.ndarray, series_of("degC")]
 Hours = Annotated[np.ndarray, series_of("hours"), not_negative()]
 NetPower = Annotated[np.ndarray, series_of("power")]
 Shares = Annotated[np.ndarray, series_of(None), not_negative(), AfterValidator(_at_most_one)]
+Ratio = Annotated[np.ndarray, series_of(None), AfterValidator(_above_zero)]

@@ -51,6 +51,8 @@ class Dispatcher:
         self, moments: Mapping[str, Moment], states: States, strategy: str, triggered: Collection[str]
     ) -> dict[str, float]:
         responses = {name: part.respond(states[name], moments[name]) for name, part in self.parts.items()}
+        for part in self.parts.values():
+            part.couple(responses)
         buses = {
             bus: self._bus(bus, responses, strategy, is_recovering=not set(members).isdisjoint(triggered))
             for bus, members in self.case.buses.items()

@@ -40,6 +40,8 @@ def checked_forecast(forecast: Mapping[str, Any], case: Case) -> Series:
         values = series[known[name]] = _numbers(given, f"the forecast {name}")
         if name.endswith(_NEVER_NEGATIVE) and values.min() < 0 and known[name][-1] != "net_kw":
             raise InputError(f"the forecast {name} has a negative value ({values.min():g}). Give 0 or more.")
+        if known[name][-1] == "cop" and values.min() <= 0:
+            raise InputError(f"the forecast {name} has the value {values.min():g}. Give more than 0.")
     return series
 
 

@@ -178,14 +178,20 @@ def _is_always_on(unit: Generator) -> bool:
     return (unit.must_run or not unit.committed) and math.isfinite(unit.max_kw) and unit.initial is None
 
 
+def _is_plain_store(store: Battery) -> bool:
+    return not store.self_discharge_per_day and store.charges_from == store.discharges_to == "any"
+
+
 GENES: dict[type, Genes] = {
-    Microgrid: Genes(0, takes=lambda load: not load.shiftable_share and load.reserve_kw is None),
+    Microgrid: Genes(
+        0, takes=lambda load: not load.shiftable_share and load.reserve_kw is None and not load.inverters
+    ),
     Grid: Genes(0, takes=lambda grid: not grid.change_cost_per_kw2),
     Dock: Genes(0),
     **dict.fromkeys((Renewable, Pv, Wind), Genes(1, 1, Decoding.source)),
     Link: Genes(2, 1, Decoding.link, lambda link: math.isfinite(link.limit_kw)),
-    Battery: Genes(3, 1, Decoding.battery),
-    Truck: Genes(3, 2, Decoding.truck),
+    Battery: Genes(3, 1, Decoding.battery, _is_plain_store),
+    Truck: Genes(3, 2, Decoding.truck, _is_plain_store),
     **dict.fromkeys((Generator, Chp), Genes(4, 1, Decoding.generator, _is_always_on)),
 }
 """Any other kind is refused."""

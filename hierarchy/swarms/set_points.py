@@ -44,7 +44,8 @@ class SetPointProblem(Problem):
         if strangers or case.is_two_stage or max(map(len, case.buses.values())) > 1:
             raise InputError(
                 "Set-point search needs members on buses of their own, "
-                "with fixed loads and units that are always on. "
+                "with fixed loads, units that are always on, no inverters, and stores without "
+                "self_discharge_per_day, charges_from or discharges_to. "
                 f"Use decide for {case.name}{': ' + ', '.join(strangers) if strangers else ''}."
             )
         self._parts = sorted(parts, key=lambda part: GENES[type(part.spec)].turn)

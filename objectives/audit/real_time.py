@@ -21,6 +21,7 @@ from objectives.audit import AuditError
 from objectives.audit.chargers import serve_cars
 from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
+from objectives.audit.joint_limits import check_joint_limits
 from objectives.audit.meters import check_matching, demand_charges, grid_changes_kw2
 from objectives.inventory import Part, parts_of, parts_of_kind
 from objectives.schedule import Schedule
@@ -71,6 +72,7 @@ def _load(part: Part[Microgrid], found: Operated) -> None:
     shiftable = part.spec.shiftable_share * np.repeat(forecast_kw, found.stride)
     found.within(part, "the shiftable share", demand - part.spec.load_kw, -shiftable, shiftable)
     found.within(part, "the limit on shedding", shed, 0, demand)
+    check_joint_limits(part, found)
     found.injections_kw[part.bus] += [shed, -demand, -spilled]
     found.spent["shedding"] += found.step_h * (found.case.shed_cost_per_kwh or 0) * shed.sum()
 
@@ -102,9 +104,9 @@ def _generator(part: Part[Generator], found: Operated) -> None:
 def _battery(part: Part[Battery], found: Operated) -> None:
     battery = part.spec
     band, rates = (battery.min_kwh, battery.top_kwh), (battery.charge_kw, battery.discharge_kw)
-    flow = _store(
-        part, found, battery.initial_kwh, band, rates, (battery.charge_efficiency, battery.discharge_efficiency)
-    )
+    efficiencies = battery.charge_efficiency, battery.discharge_efficiency
+    kept = (1 - battery.self_discharge_per_day) ** (found.step_h / 24)
+    flow = _store(part, found, battery.initial_kwh, band, rates, efficiencies, kept)
     found.spent["battery"] += found.step_h * np.sum(
         battery.wear_price(found.schedule.of(part, "energy_kwh")) * flow
     )
@@ -192,16 +194,18 @@ def _store(
     band: tuple[float, float],
     rates: tuple[float, float],
     efficiencies: tuple[float, float],
+    kept: float = 1.0,
 ) -> np.ndarray:
-    """Gives the power in or out."""
+    """Gives the power in or out. Only self-discharge may take it below its band."""
     charge, discharge, energy = (
         found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw", "energy_kwh")
     )
     found.within(part, "the power limits", charge - discharge, -rates[1], rates[0])
     found.equal(part, "charging or discharging, not both,", np.minimum(charge, discharge), 0)
-    found.within(part, "the energy band", energy, *band)
+    idle = kept * np.append(start_kwh, energy[:-1])
+    found.within(part, "the energy band", energy, np.minimum(band[0], idle), band[1])
     stored = found.step_h * (efficiencies[0] * charge - discharge / efficiencies[1])
-    found.equal(part, "the energy balance", energy, start_kwh + np.cumsum(stored))
+    found.equal(part, "the energy balance", energy, idle + stored)
     found.injections_kw[part.bus] += [discharge, -charge]
     return charge + discharge
 
@@ -214,7 +218,7 @@ def _room(part: Part[Thermal], found: Operated) -> None:
         part,
         "the heat balance",
         indoor,
-        room.after(np.append(room.initial_c, indoor[:-1]), room.outdoor_c, power, found.step_h),
+        room.after(np.append(room.initial_c, indoor[:-1]), room.outdoor_c, room.heat_per_kw * power, found.step_h),
     )
     has_entered = np.maximum.accumulate(
         np.append(room.min_c <= room.initial_c <= room.max_c, (room.min_c <= indoor) & (indoor <= room.max_c))

@@ -18,6 +18,7 @@ from cases.parts.truck import Truck
 from objectives.audit.chargers import check_charger
 from objectives.audit.findings import Findings
 from objectives.audit.generators import check_generator
+from objectives.audit.joint_limits import check_joint_limits
 from objectives.audit.meters import check_grid, check_metered
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
 from objectives.inventory import Dock, Part, load_weights
@@ -39,6 +40,7 @@ def _load(part: Part[Microgrid], found: Findings) -> None:
     for bus, weight in load_weights(part).items():
         found.injections_kw[bus] += [weight * shed, -weight * demand]
     found.pay(part.member, "shedding", shed_cost or 0, shed)
+    check_joint_limits(part, found)
     if part.spec.reserve_kw is not None:
         found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
 

@@ -15,15 +15,12 @@ def _check_store(part: Part[Battery], found: Findings, charge: np.ndarray, disch
     found.within(part, "the charging limit", charge, 0, battery.charge_kw)
     found.within(part, "the discharging limit", discharge, 0, battery.discharge_kw)
     found.equal(part, "charging or discharging, not both,", np.minimum(charge, discharge), 0)
-    found.within(
-        part,
-        "the energy band",
-        energy,
-        min(battery.min_kwh, battery.initial_kwh),
-        max(battery.top_kwh, battery.initial_kwh),
-    )
+    kept = (1 - battery.self_discharge_per_day) ** (found.step_h / 24)
+    idle = kept * np.append(battery.initial_kwh, energy[:-1])
+    least = np.minimum(battery.min_kwh, idle if found.case.is_rolling else battery.initial_kwh)
+    found.within(part, "the energy band", energy, least, max(battery.top_kwh, battery.initial_kwh))
     stored = found.step_h * (battery.charge_efficiency * charge - discharge / battery.discharge_efficiency)
-    found.equal(part, "the energy balance", energy, np.append(battery.initial_kwh, energy[:-1]) + stored)
+    found.equal(part, "the energy balance", energy, idle + stored)
     if not found.case.is_rolling:
         found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
 
@@ -36,7 +33,8 @@ def check_battery(part: Part[Battery], found: Findings) -> None:
     found.injections_kw[part.bus] += [discharge, -charge]
     energy = np.append(battery.initial_kwh, found.schedule.of(part, "energy_kwh"))
     outside = np.maximum(0, np.maximum(battery.min_kwh - energy, energy - battery.top_kwh))
-    found.within(part, "not moving away from the band", np.diff(outside), -np.inf, 0)
+    lost = energy[:-1] * (1 - (1 - battery.self_discharge_per_day) ** (found.step_h / 24))
+    found.within(part, "not moving away from the band", np.diff(outside), -np.inf, lost)
     if battery.wear:
         true_price = battery.wear_price(found.schedule.of(part, "energy_kwh"))
         found.pay(part.member, "storage", true_price, charge + discharge)
@@ -91,7 +89,8 @@ def check_thermal(part: Part[Thermal], found: Findings) -> None:
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
     found.within(part, "the power limit", power, 0, room.max_kw)
     kept = np.exp(-found.step_h / (room.resistance_c_per_kw * room.capacity_kwh_per_c))
-    push = room.resistance_c_per_kw * (1 - kept) * (power if room.mode == "heating" else -power)
+    heat = power if room.cop is None else room.cop * power
+    push = room.resistance_c_per_kw * (1 - kept) * (heat if room.mode == "heating" else -heat)
     found.equal(
         part,
         "the heat balance",

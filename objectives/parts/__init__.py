@@ -55,11 +55,13 @@ def modelled_parts(case: Case) -> list[ModelledPart[AnySpec, Any]]:
 
 
 def refusals(case: Case, feature: Feature) -> list[str]:
-    """A message for each kind in the case that a feature cannot handle."""
+    """A message for each kind and key in the case that a feature cannot handle."""
     strangers = defaultdict(list)
     for part in modelled_parts(case):
         if feature not in part.features:
             strangers[part.noun].append(part)
+        for key in part.keys_refused_by(feature):
+            strangers[key].append(part)
     return [
         f"{case.name}: {feature} takes no {noun} ({listed(parts, 4)}). Remove it, or use decide."
         for noun, parts in strangers.items()

@@ -78,11 +78,18 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
     role: ClassVar[Role | None] = None
     """When smoothing calls on its lever."""
 
+    def keys_refused_by(self, feature: Feature) -> list[str]:
+        """The keys of its section that a feature cannot handle, though it takes the kind."""
+        return []
+
     # The model and its bounds
 
     @abstractmethod
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """Write its equations into a block, and give what the schedule shows of it."""
+
+    def join(self, block: pyo.Block, frame: Frame) -> None:
+        """Once all blocks are built, add the rules that span several of its member's parts."""
 
     def tighten(self, block: pyo.Block, frame: Frame) -> None:
         """Once all blocks are built, add rows that every schedule keeps but the relaxation would not."""
@@ -200,6 +207,9 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
     def respond(self, state: OwnState, moment: Moment) -> Response:
         """What it does in a real-time step, and how far it can move."""
         raise self._has_no("rule for real time")
+
+    def couple(self, responses: Mapping[str, Response]) -> None:
+        """Once all parts have responded, put on its member's levers the limits that span several."""
 
     def carry_out(self, draw_kw: float, state: OwnState, moment: Moment) -> dict[str, float]:
         """Its quantities when its lever ends at this draw, or its tie at this flow."""

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from cases.parts.battery import Battery, RunningBattery
 from objectives.inventory import Part
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Store, Term, bounded
+from objectives.parts.frame import Frame, Relation, Reported, Slack, Store, Term, bounded, outside_band
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
 from objectives.parts.targets import NOTICEABLE
@@ -48,8 +48,7 @@ class BatteryPart(StorePart[Battery]):
             _bound_waste(block, self, frame, limits_kw)
         if frame.case.is_rolling:
             _aim_for_the_end(block, battery, frame)
-            if battery.starts_outside:
-                _aim_for_the_band(block, battery, frame, limits_kw)
+            _aim_for_the_band(block, battery, frame, limits_kw)
         block.cost = pyo.Expression(
             expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear)
         )
@@ -68,6 +67,13 @@ class BatteryPart(StorePart[Battery]):
     def contribution(self, schedule: Schedule) -> Contribution:
         charging_kw = schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw")
         return Contribution(charging_kw=charging_kw, stored_kwh=schedule.of(self, "energy_kwh"))
+
+    def keys_refused_by(self, feature: Feature) -> list[str]:
+        keys = ["self_discharge_per_day", "charges_from", "discharges_to"] if feature is Feature.MARKET else []
+        return [key for key in keys if getattr(self.spec, key) != Battery.model_fields[key].default]
+
+    def kept_share(self, hours: float) -> float:
+        return self.spec.kept_share(hours)
 
     def carried_over(self) -> Battery:
         """Every plan ends at the final charge, in any coalition."""
@@ -116,20 +122,25 @@ def store_energy(
     battery = part.spec
     steps, last = frame.steps, len(frame.steps)
     lower = np.full(last + 1, min(battery.min_kwh, battery.initial_kwh))
+    if frame.elastic or frame.case.is_rolling:  # Only self-discharge may take it below its band.
+        lower *= battery.kept_share(frame.step_h) ** np.arange(last + 1)
     upper = np.full(last + 1, max(battery.top_kwh, battery.initial_kwh))
     lower[0] = upper[0] = battery.initial_kwh
     if not frame.elastic and not frame.case.is_rolling:
         lower[last] = upper[last] = battery.end_kwh
     block.energy_kwh = bounded(range(last + 1), lower, upper)
+    kept = battery.kept_share(frame.step_h)
 
     @block.Constraint(steps)
     def energy_balance(b: pyo.Block, t: int) -> Relation:
         stored_kw = battery.charge_efficiency * charge_kw[t] - discharge_kw[t] / battery.discharge_efficiency
-        return b.energy_kwh[t + 1] == b.energy_kwh[t] + frame.step_h * stored_kw
+        return b.energy_kwh[t + 1] == kept * b.energy_kwh[t] + frame.step_h * stored_kw
 
     if frame.elastic and not frame.case.is_rolling:
         _allow_missing_the_end(block, part, frame)
     energy_at_end = [block.energy_kwh[t + 1] for t in steps]
+    if frame.elastic and not frame.case.is_rolling and _may_sink(battery):
+        _allow_sinking(block, part, frame, energy_at_end)
     block.flexibility = pyo.Expression(expr=frame.energy(energy_at_end))
     return energy_at_end
 
@@ -143,6 +154,9 @@ def _bound_waste(block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw:
     if not (steps := np.flatnonzero(frame.reach.waste_pays | passing_on_pays).tolist()):
         return
     least_kwh, most_kwh = min(battery.min_kwh, battery.initial_kwh), max(battery.top_kwh, battery.initial_kwh)
+    kept = battery.kept_share(frame.step_h)
+    if frame.elastic or frame.case.is_rolling:
+        least_kwh *= kept ** len(frame.steps)
 
     @block.Constraint(steps)
     def ways_share_the_step(b: pyo.Block, t: int) -> Relation:
@@ -150,7 +164,7 @@ def _bound_waste(block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw:
 
     @block.Constraint(steps)
     def charge_has_room(b: pyo.Block, t: int) -> Relation:
-        return b.energy_kwh[t] + frame.step_h * battery.charge_efficiency * b.charge_kw[t] <= most_kwh
+        return kept * b.energy_kwh[t] + frame.step_h * battery.charge_efficiency * b.charge_kw[t] <= most_kwh
 
     @block.Constraint(steps)
     def discharge_is_stored(b: pyo.Block, t: int) -> Relation:
@@ -159,7 +173,8 @@ def _bound_waste(block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw:
 
 def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
     """The final charge as a target. Side 0 is below it, and side 1 above."""
-    sides, behind_kwh = range(2), battery.end_kwh - battery.initial_kwh
+    idle_kwh = battery.initial_kwh * battery.kept_share(frame.step_h * len(frame.steps))
+    sides, behind_kwh = range(2), battery.end_kwh - idle_kwh
     block.missed_kwh = bounded(sides, 0, battery.capacity_kwh)
     block.further_kwh = bounded(sides, 0, battery.capacity_kwh)
     block.ends_near_its_target = pyo.Constraint(
@@ -177,20 +192,43 @@ def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
     block.wasted_kwh = pyo.Expression(expr=frame.energy(block.charge_kw, lost_share))
 
 
+def _may_sink(battery: Battery) -> bool:
+    return battery.self_discharge_per_day > 0 and battery.min_kwh > 0
+
+
 def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> None:
     """The band as a target. As in real time, it never moves away from the band while it is outside."""
-    is_below = battery.initial_kwh < battery.min_kwh
-    edge_kwh, sign = (battery.min_kwh, -1) if is_below else (battery.top_kwh, 1)
-    away_kw, most_kw = (block.discharge_kw, limits_kw[1]) if is_below else (block.charge_kw, limits_kw[0])
-    distance_kwh = abs(battery.initial_kwh - edge_kwh)
-    block.outside = bounded(frame.steps, 0, distance_kwh)
+    is_below = battery.starts_outside and battery.initial_kwh < battery.min_kwh
+    distances = []
+    if is_below or _may_sink(battery):
+        lowest_kwh = min(battery.min_kwh, battery.initial_kwh) * battery.kept_share(frame.step_h * len(frame.steps))
+        block.below = bounded(frame.steps, 0, battery.min_kwh - lowest_kwh)
+        frame.exclude(
+            (id(block), "below"), block.below, block.discharge_kw, (battery.min_kwh - lowest_kwh, limits_kw[1])
+        )
+        distances.append((block.below, -1, battery.min_kwh))
+    if battery.starts_outside and not is_below:
+        block.above = bounded(frame.steps, 0, over_kwh := battery.initial_kwh - battery.top_kwh)
+        frame.exclude((id(block), "above"), block.above, block.charge_kw, (over_kwh, limits_kw[0]))
+        distances.append((block.above, 1, battery.top_kwh))
+    if not distances:
+        return
 
-    @block.Constraint(frame.steps)
-    def distance_is_counted(b: pyo.Block, t: int) -> Relation:
-        return b.outside[t] >= sign * (b.energy_kwh[t + 1] - edge_kwh)
+    @block.Constraint(range(len(distances)), frame.steps)
+    def distance_is_counted(b: pyo.Block, side: int, t: int) -> Relation:
+        distance_kwh, sign, edge_kwh = distances[side]
+        return distance_kwh[t] >= sign * (b.energy_kwh[t + 1] - edge_kwh)
 
-    frame.exclude((id(block), "band"), block.outside, away_kw, (distance_kwh, most_kw))
-    block.outside_kwh = pyo.Expression(expr=pyo.quicksum(block.outside.values()))
+    block.outside_kwh = pyo.Expression(expr=pyo.quicksum(kwh[t] for kwh, *_ in distances for t in frame.steps))
+
+
+def _allow_sinking(block: pyo.Block, part: Part[Battery], frame: Frame, energy_kwh: list[Term]) -> None:
+    outside_band(block, frame, energy_kwh, part.spec.min_kwh, part.spec.top_kwh)
+    cause = (
+        "{} sinks {:.3g} kWh below min_kwh by self-discharge after the step at {}. Lower min_kwh, or let it charge."
+    )
+    label = frame.case.time.label
+    frame.slacks.append(Slack(block.outside, _BLAME, part, lambda t, kwh: cause.format(part, kwh, label(t))))
 
 
 def _allow_missing_the_end(block: pyo.Block, part: Part[Battery], frame: Frame) -> None:

@@ -76,6 +76,8 @@ class Frame:
     exclusions: dict[Any, Exclusion] = field(default_factory=dict)
     blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
     """The blocks built so far, by member, name and kind."""
+    named_blocks: dict[str, Any] = field(default_factory=dict)
+    """The same, by member.part."""
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""

@@ -152,8 +152,12 @@ class GridPart(ModelledPart[Grid, Exchange]):
 
     def respond(self, state: Exchange, moment: Moment) -> Response:
         planned_kw = moment.planned["export_kw"] - moment.planned["import_kw"]
-        prices = {"supply_price": moment.planned["buy"], "draw_price": moment.planned["sell"]}
-        return Response(lever=Lever(planned_kw, -self.spec.import_kw, self.spec.export_kw, **prices))
+        limits_kw, buy, sell = (
+            (-self.spec.import_kw, self.spec.export_kw),
+            moment.planned["buy"],
+            moment.planned["sell"],
+        )
+        return Response(lever=Lever(planned_kw, *limits_kw, supply_price=buy, draw_price=sell))
 
     def carry_out(self, draw_kw: float, state: Exchange, moment: Moment) -> dict[str, float]:
         return {"import_kw": max(-draw_kw, 0.0), "export_kw": max(draw_kw, 0.0)}

@@ -12,6 +12,7 @@ from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from objectives.inventory import Part, load_weights
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts.joint_limits import add_joint_limits, couple_levers
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.parts.targets import NOTICEABLE
 from objectives.reach import ByBus, Reach
@@ -83,6 +84,16 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
             frame.slacks.append(Slack(block.shed_kw, frame.step_h, self))
         return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}
 
+    def join(self, block: pyo.Block, frame: Frame) -> None:
+        add_joint_limits(block, self, frame)
+
+    def keys_refused_by(self, feature: Feature) -> list[str]:
+        """In real time, only sources and stores can give way to an inverter."""
+        behind = {name for inverter in self.spec.inverters for name in inverter.assets}
+        if feature is Feature.MARKET:
+            return ["inverters"] if behind else []
+        return ["inverters with a generator or a load"] if behind - {*self.spec.sources, *self.spec.stores} else []
+
     def most_draw_kw(self) -> ByBus:
         rise = 1 + self.spec.shiftable_share
         return {bus: weight * rise * self.spec.load_kw for bus, weight in load_weights(self).items()}
@@ -147,6 +158,9 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
         shed_kw = min(planned["shed_kw"], demand_kw)
         lever = Lever(-shed_kw, -shed_kw, 0.0, utmost_kw=-demand_kw)
         return Response({"demand_kw": demand_kw, "spilled_kw": 0.0}, {self.bus: -demand_kw}, lever)
+
+    def couple(self, responses: Mapping[str, Response]) -> None:
+        couple_levers(self, responses)
 
     def carry_out(self, draw_kw: float, state: Shifted, moment: Moment) -> dict[str, float]:
         return {"shed_kw": max(-draw_kw, 0.0)}

@@ -1,8 +1,12 @@
 """What parts are told, and what they answer, in one real-time step. Li et al. (2022), section 3.3."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
+
+_NO_KW = 1e-9
 
 
 class Role(Enum):
@@ -49,6 +53,8 @@ class Lever:
     """What a kWh costs that it supplies."""
     draw_price: float = 0.0
     """What a kWh earns that it draws."""
+    limits: list["Limit"] = field(default_factory=list, repr=False, compare=False)
+    """Those that it shares with other levers."""
 
     def __post_init__(self) -> None:
         self.move(0)
@@ -56,12 +62,71 @@ class Lever:
     def move(self, change_kw: float) -> float:
         """Draw this much more, as far as allowed; give what is left of the change."""
         wanted = self.draw_kw + change_kw
+        if self.limits:
+            sign = math.copysign(1, change_kw)
+            self.draw_kw += sign * min(abs(change_kw), self.room_kw(sign))
+            return wanted - self.draw_kw
         self.draw_kw = min(max(wanted, self.least_kw), self.most_kw)
         return wanted - self.draw_kw
 
     def room_kw(self, sign: float) -> float:
         """How far its draw can rise, or with a negative sign fall."""
-        return self.most_kw - self.draw_kw if sign > 0 else self.draw_kw - self.least_kw
+        own_kw = self.most_kw - self.draw_kw if sign > 0 else self.draw_kw - self.least_kw
+        return min([own_kw, *(limit.room_kw(self, sign) for limit in self.limits)])
+
+
+class Counted(NamedTuple):
+    """A lever's draw within a limit, with a sign."""
+
+    lever: Lever
+    sign: int
+    is_one_way: bool = False
+    """Whether a draw the other way counts as none."""
+
+    @property
+    def kw(self) -> float:
+        """What it adds to the sum."""
+        return max(self.sign * self.lever.draw_kw, 0.0 if self.is_one_way else -math.inf)
+
+
+@dataclass
+class Limit:
+    """The most that the draws of several levers may add up to."""
+
+    yielding: list[Counted]
+    """Those that give way if the limit is broken, in that order."""
+    others: list[Counted]
+    most_kw: float
+
+    @property
+    def excess_kw(self) -> float:
+        """By how much it is broken; negative if there is room."""
+        return sum(term.kw for term in self.yielding + self.others) - self.most_kw
+
+    def attach(self) -> None:
+        """Make its levers keep it from now on."""
+        for term in self.yielding + self.others:
+            term.lever.limits.append(self)
+
+    def room_kw(self, lever: Lever, sign: float) -> float:
+        """How far one of its levers can move in this direction."""
+        term = next(term for term in self.yielding + self.others if term.lever is lever)
+        if term.sign * sign < 0:
+            return math.inf
+        return max(-self.excess_kw, 0.0) + term.kw - term.sign * lever.draw_kw
+
+    def relieve(self) -> None:
+        """Move its levers as far as their other limits allow, so that a store takes in what would be clipped."""
+        for term in self.yielding:
+            if (excess_kw := self.excess_kw) > 0:
+                term.lever.move(-term.sign * (min(excess_kw, term.kw) if term.is_one_way else excess_kw))
+
+    def cut_back(self) -> bool:
+        """Shrink the flows that still break it, whatever other limits say. Gives whether there were any."""
+        is_broken = self.excess_kw > _NO_KW
+        for term in self.yielding if is_broken else ():
+            term.lever.draw_kw -= term.sign * max(0.0, min(self.excess_kw, term.kw))
+        return is_broken
 
 
 @dataclass

@@ -41,6 +41,13 @@ class StorePart(ModelledPart[Spec, Charge]):
     def terms(self) -> StoreTerms:
         """Its limits."""
 
+    def kept_share(self, hours: float) -> float:
+        """The share of its charge that it keeps while it rests."""
+        return 1.0
+
+    def state_after_a_gap(self, state: Charge, hours: float) -> Charge:
+        return Charge(self.kept_share(hours) * state.energy_kwh)
+
     def state_after(self, state: Charge, did: Mapping[str, float], hours: float) -> Charge:
         return Charge(did["energy_kwh"])
 
@@ -49,8 +56,9 @@ class StorePart(ModelledPart[Spec, Charge]):
 
     def respond(self, state: Charge, moment: Moment) -> Response:
         terms, hours = self.terms, moment.hours
-        can_give_kw = max(0, state.energy_kwh - terms.least_kwh) * terms.discharge_efficiency / hours
-        can_take_kw = max(0, terms.most_kwh - state.energy_kwh) / terms.charge_efficiency / hours
+        kept_kwh = self.kept_share(hours) * state.energy_kwh
+        can_give_kw = max(0, kept_kwh - terms.least_kwh) * terms.discharge_efficiency / hours
+        can_take_kw = max(0, terms.most_kwh - kept_kwh) / terms.charge_efficiency / hours
         planned_kw = moment.planned.get("charge_kw", 0.0) - moment.planned.get("discharge_kw", 0.0)
         lever = Lever(planned_kw, -min(terms.discharge_kw, can_give_kw), min(terms.charge_kw, can_take_kw))
         return Response(lever=lever)
@@ -58,5 +66,5 @@ class StorePart(ModelledPart[Spec, Charge]):
     def carry_out(self, draw_kw: float, state: Charge, moment: Moment) -> dict[str, float]:
         charge_kw, discharge_kw = max(draw_kw, 0.0), max(-draw_kw, 0.0)
         stored_kw = self.terms.charge_efficiency * charge_kw - discharge_kw / self.terms.discharge_efficiency
-        energy_kwh = state.energy_kwh + moment.hours * stored_kw
+        energy_kwh = self.kept_share(moment.hours) * state.energy_kwh + moment.hours * stored_kw
         return {"charge_kw": charge_kw, "discharge_kw": discharge_kw, "energy_kwh": energy_kwh}

@@ -37,7 +37,7 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """The temperature lives on the N+1 edges of the N steps."""
         room = self.spec
-        steps, outdoor_c = frame.steps, room.outdoor_c.tolist()
+        steps, outdoor_c, cop = frame.steps, room.outdoor_c.tolist(), room.heat_per_kw.tolist()
         is_soft = room.starts_outside or frame.elastic or frame.case.is_rolling
         lower, upper = (
             np.append(room.initial_c, np.full(len(steps), edge))
@@ -48,7 +48,9 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
 
         @block.Constraint(steps)
         def heat_balance(b: pyo.Block, t: int) -> Relation:
-            return b.indoor_c[t + 1] == room.after(b.indoor_c[t], outdoor_c[t], b.power_kw[t], frame.step_h)
+            return b.indoor_c[t + 1] == room.after(
+                b.indoor_c[t], outdoor_c[t], cop[t] * b.power_kw[t], frame.step_h
+            )
 
         @block.Expression(self.buses, steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
@@ -110,7 +112,7 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
         return [f"{self} is up to {outside_c.max():.3g} °C outside its band {when}."]
 
     def forecasts(self) -> dict[str, np.ndarray]:
-        return {"outdoor_c": self.spec.outdoor_c}
+        return {"outdoor_c": self.spec.outdoor_c} | ({} if self.spec.cop is None else {"cop": self.spec.cop})
 
     def respond(self, state: Warmth, moment: Moment) -> Response:
         """Any power that keeps the building in its band (eq. 38–40); or less, to spare load.
@@ -130,4 +132,5 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
         return {"power_kw": draw_kw, "indoor_c": self._indoor_c(draw_kw, state, moment)}
 
     def _indoor_c(self, power_kw: float, state: Warmth, moment: Moment) -> float:
-        return float(self.spec.after(state.indoor_c, moment.actual["outdoor_c"], power_kw, moment.hours))
+        heat_kw = moment.actual.get("cop", 1.0) * power_kw
+        return float(self.spec.after(state.indoor_c, moment.actual["outdoor_c"], heat_kw, moment.hours))

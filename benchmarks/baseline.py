@@ -20,7 +20,7 @@ def least_cost(case: gp.Case, members: list[str], gap: float = 1e-4, threads: in
 
 
 class PlainModel:
-    """The model of a case with loads, meters, renewables, batteries, generators, and links, DC lines or sharing.
+    """The model of a case with loads, meters, assets but thermal loads, and links, DC lines or sharing.
 
     A connection's direction gets a binary only where selling pays more than buying costs, unless `every_binary`
     or the members share.
@@ -34,6 +34,8 @@ class PlainModel:
         self.net: dict[str, list[list[Any]]] = {bus: [[] for _ in self.steps] for bus in case.buses}
         self.costs: list[Any] = []
         self.loads: list[tuple[list[float], pyo.Var, pyo.Var]] = []
+        self.cars: list[list[Any]] = []
+        self.flows: dict[int, tuple[pyo.Var, pyo.Var]] = {}
         self.stored: list[pyo.Var] = []
         self.units: list[tuple[float, pyo.Var]] = []
 
@@ -47,11 +49,13 @@ class PlainModel:
             if microgrid.metered:
                 self._metered(member, microgrid.metered)
                 continue
-            self._feed(home[member], self._load(microgrid))
+            self._feed(home[member], load := self._load(microgrid))
             if microgrid.grid:
                 grids[microgrid.grid.bus or home[member]][member] = microgrid.grid
-            for asset in microgrid.assets.values():
-                self._feed(asset.bus or home[member], getattr(self, f"_{asset.type}")(asset))
+            fed = {name: getattr(self, f"_{asset.type}")(asset) for name, asset in microgrid.assets.items()}
+            for name, asset in microgrid.assets.items():
+                self._feed(asset.bus or home[member], fed[name])
+            self._joint_limits(microgrid, load, fed)
         for bus, connections in grids.items():
             self._feed(bus, self._connections(connections, every_binary or case.sharing is not None))
         for member in self.imports:
@@ -97,6 +101,7 @@ class PlainModel:
         model.peak, model.valley = pyo.Var(), pyo.Var()
         for t in steps:
             demand = self.measured_kw[t] + pyo.quicksum(load[t] + shift[t] for load, shift, _ in self.loads)
+            demand += pyo.quicksum(car[t] for car in self.cars)
             self.add(demand <= model.peak)
             self.add(demand >= model.valley)
         least_dsfi = least(model.peak - model.valley)
@@ -195,14 +200,46 @@ class PlainModel:
         charge, discharge = (self._variable(domain=pyo.NonNegativeReals) for _ in range(2))
         energy = self._variable(bounds=(battery.min_kwh, battery.top_kwh))
         charging = self._variable(domain=pyo.Binary)
+        kept = (1 - battery.self_discharge_per_day) ** (self.step_h / 24)
+        self.flows[id(battery)] = charge, discharge
         for t in self.steps:
             gain = battery.charge_efficiency * charge[t] - discharge[t] / battery.discharge_efficiency
-            self.add(energy[t] == (energy[t - 1] if t else battery.initial_kwh) + self.step_h * gain)
+            self.add(energy[t] == kept * (energy[t - 1] if t else battery.initial_kwh) + self.step_h * gain)
             self.add(charge[t] <= battery.charge_kw * charging[t])
             self.add(discharge[t] <= battery.discharge_kw * (1 - charging[t]))
         self.add(energy[self.steps[-1]] == battery.end_kwh)
         self.stored.append(energy)
         return [discharge[t] - charge[t] for t in self.steps]
+
+    def _charger(self, charger: Any) -> list[Any]:
+        start_s, step_s, cars = self.case.time.first.timestamp(), 3600 * self.step_h, []
+        for arrives, leaves, needs_kwh, _ in charger.visits.listed:
+            there_s = [
+                max(0, min(leaves, start_s + (t + 1) * step_s) - max(arrives, start_s + t * step_s))
+                for t in self.steps
+            ]
+            cars.append(
+                self._variable(bounds=lambda _, t, there_s=there_s: (0, charger.max_kw * there_s[t] / step_s))
+            )
+            mean_kw = min(charger.max_kw, 3600 * needs_kwh / (leaves - arrives))
+            self.add(step_s * sum(cars[-1].values()) == mean_kw * sum(there_s))
+        self.cars.append([sum(car[t] for car in cars) for t in self.steps])
+        return [-power for power in self.cars[-1]]
+
+    def _joint_limits(self, microgrid: Any, load: list[Any], fed: dict[str, Any]) -> None:
+        def of_type(name: str) -> list[Any]:
+            return [fed[key] for key, asset in microgrid.assets.items() if asset.type == name]
+
+        batteries = [asset for asset in microgrid.assets.values() if asset.type == "battery"]
+        charges = [self.flows[id(battery)][0] for battery in batteries if battery.charges_from == "own"]
+        discharges = [self.flows[id(battery)][1] for battery in batteries if battery.discharges_to == "own"]
+        for t in self.steps:
+            if charges:
+                self.add(sum(kw[t] for kw in charges) <= sum(kw[t] for kw in of_type("renewable")))
+            if discharges:
+                self.add(sum(kw[t] for kw in [*discharges, load, *of_type("charger")]) <= 0)
+            for inverter in microgrid.inverters:
+                self.add((-inverter.limit_kw, sum(fed[name][t] for name in inverter.assets), inverter.limit_kw))
 
     def _generator(self, unit: Any) -> pyo.Var:
         output = self._variable(bounds=(0, unit.max_kw))

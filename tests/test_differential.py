@@ -7,6 +7,7 @@ The audit shows that a schedule is feasible. This shows that no bound, cut or sh
 import math
 import os
 import random
+from datetime import datetime, timedelta
 from itertools import combinations
 
 import pytest
@@ -20,7 +21,10 @@ from tests.builders import battery, generator, group, renewable
 LEAKS_THROUGH_A_BINARY = 401
 COUNT = int(os.environ.get("GRIDPACT_SEEDS", "40"))
 SEEDS = sorted({*range(-COUNT // 2, COUNT), LEAKS_THROUGH_A_BINARY})
-"""Negative seeds draw real communities: own meters, demand charges and metered members."""
+"""Negative seeds draw real communities: own meters, demand charges and metered members.
+
+Odd ones add homes' equipment.
+"""
 UNLIMITED = "unlimited"
 # The plain model needs a number for its binaries. A cost that changes between the two has no limit.
 LARGE_KW, LARGER_KW = 50_000, 100_000
@@ -99,7 +103,28 @@ def random_case(seed, unlimited=UNLIMITED):
             "buses": {bus: {"kv": 10} for bus in buses},
             "lines": {f"l{n}": x for n, x in enumerate(lines)},
         }
-    return as_a_community(case, rng) if seed < 0 else case
+    case = as_a_community(case, rng) if seed < 0 else case
+    return with_homes_equipment(case, rng) if seed % 2 and seed != LEAKS_THROUGH_A_BINARY else case
+
+
+def with_homes_equipment(case, rng):
+    """The case with cars, inverters, self-discharge, and batteries that keep to their own member."""
+    start, step = datetime.fromisoformat(case["time"]["start"]), timedelta(minutes=int(case["time"]["step"][:2]))
+    for name, member in case["microgrids"].items():
+        if "metered" in member:
+            continue
+        assets, inverters = dict(member["assets"]), []
+        if "store" in assets:
+            limits = {key: rng.choice(["any", "any", "own"]) for key in ("charges_from", "discharges_to")}
+            assets["store"] = assets["store"] | limits | {"self_discharge_per_day": rng.choice([0, 0.9])}
+        if rng.random() < 0.5:
+            ends = [str(start + step * quarters / 4) for quarters in sorted(rng.sample(range(-3, 22), 4))]
+            visits = [{"arrives": a, "leaves": b, "needs_kwh": rng.choice([1, 6])} for a, b in (ends[:2], ends[2:])]
+            assets["car"] = {"type": "charger", "max_kw": rng.choice([4, 11]), "visits": visits}
+        if behind := [key for key in ("pv", "store") if key in assets and "bus" not in assets[key]]:
+            inverters = rng.choice([[], [{"assets": behind, "limit_kw": rng.choice([3, 12])}]])
+        case["microgrids"][name] = member | {"assets": assets, "inverters": inverters}
+    return case
 
 
 def as_a_community(case, rng):

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from cases.errors import InputError
 from cases.files.loading import CaseLike, build_case, open_case, with_members
 from cases.horizon import DAY, Span, on_clock, parse_zone
-from cases.reading.offsets import COMMON_ZONES
 from cases.reading.reader import FileReader
+from cases.reading.times.offsets import COMMON_ZONES
 from cases.schema.case import Case
 from cases.series.clocks import CaseClock, ClockError
 

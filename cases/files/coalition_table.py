@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.reading.grammar import fold
-from cases.reading.table import Table, read_tables
+from cases.reading.tables.table import Table, read_tables
 
 _NAMES = ("coalition", "coalitions", "members")
 _VALUES = ("cost", "costs", "value", "profit", "worth")

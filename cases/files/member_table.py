@@ -12,7 +12,7 @@ from cases.errors import InputError, quoted, suggestion
 from cases.files.document import Document, KeyPath
 from cases.files.problems import describe
 from cases.reading.grammar import NUMBER_CELL, fold
-from cases.reading.table import read_tables
+from cases.reading.tables.table import read_tables
 from cases.section import Section
 
 KEY = "microgrid_table"

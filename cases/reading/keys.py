@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from cases.errors import quoted
 from cases.horizon import Zone
-from cases.reading.units import find_unit
+from cases.reading.units.spellings import find_unit
 from cases.section import Number, Section
 
 CUMULATIVE = re.compile(r"[ ,(]*cumulative\)? *", re.IGNORECASE)

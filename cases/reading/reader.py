@@ -9,14 +9,14 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.horizon import parse_zone
-from cases.reading.column import Column
 from cases.reading.keys import Needs, SeriesFile
-from cases.reading.meters import power_of_readings
-from cases.reading.offsets import Offsets
-from cases.reading.table import Table, read_tables
-from cases.reading.timeline import Timeline, find_timeline
-from cases.reading.trace import Trace
-from cases.reading.units import Unit
+from cases.reading.tables.table import Table, read_tables
+from cases.reading.times.offsets import Offsets
+from cases.reading.times.timeline import Timeline, find_timeline
+from cases.reading.units.spellings import Unit
+from cases.reading.values.column import Column
+from cases.reading.values.meters import power_of_readings
+from cases.reading.values.trace import Trace
 
 Cached = TypeVar("Cached")
 

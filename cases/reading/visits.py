@@ -9,12 +9,12 @@ import numpy as np
 from cases.errors import InputError, listed, quoted
 from cases.reading.grammar import CLOCK_CELL, UNIT_SUFFIX, fold, is_stamp
 from cases.reading.keys import SeriesFile, VisitsFile
-from cases.reading.numbers import NO_VALUE
 from cases.reading.reader import FileReader
-from cases.reading.stamps import DAY_S, parse_stamps
-from cases.reading.table import NO_TABLE, Table
-from cases.reading.timeline import named_zone, with_clocks
-from cases.reading.units import find_unit
+from cases.reading.tables.numbers import NO_VALUE
+from cases.reading.tables.table import NO_TABLE, Table
+from cases.reading.times.stamps import DAY_S, parse_stamps
+from cases.reading.times.timeline import named_zone, with_clocks
+from cases.reading.units.spellings import find_unit
 from cases.text import decode, find_encoding, read_bytes
 
 _PLUG = r"plug(ged)? ?|connect|disconnect|unplug|arriv|depart|leaves|[ae]i?n ?gesteckt|ab ?gesteckt"

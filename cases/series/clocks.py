@@ -16,9 +16,9 @@ from pydantic import ValidationError
 from cases.errors import InputError
 from cases.horizon import DAY, Horizon, Span, on_clock, parse_zone
 from cases.reading.keys import SeriesFile
-from cases.reading.offsets import Offsets, fixed_zone
 from cases.reading.reader import FileReader
-from cases.reading.zones import seconds
+from cases.reading.times.offsets import Offsets, fixed_zone
+from cases.reading.times.zones import seconds
 
 SeriesClock = str | Offsets | None
 """A zone's name, the offsets of stamps, or nothing."""

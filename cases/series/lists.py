@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cases.horizon import Horizon
-from cases.reading.stamps import DAY_S
-from cases.reading.zones import seconds
+from cases.reading.times.stamps import DAY_S
+from cases.reading.times.zones import seconds
 from cases.series.clocks import Timing
 
 

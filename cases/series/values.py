@@ -9,12 +9,12 @@ import pandas as pd
 from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
 from cases.horizon import Horizon
-from cases.reading.column import Column
-from cases.reading.intervals import across_clock_changes, usual_step
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
-from cases.reading.trace import Trace
-from cases.reading.zones import place, seconds
+from cases.reading.times.intervals import across_clock_changes, usual_step
+from cases.reading.times.zones import place, seconds
+from cases.reading.values.column import Column
+from cases.reading.values.trace import Trace
 from cases.section import LARGEST, number
 from cases.series.bands import Bands
 from cases.series.clocks import Timing

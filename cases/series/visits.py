@@ -14,8 +14,8 @@ from pydantic import BeforeValidator, PlainValidator, TypeAdapter, ValidationInf
 from cases.errors import InputError
 from cases.horizon import Horizon, parse_moment, parse_zone
 from cases.reading.keys import VisitsFile
+from cases.reading.times.zones import to_utc
 from cases.reading.visits import VisitRows, read_visits
-from cases.reading.zones import to_utc
 from cases.section import Amount, Section
 from cases.series.values import Reading
 

@@ -11,7 +11,7 @@ from cases.files.starter.words import Role, may_be_energy, name_and_role, names_
 from cases.reading.grammar import fold
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
-from cases.reading.units import find_unit
+from cases.reading.units.spellings import find_unit
 from cases.schema.case import MOST_MEMBERS
 
 _MOST_REPEATED = 0.1

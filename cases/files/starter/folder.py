@@ -10,9 +10,9 @@ from cases.files.starter.channels import Channel, Layout
 from cases.files.starter.words import Role, name_and_role
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
-from cases.reading.stamps import DAY_S
-from cases.reading.table import NO_TABLE
-from cases.reading.timeline import NO_DATES
+from cases.reading.tables.table import NO_TABLE
+from cases.reading.times.stamps import DAY_S
+from cases.reading.times.timeline import NO_DATES
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _IN_FILE_NAMES = (Role.IMPORT, Role.EXPORT, Role.EITHER, Role.USE)

@@ -10,8 +10,8 @@ from cases.files.starter.channels import Channel
 from cases.files.starter.words import Role, unit_in
 from cases.horizon import parse_zone
 from cases.reading.keys import Needs
-from cases.reading.offsets import Offsets
 from cases.reading.reader import FileReader, Found
+from cases.reading.times.offsets import Offsets
 
 _IMPORT, _EXPORT, _NET = "import_kw", "export_kw", "net_kw"
 _KEYS = {Role.IMPORT: _IMPORT, Role.USE: _IMPORT, Role.EXPORT: _EXPORT, Role.OUTPUT: _EXPORT, Role.NET: _NET}

@@ -10,9 +10,9 @@ import pandas as pd
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.words import PLANNED_ROLES
 from cases.files.starter.writing import relative, scalar
-from cases.reading.column import value_columns
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
+from cases.reading.values.column import value_columns
 
 _HEAD = """\
 # A gridpact case. Try: gridpact check {name}, then: gridpact decide {name}

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from cases.reading.grammar import fold
-from cases.reading.units import find_unit
+from cases.reading.units.spellings import find_unit
 
 
 class Role(Enum):

@@ -7,8 +7,8 @@ from datetime import tzinfo
 import numpy as np
 
 from cases.errors import InputError
-from cases.reading.stamps import DAY_S, Stamps, seconds_of
-from cases.reading.zones import Placed, place, to_utc
+from cases.reading.times.stamps import DAY_S, Stamps, seconds_of
+from cases.reading.times.zones import Placed, place, to_utc
 
 _RUN_FOR_A_NEW_STEP = 24
 _QUARTER_S = 900

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError
 from cases.reading.grammar import fold
-from cases.reading.trace import Trace
+from cases.reading.values.trace import Trace
 
 _METER_WORDS = re.compile(r"cumul|kumul|reading|counter|stand\b|\bindex\b|\bstate\b|lifetime|total")
 _LARGEST_SLIP = 0.1

@@ -9,13 +9,13 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold
-from cases.reading.intervals import Intervals, find_intervals
 from cases.reading.keys import CUMULATIVE, Needs, SeriesFile
-from cases.reading.meters import looks_cumulative
-from cases.reading.numbers import NO_VALUE
-from cases.reading.table import Table
-from cases.reading.timeline import Timeline
-from cases.reading.units import UNIT_WORDS, Unit, as_price, find_unit
+from cases.reading.tables.numbers import NO_VALUE
+from cases.reading.tables.table import Table
+from cases.reading.times.intervals import Intervals, find_intervals
+from cases.reading.times.timeline import Timeline
+from cases.reading.units.spellings import UNIT_WORDS, Unit, as_price, find_unit
+from cases.reading.values.meters import looks_cumulative
 
 _KIND_NAMES = {"power": "a power or an energy", "price": "a price per energy", "emissions": "a mass per energy"}
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from cases.reading.grammar import NUMBER_CELL, fold, is_number, is_stamp
-from cases.reading.units import find_unit
+from cases.reading.units.spellings import find_unit
 
 SEPARATORS = (";", "\t", "|", ",")
 SAMPLE_LINES = 400

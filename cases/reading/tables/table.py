@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
-from cases.reading import workbook
+from cases.reading.formats import workbook
 from cases.reading.grammar import UNIT_SUFFIX, fold, is_number, is_stamp
-from cases.reading.labels import Labels
-from cases.reading.numbers import parse_numbers, proven_marks, reads_either_way
-from cases.reading.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
-from cases.reading.units import UNIT_WORDS, find_unit
+from cases.reading.tables.labels import Labels
+from cases.reading.tables.numbers import parse_numbers, proven_marks, reads_either_way
+from cases.reading.tables.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
+from cases.reading.units.spellings import UNIT_WORDS, find_unit
 from cases.text import WESTERN, decode, find_encoding, read_bytes
 
 NO_TABLE = "found no table"

@@ -9,8 +9,8 @@ import numpy as np
 from cases.errors import InputError
 from cases.horizon import parse_zone
 from cases.reading.grammar import CLOCK_CELL, OFFSET_MINUTES, fold, is_stamp, match_stamp
-from cases.reading.stamps import DAY_S, NO_YEAR, Stamps, parse_stamps, seconds_of
-from cases.reading.table import Table
+from cases.reading.tables.table import Table
+from cases.reading.times.stamps import DAY_S, NO_YEAR, Stamps, parse_stamps, seconds_of
 
 NO_DATES = "found no dates"
 _PARTS = {

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
-from cases.reading.stamps import DAY_S
+from cases.reading.times.stamps import DAY_S
 
 COMMON_ZONES = (
     *("Europe/Berlin", "Europe/London", "Europe/Helsinki"),

@@ -1,0 +1,1 @@
+"""Stage 5: the unit of those values."""

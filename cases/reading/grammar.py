@@ -1,23 +1,9 @@
 """How dates, times and numbers may be spelt."""
 
 import re
-import unicodedata
 
-_MONTH_NAMES = (
-    "jan gen ene",
-    "feb fev",
-    "mar mrz mrt maa mae",
-    "apr avr abr",
-    "may mai mei mag maj",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic",
-)
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+from cases.reading.words import MONTHS, any_of, fold, says, unaccented
+
 OFFSET_MINUTES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60, "cet": 60, "mez": 60, "cest": 120}
 OFFSET_MINUTES |= {"mesz": 120, "eet": 120, "eest": 180, "aest": 600, "aedt": 660, "jst": 540, "est": -300}
 OFFSET_MINUTES |= {"edt": -240, "cdt": -300, "mst": -420, "mdt": -360, "pst": -480, "pdt": -420}
@@ -41,31 +27,51 @@ _STAMPS = [
     re.compile(rf"(?:{_WORD},? +|[^\W\d_]{{2}}[.,]+ +)??{date}{_TIME}{_ZONE}", re.IGNORECASE) for date in _DATES
 ]
 _CLOCK = re.compile(_TIME + _ZONE, re.IGNORECASE)
-_RANGE_MARK = re.compile(r" +(?:-|to|bis) +| *[–—~] *|(?<=[\dZ])/(?=\d{4}-)|(?<=:\d\d)-(?=\d\d?[./]|\d{4}-)")
+_RANGE_MARK = re.compile(r" +- +| *[–—~] *|(?<=[\dZ])/(?=\d{4}-)|(?<=:\d\d)-(?=\d\d?[./]|\d{4}-)")
+_ODD_SPACES = re.compile(r"\s{2,}|[^\S ]|[\u200b\u200e\u200f\ufeff]")
+_DASHES = re.compile(r" ?[‐‑‒–—−~～〜] ?| -(?=\d\d?[:.h ]|\d\d?$)(?!\d\d:?\d\d$)|(?<=\d)- ")
+_BESIDE_A_TIME = re.compile(rf"(?i)(?<![^\W\d_])(?:{any_of('oclock', 'start')}|de|entre)(?![^\W\d_])[.:]?")
+_BETWEEN_TIMES = re.compile(rf"(?i) (?:{any_of('end')}|a|as|do|et) (?=\d)")
+_BARE_HOURS = re.compile(r"(?:^|(?<=\d[ ,])|(?<=\d[.,] ))(\d\d?) ?h? ?- ?(\d\d?) ?h?$")
+_TIMES_RANGE = re.compile(r"(?<=\d[.h]\d\d)-(?=\d\d?[.h]\d\d$)")
 
-CLOCK_CELL = re.compile(
-    r"(\d\d?)[:.h](\d\d)(?::\d\d)? ?([ap]m)?(?: ?[-–] ?(\d\d?)[:.h](\d\d)(?::\d\d)?)?", re.IGNORECASE
+_CLOCK_CELL = re.compile(
+    r"(\d\d?)[:.h](\d\d)(?::\d\d)? ?([ap]m)?(?: ?- ?(\d\d?)[:.h](\d\d)(?::\d\d)? ?(?:[ap]m)?)?(?: ?h)?",
+    re.IGNORECASE,
 )
 NUMBER_CELL = re.compile(r"[-+−(]?[€$£]? ?[-−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?\)? ?[€$£%-]?")
-UNIT_SUFFIX = re.compile(r"(?<=\d) ?[kM]?Wh?$")
+UNIT_SUFFIX = re.compile(r"(?i)(?<=\d)\s?(?:[kM]?Wh?|[a-zø€$£¢]{1,4}\s?/\s?[kM]Wh)$")
 LONGEST_STAMP = 90
-
-
-def fold(text: str) -> str:
-    """Lower-case words without accents or punctuation, for comparing names."""
-    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
 
 
 def month_number(name: str) -> int | None:
     """The month that a name means in a Western European language."""
     word = fold(name)
-    return _MONTHS.get(word[:4]) or _MONTHS.get(word[:3])
+    return MONTHS.get(word[:4]) or MONTHS.get(word[:3])
+
+
+def plain_time(text: str) -> str:
+    """A stamp or a range without odd spaces and the words around it. A range of bare hours gets its minutes."""
+    text = _DASHES.sub(" - ", _ODD_SPACES.sub(" ", text))
+    text = " ".join(_BETWEEN_TIMES.sub(" - ", _BESIDE_A_TIME.sub(" ", unaccented(text))).split())
+    if (hours := _BARE_HOURS.search(text)) and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        return f"{text[: hours.start()]}{hours[1]}:00 - {hours[2]}:00"
+    return _TIMES_RANGE.sub(" - ", text)
+
+
+def needs_plain_time(shape: str) -> bool:
+    """Whether `plain_time` may change a stamp whose digits have all been replaced by zeros."""
+    return len(shape) <= LONGEST_STAMP and (plain_time(shape) != shape or bool(_BARE_HOURS.search(shape)))
+
+
+def match_clock(text: str) -> re.Match[str] | None:
+    """The hour, the minute and any am or pm of a time of day; then the hour and minute of any end."""
+    return _CLOCK_CELL.fullmatch(plain_time(text)) if len(text) <= LONGEST_STAMP else None
 
 
 def match_stamp(text: str) -> tuple[re.Match[str], re.Match[str] | None] | None:
     """The fields of a stamp, and of its end if it is a range. The end may be a time of day alone."""
-    if not 5 < len(text) <= LONGEST_STAMP:
+    if not 5 < len(text) <= LONGEST_STAMP or (text[0].isalpha() and says(text, "total")):
         return None
     if mark := _RANGE_MARK.search(text):
         start = _match(text, 0, mark.start())
@@ -94,4 +100,4 @@ def is_stamp(text: str) -> bool:
     """Whether a cell is a date. A run of digits counts only if it reads as a recent one."""
     if NUMBER_CELL.fullmatch(text) and text.count(".") < 2:
         return bool(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d( ?[0-2]\d([0-5]\d){0,2})?", text))
-    return match_stamp(text) is not None
+    return len(text) <= LONGEST_STAMP and match_stamp(plain_time(text)) is not None

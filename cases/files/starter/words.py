@@ -1,12 +1,11 @@
-"""What headings say, in each language: the direction of energy, and which column names the meter."""
+"""What headings say: the direction of energy, and which column names the meter."""
 
 import re
 import unicodedata
 from enum import Enum
-from typing import NamedTuple
 
-from cases.reading.grammar import fold
-from cases.reading.units.spellings import find_unit
+from cases.reading.units import find_unit
+from cases.reading.words import any_of, fold
 
 
 class Role(Enum):
@@ -25,74 +24,7 @@ class Role(Enum):
     """Words for both directions at once."""
 
 
-class Language(NamedTuple):
-    """Patterns in lower case and without accents. A space stands for any separator, or none."""
-
-    imports: str
-    exports: str
-    use: str
-    output: str
-    meter: str
-    not_energy: str
-    either: str = ""
-
-
-LANGUAGES = {
-    "English": Language(
-        imports="import(?:s|ed)?|off take|withdrawal|from grid",
-        exports="export(?:s|ed)?|feed in|injection|injected|surplus|to grid",
-        use="consumption|consumed|usage",
-        output="generation|production|pv|solar|wind",
-        meter="meter(?:ing)?|member|participant|customer|household|home|site|name|id|mpan|mprn|nmi|ean|pod",
-        not_energy="price|cost|share|status|quality|flag|reactive|voltage|temperature|irradiance|duration",
-    ),
-    "German": Language(
-        imports="(?:netz|strom|energie)?bezug",
-        exports="(?:netz|strom)?einspeisung|rue?ck(?:lieferung|speisung)|ue?berschuss",
-        use="(?:strom)?verbrauch",
-        output="erzeugung",
-        meter="zae?hl(?:er|punkt)(?:nummer|bezeichnung)?|mitglied|teilnehmer|kunde|(?:mess|markt)lokation|malo",
-        not_energy="preis|kosten|anteil|qualitat|blind[a-z]*|spannung|temperatur",
-        either="lieferung|abgabe",
-    ),
-    "French": Language(
-        imports="soutirage|soutiree?|prelevement",
-        exports="injection|injectee?",
-        use="conso(?:mmation)?",
-        output="production",
-        meter="compteur|prm|pdl|membre|nom",
-        not_energy="prix|cout|statut|qualite",
-    ),
-    "Dutch": Language(
-        imports="afname|levering",
-        exports="injectie|terug levering|invoeding",
-        use="verbruik",
-        output="opwek|productie",
-        meter="meternummer|aansluiting|deelnemer|naam",
-        not_energy="prijs|kosten",
-    ),
-    "Italian": Language(
-        imports="preliev[oi]|prelevata",
-        exports="immission[ei]|immessa",
-        use="consum[oi]",
-        output="produzione",
-        meter="contatore|membro|utente|nome",
-        not_energy="prezzo|costo|reattiva",
-    ),
-    "Spanish": Language(
-        imports="importacion|importada",
-        exports="excedentes?|vertid[oa]|exportacion|exportada|inyeccion",
-        use="consumo",
-        output="generacion|produccion",
-        meter="cups|contador|socio|nombre",
-        not_energy="precio|coste|reactiva",
-    ),
-}
-PLANNED_ROLES = {
-    "load": "load|demand|consumption|usage|verbrauch|last|conso(?:mmation)?|verbruik",
-    "pv": "pv|solar|generation|production|erzeugung|opwek",
-    "wind": "wind",
-}
+PLANNED_ROLES = {"load": any_of("load"), "pv": any_of("pv"), "wind": "wind"}
 """The columns of a table for `decide`."""
 
 _HUMP = "(?<=[a-z])(?=[A-Z])"
@@ -108,7 +40,7 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 def _in_any_language(field: str) -> re.Pattern[str]:
-    return _any_of("|".join(filter(None, (getattr(language, field) for language in LANGUAGES.values()))))
+    return _any_of(any_of(field))
 
 
 _ROLES = {

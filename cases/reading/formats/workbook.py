@@ -1,68 +1,116 @@
-"""The sheets of a workbook as lines of text, so that one reader serves both."""
+"""The sheets of an xlsx or an xls workbook."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime, time, timedelta
-from io import BytesIO
-from pathlib import Path
+from io import BytesIO, StringIO
 from typing import Any
 from zipfile import ZipFile
 
 from cases.errors import InputError
+from cases.reading.formats.archive import BROKEN, ZIP
+from cases.reading.formats.sheet import MOST_CELLS, Sheet, line_of
 
-SEPARATOR = "\x1f"
-MOST_CELLS = 20_000_000
 MOST_UNPACKED_MEGABYTES = 500
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_XLSX, _OTHER_WORKBOOKS = "xl/workbook.xml", {"xl/workbook.bin", "content.xml"}
+Rows = list[list[Any]]
 
 
 def is_workbook(data: bytes) -> bool:
-    """Whether the bytes start as a zip archive or an old Office file does."""
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
-def read_sheets(data: bytes, path: Path) -> dict[str, list[str]]:
-    """The lines of each sheet, numbered as its rows are."""
-    from python_calamine import CalamineWorkbook
-
+    """Whether the bytes are an old Office file, or a zip archive with a workbook's parts."""
+    if not data.startswith(ZIP):
+        return data.startswith(_OLD_OFFICE)
     try:
-        if not data.startswith(b"PK"):
-            raise InputError(f"{path}: this is an old or encrypted workbook. Save it as xlsx without a password.")
-        _check_size(data, path)
-        book = CalamineWorkbook.from_filelike(BytesIO(data))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        return not {_XLSX, *_OTHER_WORKBOOKS}.isdisjoint(ZipFile(BytesIO(data)).namelist())
+    except BROKEN:
+        return False
+
+
+def sheets(data: bytes, place: str) -> dict[str, Sheet]:
+    """The lines of each sheet, numbered as its rows are."""
+    read: Callable[[bytes, str], dict[str, Rows]] = _xlsx if data.startswith(ZIP) else _xls
+    try:
+        found = read(data, place)
     except (InputError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # The library's panics are not `Exception`s.
+    except BaseException as error:  # The xlsx library's panics are not `Exception`s.
         raise InputError(
-            f"{path}: this is not a readable workbook ({error}). Save it again as xlsx or CSV."
+            f"{place}: this is not a readable workbook ({error}). Save it again as xlsx or CSV."
         ) from None
-    return {name: [SEPARATOR.join(map(_text, row)) for row in rows] for name, rows in sheets.items()}
+    return {
+        name: Sheet([line_of(map(_text, row)) for row in rows], is_worksheet=True) for name, rows in found.items()
+    }
 
 
-def _check_size(data: bytes, path: Path) -> None:
+def _xlsx(data: bytes, place: str) -> dict[str, Rows]:
+    from python_calamine import CalamineWorkbook
+
+    _check_size(data, place)
+    book = CalamineWorkbook.from_filelike(BytesIO(data))
+    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+
+
+def _check_size(data: bytes, place: str) -> None:
     """A sheet is read as a full rectangle, so one far cell can ask for all memory."""
     with ZipFile(BytesIO(data)) as archive:
-        archive.getinfo("xl/workbook.xml")
+        if _XLSX not in archive.namelist():
+            raise InputError(f"{place}: this kind of workbook is not read. Save it as xlsx or CSV.")
         if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_MEGABYTES * 2**20:
-            raise InputError(f"{path}: it unpacks to more than {MOST_UNPACKED_MEGABYTES} MB. Save it as CSV.")
+            raise InputError(f"{place}: it unpacks to more than {MOST_UNPACKED_MEGABYTES} MB. Save it as CSV.")
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 sheet = archive.read(name)
-                columns = max(
-                    (int(letters, 36) - 9 for letters in set(re.findall(rb'c r="([A-Z]{1,3})', sheet))), default=1
-                )
-                if columns * max(map(int, re.findall(rb'row r="(\d{1,9})', sheet)), default=1) > 2 * MOST_CELLS:
+                columns = max(map(_column_number, set(re.findall(rb' r="([A-Z]+)\d', sheet))), default=1)
+                if columns * max(map(int, re.findall(rb'row r="(\d{1,9})', sheet)), default=1) > MOST_CELLS:
                     raise InputError(
-                        f"{path}: a sheet spans more than {MOST_CELLS:,} cells. Save the table as CSV."
+                        f"{place}: a sheet spans more than {MOST_CELLS:,} cells. Save the table as CSV."
                     )
 
 
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters[:8])))
+
+
+def _xls(data: bytes, place: str) -> dict[str, Rows]:
+    """These libraries are plain Python, so a damaged file raises an error where native code would end the process.
+
+    olefile opens the container, as it stops at a chain of sectors that runs in a circle.
+    """
+    import olefile
+    import xlrd
+
+    container = olefile.OleFileIO(BytesIO(data))
+    stream = next((name for name in ("Workbook", "Book") if container.exists(name)), None)
+    if stream is None:
+        raise InputError(f"{place}: this is an encrypted workbook, or none. Save it as xlsx without a password.")
+    if container.get_size(stream) > len(data):
+        raise ValueError("it is cut off")
+    contents = container.openstream(stream).read()
+    book = xlrd.open_workbook(file_contents=contents, logfile=StringIO(), ragged_rows=True, on_demand=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return timedelta(cell.value) if cell.value <= 1 else xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return xlrd.error_text_from_code.get(cell.value, "") if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    found, cells = {}, 0
+    for sheet in book:
+        if (cells := cells + sheet.nrows * sheet.ncols) > MOST_CELLS:
+            raise InputError(f"{place}: its sheets span more than {MOST_CELLS:,} cells. Save the table as CSV.")
+        found[sheet.name] = [[*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()]
+    return found
+
+
 def _text(cell: Any) -> str:
+    """A workbook does not tell midnight from a date alone, so neither gets a time."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
     if isinstance(cell, datetime):
-        return f"{cell + timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}"
+        return f"{cell + timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):
         return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return re.sub(r'[\r\n"\x1f\0]', " ", str(cell))
+    return str(cell)

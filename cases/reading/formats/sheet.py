@@ -1,0 +1,31 @@
+"""What every format is turned into."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+SEPARATOR = "\x1f"
+"""Between the cells of a format that has its own way of dividing them."""
+MOST_CELLS = 20_000_000
+MOST_TABLES = 2_000
+MOST_DEPTH = 40
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Lines that may hold a table."""
+
+    lines: list[str]
+    is_divided: bool = True
+    """Whether `SEPARATOR` divides its cells. Otherwise the separator has to be found."""
+    header: int | None = None
+    """The index of its line of headings, if the format tells it."""
+    numbers: Sequence[int] | None = None
+    """The line or record of the file that each line stands for, if not simply counted."""
+    encoding: str | None = None
+    is_worksheet: bool = False
+
+
+def line_of(cells: Iterable[object]) -> str:
+    """The cells as one line."""
+    return SEPARATOR.join(re.sub(r'[\r\n"\x1f\0]', " ", str(cell)) for cell in cells)

@@ -1,31 +1,39 @@
-"""Finds the table in a file: its separator, its header and its last row."""
+"""Finds the tables among a file's lines: their separator, their headers and their rows."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from cases.reading.grammar import NUMBER_CELL, fold, is_number, is_stamp
-from cases.reading.units.spellings import find_unit
+from cases.reading.formats.sheet import MOST_TABLES
+from cases.reading.grammar import NUMBER_CELL, is_number, is_stamp
+from cases.reading.tables.headings import Headings, by_position, read_headings
+from cases.reading.units import units_in
+from cases.reading.words import fold
 
 SEPARATORS = (";", "\t", "|", ",")
 SAMPLE_LINES = 400
 _SAMPLE_CELLS = 30_000
 _LEADING_CELLS = 16
 _MOST_FOOTER_LINES = 200
+_MOST_ODD_LINES = 20_000
 _NUMBERS, _LABELLED, _TEXT = -1, -2, -3
 
 
 @dataclass(frozen=True)
 class Outline:
-    """Where the table lies among a file's lines."""
+    """Where a table lies among a file's lines."""
 
     separator: str
-    header: list[str]
-    first: int
-    end: int
-    weight: int
+    headings: Headings
+    runs: tuple[range, ...]
+    """Its rows. There are several runs if its header comes again, as on each page."""
+    margins: tuple[int, ...]
+    """The lines of its title, header and footer."""
+    weight: int = 0
+    kind: int = _TEXT
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -55,19 +63,29 @@ def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-def find_outline(lines: Sequence[str], separators: Sequence[str], headings: Collection[str]) -> Outline | None:
-    """The best reading over the separators. With `headings`, the table is the one under such a heading."""
+def find_outlines(lines: Sequence[str], separators: Sequence[str], headings: Collection[str]) -> list[Outline]:
+    """The best reading over the separators. With `headings`, the one table is that under such a heading."""
     found = [
-        _under_heading(lines, separator, headings) if headings else _timed(lines, separator)
+        _under_heading(lines, separator, headings) if headings else _timed(lines, separator, range(len(lines)))
         for separator in separators
     ]
-    return max(filter(None, found), key=lambda outline: outline.weight, default=None)
+    if (best := max(filter(None, found), key=lambda outline: outline.weight, default=None)) is None:
+        return []
+    return [best] if headings else _stacked(lines, best)
 
 
-def _sample(lines: Sequence[str], separator: str) -> dict[int, list[str]]:
+def outline_below(lines: Sequence[str], separator: str, header: int) -> Outline:
+    """The table that has its headings in this line, and all below it as its rows."""
+    names = split(lines[header], separator)
+    return Outline(
+        separator, Headings(names), (range(header + 1, len(lines)),), tuple(range(header)), _filled(names)
+    )
+
+
+def _sample(lines: Sequence[str], separator: str, within: range) -> dict[int, list[str]]:
     rows, cells = {}, 0
-    for index, line in enumerate(lines[:SAMPLE_LINES]):
-        if any(row := split(line, separator)):
+    for index in within[:SAMPLE_LINES]:
+        if any(row := split(lines[index], separator)):
             rows[index] = row
             if (cells := cells + min(len(row), 200)) > _SAMPLE_CELLS:
                 break
@@ -75,18 +93,17 @@ def _sample(lines: Sequence[str], separator: str) -> dict[int, list[str]]:
 
 
 def _under_heading(lines: Sequence[str], separator: str, headings: Collection[str]) -> Outline | None:
-    rows = _sample(lines, separator)
-    for index, row in rows.items():
-        if _filled(row) > 1 and any(fold(cell) in headings for cell in row):
-            return Outline(separator, row, index + 1, len(lines), _filled(row))
-    return None
+    """The widest row with such a heading, since a title may have the same word."""
+    rows = _sample(lines, separator, range(len(lines)))
+    headed = [index for index, row in rows.items() if any(fold(cell) in headings for cell in row)]
+    return outline_below(lines, separator, max(headed, key=lambda n: _filled(rows[n]))) if headed else None
 
 
-def _timed(lines: Sequence[str], separator: str) -> Outline | None:
-    """Rows of data are those of the commonest kind; the header is the first wide row of another kind above them."""
-    if not any(separator in line for line in lines[:SAMPLE_LINES]):
+def _timed(lines: Sequence[str], separator: str, within: range) -> Outline | None:
+    """Rows of data are those of the commonest kind; the header is in the rows of other kinds above them."""
+    if not any(separator in lines[index] for index in within[:SAMPLE_LINES]):
         return None
-    rows = _sample(lines, separator)
+    rows = _sample(lines, separator, within)
     kinds = {index: _TEXT if row[0].startswith("#") else _kind(row) for index, row in rows.items()}
     votes: Counter[int] = Counter()
     for index, kind in kinds.items():
@@ -96,19 +113,80 @@ def _timed(lines: Sequence[str], separator: str) -> Outline | None:
         return None
     kind, weight = max(reversed(votes.items()), key=lambda vote: vote[1])
     data = [index for index in rows if kinds[index] == kind]
-    width = sorted(_filled(rows[index]) for index in data)[len(data) // 2]
+    typical = sorted((rows[index] for index in data), key=_filled)[len(data) // 2]
 
-    header, first = [f"column {number + 1}" for number in range(len(rows[data[-1]]))], data[0]
-    above: list[list[str]] = []
-    for index, row in rows.items():
-        if kinds[index] != kind:
-            above += [row] if _filled(row) >= max(1, min(width - 1, 0.6 * width)) and len(row) > 1 else []
-        elif above and _filled(row) > 1:
-            header, first = _header(above), _run_start(index, rows, kinds)
+    headings, first = Headings([by_position(column) for column in range(len(rows[data[-1]]))]), data[0]
+    for index in (index for index in data if _filled(rows[index]) > 1):
+        above = [row for earlier, row in rows.items() if earlier < index and kinds[earlier] != kind]
+        is_headless = index - data[0] > 2 and _filled(rows[data[0]]) >= max(2, _filled(typical))
+        if is_headless or (found := read_headings(above, typical, max(kind, 0))):
+            headings, first = (
+                (headings, first) if is_headless else (found or headings, _run_start(index, rows, kinds))
+            )
             break
-    ends = range(len(lines), max(first, len(lines) - _MOST_FOOTER_LINES), -1)
-    end = next((end for end in ends if _is_data(split(lines[end - 1], separator), kind)), len(lines))
-    return Outline(separator, header, first, end, weight)
+    ends = range(within.stop, max(first, within.stop - _MOST_FOOTER_LINES), -1)
+    end = next((end for end in ends if _is_data(split(lines[end - 1], separator), kind)), within.stop)
+    margins = (*range(within.start, first), *range(end, within.stop))
+    return Outline(separator, headings, (range(first, end),), margins, weight, kind)
+
+
+def _stacked(lines: Sequence[str], whole: Outline) -> list[Outline]:
+    """The tables of which `whole` is the first. One under the same header goes on, unless it repeats a time."""
+    (rows,), separator = whole.runs, whole.separator
+    if not (cuts := _cuts(lines, whole)):
+        return [whole]
+    edges = [0, *cuts[:MOST_TABLES], len(lines)]
+    blocks = [block for edge in pairwise(edges) if (block := _timed(lines, separator, range(*edge)))]
+    tables: list[tuple[Outline, set[str]]] = []
+    summaries: tuple[int, ...] = ()
+    for block in blocks:
+        (run,), times = block.runs, {_time_of(lines[index], block) for index in block.runs[0]} - {""}
+        same = [n for n, (table, own) in enumerate(tables) if table.headings.names == block.headings.names]
+        if same and tables[same[-1]][1].isdisjoint(times) and not _is_retitled(lines, tables[same[-1]][0], block):
+            table, own = tables[same[-1]]
+            tables[same[-1]] = (
+                replace(table, runs=(*table.runs, run), margins=table.margins + block.margins),
+                own | times,
+            )
+        elif len(run) == 1 and len(rows) > 2 and not same:  # A line that sums up the file is part of its title.
+            summaries += (*block.margins, *run)
+        else:
+            tables.append((replace(block, margins=summaries + block.margins), times))
+    return [table for table, _ in tables] or [whole]
+
+
+def _cuts(lines: Sequence[str], outline: Outline) -> list[int]:
+    """The lines among the rows at which the title or header of a further table begins."""
+    (rows,), separator = outline.runs, re.escape(outline.separator)
+    has_digits = re.compile(rf"(?:[^{separator}]*{separator}){{{max(outline.kind, 0)}}}[^{separator}]*?\d\W*\d")
+    odd = [index for index in rows if not has_digits.match(lines[index])] if outline.kind >= 0 else []
+    cuts: list[int] = []
+    for index in odd if len(odd) <= _MOST_ODD_LINES else ():
+        cells = split(lines[index], outline.separator)
+        is_header = _filled(cells) > 1 and _kind(cells) == _TEXT
+        if is_header and any(
+            _is_data(split(line, outline.separator), outline.kind) for line in lines[index + 1 : index + 4]
+        ):
+            while index > rows.start and _kind(split(lines[index - 1], outline.separator)) != outline.kind:
+                index -= 1
+            cuts += [index] if index not in cuts[-1:] else []
+    return cuts
+
+
+def _time_of(line: str, outline: Outline) -> str:
+    """The cells of a row that are no plain numbers, up to the one after its date."""
+    cells = split(line, outline.separator)
+    if not _is_data(cells, outline.kind):
+        return ""
+    return " ".join(cell for cell in cells[: outline.kind + 2] if is_stamp(cell) or not is_number(cell))
+
+
+def _is_retitled(lines: Sequence[str], first: Outline, later: Outline) -> bool:
+    """Whether the titles name other units, so that the same heading means something else."""
+    first_units, later_units = (
+        {unit.name for n in own.margins for unit in units_in(lines[n])} for own in (first, later)
+    )
+    return bool(later_units - first_units)
 
 
 def _run_start(index: int, rows: dict[int, list[str]], kinds: dict[int, int]) -> int:
@@ -124,13 +202,3 @@ def _is_data(cells: list[str], kind: int) -> bool:
     """A row with a broken date counts too, so that it is reported and not dropped as a footer."""
     is_broken = 0 <= kind < len(cells) and bool(re.match(r"\d+[-/.]\d+[-/.]", cells[kind]))
     return is_broken or _kind(cells) == kind
-
-
-def _header(above: list[list[str]]) -> list[str]:
-    """The last row above the data, or the one before it with the last as its units."""
-    names = next((row for row in reversed(above) if not row[0].startswith("#")), above[-1])
-    units = [cell for cell in names[1:] if find_unit(cell, whole=True) or re.fullmatch(r"-+|%|\[.*\]|\(.*\)", cell)]
-    if len(above) > 1 and units and 2 * len(units) >= _filled(names[1:]):
-        pairs = zip(above[-2], names + [""] * len(above[-2]), strict=False)
-        return [f"{name} [{unit.strip('[]()')}]" if find_unit(unit, whole=True) else name for name, unit in pairs]
-    return [names[0].lstrip("# "), *names[1:]]

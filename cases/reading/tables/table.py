@@ -1,81 +1,33 @@
 """A file's table, parsed once: its headings, its cells and the line of every row."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
-from cases.reading.formats import workbook
-from cases.reading.grammar import UNIT_SUFFIX, fold, is_number, is_stamp
+from cases.reading.formats.sheet import SEPARATOR, Sheet
+from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
 from cases.reading.tables.labels import Labels
+from cases.reading.tables.margins import Margins
 from cases.reading.tables.numbers import parse_numbers, proven_marks, reads_either_way
-from cases.reading.tables.outline import SAMPLE_LINES, SEPARATORS, Outline, find_outline, split
-from cases.reading.units.spellings import UNIT_WORDS, find_unit
-from cases.text import WESTERN, decode, find_encoding, read_bytes
+from cases.reading.tables.outline import SAMPLE_LINES, Outline, split
+from cases.reading.units import Unit, find_unit
 
-NO_TABLE = "found no table"
-MOST_MEGABYTES = 600
-MOST_ROWS = 20_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 120_000_000
-_LONGEST_LINE = 1_000_000
 _PADDED_ID = re.compile(r"0\d{2,}")
-_OTHER_CODE_PAGES = ("cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk", "cp1253", "cp1254")
+_LONGEST_SHOWN = 160
 
 
-def read_tables(
-    path: Path, *, encoding: str | None = None, decimal: str | None = None, headings: Collection[str] = ()
-) -> dict[str, "Table"]:
-    """The table of a text file, or of each sheet of a workbook that has one, by the sheet's name."""
-    data = read_bytes(path, MOST_MEGABYTES)
-    separators: tuple[str, ...] = SEPARATORS
-    if workbook.is_workbook(data):
-        sheets, separators = workbook.read_sheets(data, path), (workbook.SEPARATOR,)
-    else:
-        if data.count(b"\n") > MOST_ROWS:
-            raise InputError(f"{path}: the limit is {MOST_ROWS:,} rows. Split the file.")
-        encoding = encoding or find_encoding(data)
-        sheets = {"": _records(decode(data, path, encoding))}
-    del data
-    tables = {}
-    for name, lines in sheets.items():
-        if max(map(len, lines), default=0) > _LONGEST_LINE:
-            raise InputError(f"{path}: a line is longer than {_LONGEST_LINE:,} characters. Is this a table?")
-        outline = find_outline(lines, separators, headings)
-        if outline is None and not name and len(lines) < 1e6:  # Columns lined up with spaces.
-            lines = [re.sub(r" {2,}", "\t", line.strip()) for line in lines]
-            outline = find_outline(lines, ["\t"], headings)
-        if outline:
-            tables[name] = Table(
-                f"{path}[{name}]" if name else str(path), lines, outline, decimal, encoding, bool(headings)
-            )
-    if not tables:
-        wanted = f"a header with {quoted(next(iter(headings)))}" if headings else "rows with a date and a number"
-        raise InputError(f"{path}: {NO_TABLE}. It needs {wanted}, separated by commas, semicolons or tabs.")
-    return tables
-
-
-def _records(text: str) -> list[str]:
-    """A line each. A quoted cell that runs over several lines is joined into its first."""
-    lines = text.split("\n")
-    for index in [index for index, line in enumerate(lines) if line.count('"') % 2] if '"' in text else ():
-        if lines[index].count('"') % 2 == 0:
-            continue
-        close = next(
-            (end for end, line in enumerate(lines[index + 1 : index + 9], index + 1) if line.count('"') % 2), 0
-        )
-        if close and re.search(r'(^|[,;\t|])"[^"]*$', lines[index].replace('""', "")):
-            lines[index : close + 1] = [" ".join(lines[index : close + 1])] + [""] * (close - index)
-        else:
-            lines[index] = lines[index].replace('"', "")
-    return lines
+def shown(line: str) -> str:
+    """A line as it was read, for the end of a message."""
+    text = line.strip().replace(SEPARATOR, " | ")
+    return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 1] + "…"
 
 
 class Table:
@@ -84,24 +36,25 @@ class Table:
     def __init__(
         self,
         source: str,
-        lines: list[str],
+        sheet: Sheet,
         outline: Outline,
         decimal: str | None,
-        encoding: str | None,
         as_text: bool,
+        read_again: Callable[[], list[str]],
     ) -> None:
-        self.source, self.encoding, self.separator, self.decimal = source, encoding, outline.separator, decimal
-        self.header = [unicodedata.normalize("NFC", name) for name in outline.header]
-        self._margins = [
-            split(line, self.separator) for line in lines[: outline.first] + lines[outline.end :] if line
-        ]
+        """The sheet's lines are too many to keep, so a message that shows one gets them by `read_again`."""
+        lines, self._read_again = sheet.lines, read_again
+        self.source, self.separator, self.decimal = source, outline.separator, decimal
+        self.encoding, self.is_worksheet = sheet.encoding, sheet.is_worksheet
+        self.headings, self.header = outline.headings, outline.headings.names
+        margins = (split(lines[index], self.separator) for index in outline.margins if lines[index])
+        self.margins = Margins([row for row in margins if any(row)], outline.headings)
         blank = f' \t\xa0"{self.separator}'
-        kept = [
-            n for n in range(outline.first, outline.end) if lines[n].strip(blank) and not lines[n].startswith("#")
-        ]
+        kept = [n for run in outline.runs for n in run if lines[n].strip(blank) and not lines[n].startswith("#")]
         if not kept:
             raise InputError(f"{source}: there are no rows below the header. Add some.")
-        self.lines = np.array(kept, dtype=np.int64) + 1
+        self._indexes = np.array(kept, dtype=np.int64)
+        self.lines = self._indexes + 1 if sheet.numbers is None else np.array(sheet.numbers)[self._indexes]
         body = [lines[number] for number in kept]
         width = max(len(self.header), max((line.count(self.separator) for line in body), default=0) + 1)
         if width > MOST_COLUMNS or width * len(body) > MOST_CELLS:
@@ -112,7 +65,8 @@ class Table:
         self.sample = [split(line, self.separator) for line in body[::stride]]
         self._cells = self._parse(body, width, as_text)
         self._labels: dict[int, Labels] = {}
-        self._refuse_surplus_cells(width)
+        with self.showing_lines():
+            self._refuse_surplus_cells(width)
 
     def _parse(self, body: list[str], width: int, as_text: bool) -> pd.DataFrame:
         mark = None if as_text else self.decimal or self._mark
@@ -154,11 +108,11 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark of the file as a whole, if its numbers or its kind settle that."""
-        cells = {cell for row in self.sample for cell in row}
+        cells = {UNIT_SUFFIX.sub("", cell) if cell[-1:].isalpha() else cell for row in self.sample for cell in row}
         marks = proven_marks(cells)
         if (
             not marks
-            and self.separator in (",", workbook.SEPARATOR)
+            and self.separator in (",", SEPARATOR)
             and not any("," in cell for cell in cells if reads_either_way(cell))
         ):
             return "."
@@ -170,6 +124,31 @@ class Table:
         return (
             f"{place} column {quoted(self.header[column])}:" if column is not None else place + ":" * (row is None)
         )
+
+    def with_its_line(self, message: str) -> str:
+        """A message about this table, followed by the line that it names, or else by the first row."""
+        if " reads: " in message or self.source not in message:
+            return message
+        named = re.search(rf"{re.escape(self.source)}:(\d+)", message)
+        row = int(np.argmax(self.lines == int(named[1]))) if named else 0
+        line = "".join(self._read_again()[self._indexes[row] :][:1])
+        return f"{message} Line {self.lines[row]} reads: {shown(line)}"
+
+    @contextmanager
+    def showing_lines(self) -> Iterator[None]:
+        """Within this, an error about the table shows the line as it was read."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(*map(self.with_its_line, error.problems)) from None
+        except ValueError as error:
+            if self.source not in str(error):
+                raise
+            raise ValueError(self.with_its_line(str(error))) from None
+
+    def row(self, row: int) -> list[str]:
+        """The cells of one row as text."""
+        return [self.cell(row, column) for column in range(len(self.header))]
 
     def coded(self, column: int) -> Labels:
         """A column as its distinct texts, and which of them each row has."""
@@ -213,12 +192,15 @@ class Table:
             values = self._cells[column].to_numpy(float)[rows]
         else:
             cells = self.text(column, rows)
-            if unit := next(filter(None, (UNIT_SUFFIX.search(cell) for cell in cells[:20])), None):
-                cells = np.array([cell.removesuffix(unit[0]) for cell in cells], dtype=object)
-            values = parse_numbers(cells, self.decimal or self._mark_of(column, set(cells)))
+            if any(cell[-1:].isalpha() and is_number(cell) for cell in self.coded(column).texts[:SAMPLE_LINES]):
+                cells = np.array([UNIT_SUFFIX.sub("", cell) for cell in cells], dtype=object)
+            values = parse_numbers(cells, self.decimal_mark(column, set(cells)))
         return np.where(np.isfinite(values), values, np.nan)
 
-    def _mark_of(self, column: int, cells: set[str]) -> str:
+    def decimal_mark(self, column: int, cells: set[str]) -> str:
+        """The one that is given, or that these cells of a column or else the whole file prove."""
+        if self.decimal:
+            return self.decimal
         marks = proven_marks(cells)
         if len(marks) == 1 or (self._mark and not marks):
             return marks.pop() if marks else str(self._mark)
@@ -226,7 +208,7 @@ class Table:
         if not doubtful:
             return "."
         texts = self.text(column)
-        row = next((row for row, cell in enumerate(texts) if cell in doubtful), 0)
+        row = next((row for row, cell in enumerate(texts) if UNIT_SUFFIX.sub("", cell) in doubtful), 0)
         cause = (
             "has a decimal comma, but others have a point"
             if marks
@@ -235,60 +217,34 @@ class Table:
         raise InputError(f'{self.at(row, column)} {quoted(texts[row])} {cause}. Set decimal: "," or decimal: ".".')
 
     @cached_property
-    def _indexes(self) -> list[dict[str, list[int]]]:
-        indexes: list[dict[str, list[int]]] = [{}, {}, {}]
-        for column, heading in enumerate(self.header):
-            for index, spelt in zip(indexes, (heading, _squeezed(heading), _stem(heading)), strict=True):
-                index.setdefault(spelt, []).append(column)
-        return indexes
-
-    @cached_property
-    def labels(self) -> dict[str, str]:
-        """What the title rows and the footer say for each label: after a colon, in the next cell, or below it."""
-        labels: dict[str, str] = {}
-        for row, below in zip(self._margins, [*self._margins[1:], []], strict=False):
-            is_pair = sum(map(bool, row)) <= 2
-            for column, cell in enumerate(row if row != self.header else ()):
-                name, _, rest = cell.partition(":")
-                beside = row[column + 1 : column + 2] if is_pair else below[column : column + 1]
-                labels.setdefault(fold(name), rest.strip() or "".join(beside))
-        return labels
-
-    def label(self, pattern: str) -> str:
-        """What is said for the first label that fits a pattern; empty if none does."""
-        return next((said for name, said in self.labels.items() if re.fullmatch(pattern, name)), "")
-
-    @cached_property
     def numeric(self) -> set[int]:
-        """The columns with numbers in their first rows."""
-        cells = ((column, cell) for row in self.sample[:50] for column, cell in enumerate(row[: len(self.header)]))
-        return {column for column, cell in cells if is_number(cell)}
+        """The columns with numbers."""
+        found = set()
+        for column in range(len(self.header)):
+            if self.is_text(column):
+                has_numbers = any(is_number(cell) for row in self.sample for cell in row[column : column + 1])
+            else:
+                has_numbers = self._cells[column].first_valid_index() is not None
+            found |= {column} if has_numbers else set()
+        return found
 
     @cached_property
-    def unit_column(self) -> int | None:
-        """The column that gives each row's unit."""
-        return next(
-            (column for column, name in enumerate(self.header) if re.fullmatch(UNIT_WORDS, fold(name))), None
+    def text_columns(self) -> list[int]:
+        """The columns with words and no numbers."""
+        return [column for column in range(len(self.header)) if self.is_text(column) and column not in self.numeric]
+
+    @cached_property
+    def header_units(self) -> list[tuple[str, Unit]]:
+        """Each unit that the header names anywhere, with a cell that does."""
+        cells = dict.fromkeys(
+            cell for row in (self.header, *self.headings.others) for cell in row if "w" in cell.lower()
         )
+        by_unit = {find_unit(cell): cell for cell in cells}
+        return [(cell, unit) for unit, cell in by_unit.items() if unit]
 
     def find(self, name: str) -> int | None:
-        """The column with this heading: exactly, or in any case and spacing, or without its unit."""
-        if self.encoding == WESTERN and not name.isascii() and name not in self.header:
-            for code_page in _OTHER_CODE_PAGES:  # The name asked for settles the code page.
-                with suppress(UnicodeError):
-                    if (recoded := name.encode(code_page).decode(WESTERN)) in self.header:
-                        return self.header.index(recoded)
-        for spelt, index in zip((name.strip(), _squeezed(name), _squeezed(name)), self._indexes, strict=True):
-            found = index.get(spelt, []) if spelt else []
-            if len(found) > 1:
-                raise InputError(
-                    f"{self.source}: {quoted(name)} fits the columns "
-                    f"{listed(quoted(self.header[c]) for c in found)}. "
-                    "Give the whole heading, or rename one."
-                )
-            if found:
-                return found[0]
-        return None
+        """The column that a name means, if any."""
+        return self.headings.find(name, self.source, self.encoding)
 
     def column(self, name: str) -> int:
         """As `find`, but a column that is not there is an error."""
@@ -297,13 +253,3 @@ class Table:
                 f"{self.source}: no column {quoted(name)}. {suggestion(name, filter(None, self.header), 'columns')}"
             )
         return found
-
-
-def _squeezed(heading: str) -> str:
-    return fold(heading).replace(" ", "")
-
-
-def _stem(heading: str) -> str:
-    """A heading up to its unit."""
-    stem = re.split(r" ?[(\[]", heading)[0]
-    return _squeezed(re.sub(r"(?i)[ _]([a-z€$]+[ _]per[ _])?[kmg]?wh?$", "", stem) if find_unit(stem) else stem)

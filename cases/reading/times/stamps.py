@@ -12,7 +12,14 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, quoted
-from cases.reading.grammar import LONGEST_STAMP, OFFSET_MINUTES, match_stamp, month_number
+from cases.reading.grammar import (
+    LONGEST_STAMP,
+    OFFSET_MINUTES,
+    match_stamp,
+    month_number,
+    needs_plain_time,
+    plain_time,
+)
 
 DAY_S = 86_400
 NO_YEAR = 1904
@@ -35,6 +42,8 @@ class Stamps:
     """`start` or `end`, if the file shows which it stamps."""
     has_year: bool = True
     notes: tuple[str, ...] = ()
+    is_bare: np.ndarray | None = None
+    """The cells with a date alone, if others have a time of day."""
 
 
 def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -47,7 +56,12 @@ def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarr
 
 def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str]) -> Stamps:
     """Read stamps in any spelling. `order` is day-first or month-first; `at` names a cell's place."""
-    codes, shapes = pd.factorize(np.array("\n".join(cells).translate(_SHAPE).split("\n"), dtype=object))
+    codes, shapes = _shapes(cells)
+    if odd := [code for code, shape in enumerate(shapes[:_MOST_SHAPES]) if needs_plain_time(shape)]:
+        is_odd, cells = np.isin(codes, odd), cells.copy()
+        places, texts = pd.factorize(cells[is_odd])
+        cells[is_odd] = np.array(list(map(plain_time, texts)), dtype=object)[places]
+        codes, shapes = _shapes(cells)
     start, end = ({name: np.full(len(cells), np.nan) for name in (*_FIELDS, "offset", "dotted")} for _ in range(2))
     by_shape = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     for shape, rows in zip(shapes[:_MOST_SHAPES], by_shape, strict=False):
@@ -60,7 +74,11 @@ def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str])
     has_year = not np.isnan(start["year"]).all()
     order, notes = _date_order(start, order, cells, at)
     time = _time_of_day(start)
-    stamps = Stamps(_date(start, order) + time, start["offset"], has_year=has_year, notes=notes)
+    wall, is_timed = _date(start, order) + time, ~np.isnan(start["hour"])
+    is_bare = ~is_timed & ~np.isnan(wall)
+    stamps = Stamps(
+        wall, start["offset"], has_year=has_year, notes=notes, is_bare=is_bare if is_timed.any() else None
+    )
     if not np.isnan(end["hour"]).all():
         dated = _date(end, order) + _time_of_day(end) - stamps.wall
         return replace(
@@ -73,6 +91,11 @@ def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str])
             stamps, offset=stamps.offset * np.nan, length=_round_the_clock(-stamps.offset - time), side="start"
         )
     return replace(stamps, side="end") if np.any(time == DAY_S) else stamps
+
+
+def _shapes(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    codes, shapes = pd.factorize(np.array("\n".join(cells).translate(_SHAPE).split("\n"), dtype=object))
+    return codes, shapes
 
 
 def _round_the_clock(seconds: np.ndarray) -> np.ndarray:

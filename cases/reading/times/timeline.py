@@ -7,29 +7,16 @@ from datetime import tzinfo
 import numpy as np
 
 from cases.errors import InputError
-from cases.horizon import parse_zone
-from cases.reading.grammar import CLOCK_CELL, OFFSET_MINUTES, fold, is_stamp, match_stamp
+from cases.reading.grammar import NUMBER_CELL, is_stamp, match_clock, match_stamp, plain_time
 from cases.reading.tables.table import Table
-from cases.reading.times.stamps import DAY_S, NO_YEAR, Stamps, parse_stamps, seconds_of
+from cases.reading.times.numbered import counted, dates_from_parts, named_parts, with_counter
+from cases.reading.times.stamps import DAY_S, Stamps, parse_stamps
+from cases.reading.times.stated_zone import stated_zone, zone_of_columns
+from cases.reading.words import fold, says
 
 NO_DATES = "found no dates"
-_PARTS = {
-    "year": "year|yr|jahr|annee|jaar|ano|anno",
-    "month": "month|mo|monat|mois|maand|mes|mese",
-    "day": "day|dy|tag|jour|dag|dia|giorno",
-    "hour": r"(delivery |trading )?(hours?|hr|he|stunde|heure|uur|hora|ora|time)( ending| beginning| of day)?",
-    "minute": "minutes?|min|minuut|minuto",
-    "period": r"(settlement |trading )?(period|periodo|interval|quarter( hour)?|position|slot)( id| number)?",
-}
-_END_WORDS = re.compile(r"\b(end|ending|ends|bis|ende|until|to|tot|fin|fine|hasta)\b")
-_TIME_WORDS = re.compile(r"time|date|stamp|epoch|unix|zeit|datum|^ts$|^start$")
-_ZONE_PAIRS = {
-    "cet cest": "CET",
-    "mez mesz": "CET",
-    "eet eest": "EET",
-    "wet west": "WET",
-    "gmt bst": "Europe/London",
-}
+_LEADING_COLUMNS = 24
+_MOST_AHEAD_S, _QUARTER_S = 14 * 3600, 900
 
 
 @dataclass(frozen=True)
@@ -45,52 +32,97 @@ class Timeline:
     """For a row per day, the column of each interval. Stamps then run along the rows."""
     ordinal: np.ndarray | None = None
     """Seconds since the day began, where intervals are numbered and so take no notice of clock changes."""
+    unsettled_clock: str = ""
+    """What the file says of a clock, if that does not settle the zone."""
+    is_total: np.ndarray | None = None
+    """The rows that have a date alone where even midnight is written with its time. They have no stamp."""
 
 
 def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Timeline:
     """Use the named columns, or find them."""
-    columns = [table.column(name) for name in names] or list(range(min(len(table.header), 24)))
+    columns = [table.column(name) for name in names] or list(range(min(len(table.header), _LEADING_COLUMNS)))
     typical = {column: _typical(table, column) for column in columns}
-    parts = {
-        part: column
-        for column in reversed(columns)
-        for part, words in _PARTS.items()
-        if re.fullmatch(words, fold(re.sub(r"\(.*\)", "", table.header[column]))) and typical[column].isdigit()
-    }
+    whole_numbers = [column for column in columns if typical[column].isdigit()]
     dated = [column for column in columns if is_stamp(typical[column])]
-    clocks = [
-        c for c in columns if (clock := CLOCK_CELL.fullmatch(typical[c])) and _is_clock(clock, table.header[c])
-    ]
-
+    # A reading such as 20001120 looks like a date, so digits alone count only where nothing else is one.
+    dated = [column for column in dated if not typical[column].isdigit()] or dated
+    parts = named_parts(table, whole_numbers)
     if dated:
-        dated.sort(
-            key=lambda column: (
-                _is_constant(table, column),
-                not _has_offset(typical[column]),
-                _says_end(table, column),
-            )
-        )
-        used = [dated[0]]
-        if not _has_time(table, dated[0]):
-            used += sorted(clocks, key=lambda column: (_says_end(table, column), abs(column - dated[0] - 1)))[:1]
-        cells = table.text(used[0]) if len(used) == 1 else with_clocks(*map(table.text, used))
-        stamps = parse_stamps(cells, order, lambda row: table.at(row, used[0]))
+        timeline, used = _from_stamps(table, dated, _clock_columns(table, typical, is_named=bool(names)), order)
     elif {"month", "day"} <= parts.keys():
         used = [parts[part] for part in ("year", "month", "day") if part in parts]
-        year = table.numbers(parts["year"]) if "year" in parts else np.full(len(table.lines), NO_YEAR)
-        wall = seconds_of(year, table.numbers(parts["month"]), table.numbers(parts["day"]))
-        stamps = Stamps(wall, wall * np.nan, has_year="year" in parts)
+        timeline = Timeline(dates_from_parts(table, parts), tuple(used), None)
+    elif found := counted(table, columns):
+        used = [found[1]]
+        twins = [c for c in columns if says(table.header[c], "time") and counted(table, [c])]
+        timeline = Timeline(found[0], (*used, *twins), None)
     else:
-        return _counted(table, columns)
+        raise InputError(
+            f"{table.at(0)} {NO_DATES}. Write them as 2024-05-12 00:00, or name their columns with time:."
+        )
 
-    timeline = Timeline(stamps, (*used, *dated, *clocks), named_zone(table, used))
-    if not np.any(np.nan_to_num(stamps.wall) % DAY_S):
-        timeline = _across(table, timeline) or _with_hours(table, timeline, parts)
+    if not np.any(np.nan_to_num(timeline.stamps.wall) % DAY_S):
+        others = [column for column in whole_numbers if column not in timeline.columns]
+        if across := _across(table, timeline):
+            timeline = across
+        elif numbered := with_counter(table, timeline.stamps, parts, others):
+            stamps, more, ordinal = numbered
+            timeline = replace(timeline, stamps=stamps, columns=(*timeline.columns, *more), ordinal=ordinal)
+            used += more[:1]
     if timeline.stamps.side is None:
-        ends = [_says_end(table, column) for column in dict.fromkeys([*used, *dated, *clocks])]
-        side = "end" if any(ends[: len(used)]) else "start" if any(ends) else None
+        is_end = any(_says_end(table, column) for column in used)
+        side = (
+            "end" if is_end else "start" if any(_says_end(table, column) for column in timeline.columns) else None
+        )
         timeline = replace(timeline, stamps=replace(timeline.stamps, side=side))
-    return timeline
+    return _on_its_clock(table, timeline, used, [column for column in dated if column not in used], order)
+
+
+def _from_stamps(
+    table: Table, dated: list[int], clocks: list[int], order: str | None
+) -> tuple[Timeline, list[int]]:
+    """The best column of dates, with the nearest column of times if it has none itself."""
+    used = [
+        min(dated, key=lambda c: (_is_constant(table, c), not _has_offset(_typical(table, c)), _says_end(table, c)))
+    ]
+    if _has_time(table, used[0]):
+        clocks = [column for column in clocks if not NUMBER_CELL.fullmatch(_typical(table, column))]
+    else:
+        used += sorted(clocks, key=lambda column: (_says_end(table, column), abs(column - used[0] - 1)))[:1]
+    cells = table.text(used[0]) if len(used) == 1 else with_clocks(*map(table.text, used))
+    stamps, is_total = parse_stamps(cells, order, lambda row: table.at(row, used[0])), None
+    if stamps.is_bare is not None and np.any(stamps.wall[~stamps.is_bare] % DAY_S == 0):
+        is_total = stamps.is_bare
+        stamps = replace(stamps, wall=np.where(is_total, np.nan, stamps.wall), is_bare=None)
+    return Timeline(stamps, tuple(dict.fromkeys([*used, *dated, *clocks])), None, is_total=is_total), used
+
+
+def _on_its_clock(
+    table: Table, timeline: Timeline, used: list[int], others: list[int], order: str | None
+) -> Timeline:
+    """With the zone that the file states. Stamps in UTC beside local ones leave no doubt about either."""
+    stamps, stated = timeline.stamps, stated_zone(table, used)
+    if not timeline.across and np.isnan(stamps.offset).all():
+        offsets = stated.offsets
+        for other in (column for column in others if _has_time(table, column) and offsets is None):
+            offsets = _offsets_between(table, stamps, (used[0], other), stated.zone, order)
+        if offsets is not None:
+            return replace(timeline, stamps=replace(stamps, offset=offsets), zone=stated.zone)
+    return replace(timeline, zone=stated.zone, unsettled_clock=stated.unsettled)
+
+
+def _offsets_between(
+    table: Table, stamps: Stamps, columns: tuple[int, int], zone: tzinfo | None, order: str | None
+) -> np.ndarray | None:
+    """The offsets of the first column's stamps, if the second shows the same moments, and one of them is in UTC."""
+    own_is_utc, other_is_utc = (str(z) in ("UTC", "GMT") for z in (zone, zone_of_columns(table, [columns[1]])))
+    if own_is_utc == other_is_utc or _says_end(table, columns[0]) != _says_end(table, columns[1]):
+        return None
+    ahead_s = stamps.wall - parse_stamps(table.text(columns[1]), order, lambda row: table.at(row, columns[1])).wall
+    known = ahead_s[~np.isnan(ahead_s)]
+    if not len(known) or np.any(known % _QUARTER_S) or np.abs(known).max() > _MOST_AHEAD_S or np.ptp(known) > 3600:
+        return None
+    return 0 * stamps.wall if own_is_utc else ahead_s
 
 
 def _typical(table: Table, column: int) -> str:
@@ -98,9 +130,17 @@ def _typical(table: Table, column: int) -> str:
     return cells[len(cells) // 2] if cells else ""
 
 
-def _is_clock(clock: re.Match[str], heading: str) -> bool:
-    """12.30 is a time only under a heading that says so."""
-    return ":" in clock[0] or "h" in clock[0] or bool(_TIME_WORDS.search(fold(heading)))
+def _clock_columns(table: Table, typical: dict[int, str], *, is_named: bool) -> list[int]:
+    """12.30 is a time only if its heading says so, its whole column fits, and no column is more plainly one."""
+    clocks = [column for column, cell in typical.items() if match_clock(cell) and not is_stamp(cell)]
+
+    def is_dotted_clock(column: int) -> bool:
+        cells = [cell for row in table.sample for cell in row[column : column + 1] if NUMBER_CELL.fullmatch(cell)]
+        is_headed = is_named or says(table.header[column], "time", "start", "end")
+        return is_headed and all(re.fullmatch(r"([01]?\d|2[0-4])\.[0-5]\d", cell) for cell in cells)
+
+    plain = [column for column in clocks if not NUMBER_CELL.fullmatch(typical[column])]
+    return plain or list(filter(is_dotted_clock, clocks))
 
 
 def _is_constant(table: Table, column: int) -> bool:
@@ -108,72 +148,34 @@ def _is_constant(table: Table, column: int) -> bool:
 
 
 def _has_offset(cell: str) -> bool:
-    found = match_stamp(cell)
+    found = match_stamp(plain_time(cell))
     return bool(found and (found[0]["sign"] or found[0]["zone"]))
 
 
 def _has_time(table: Table, column: int) -> bool:
     cells = (row[column] for row in table.sample[:50] if column < len(row))
     return any(
-        (found := match_stamp(cell)) and int(found[0]["hour"] or 0) + int(found[0]["minute"] or 0) for cell in cells
+        (found := match_stamp(plain_time(cell))) and int(found[0]["hour"] or 0) + int(found[0]["minute"] or 0)
+        for cell in cells
     )
 
 
 def _says_end(table: Table, column: int) -> bool:
-    heading = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.header[column]))
-    return bool(_END_WORDS.search(heading)) and not re.search(r"\b(from|start|von)\b", heading)
+    return says(table.header[column], "end") and not says(table.header[column], "start")
 
 
 def with_clocks(dates: np.ndarray, clocks: np.ndarray) -> np.ndarray:
     """A column of dates and one of times of day, as one column of stamps."""
     pairs = zip(dates, clocks, strict=True)
     return np.array(
-        [f"{date.removesuffix(' 00:00:00')} {clock}" if clock else "" for date, clock in pairs], dtype=object
-    )
-
-
-def _counted(table: Table, columns: list[int]) -> Timeline:
-    """Unix time, or a spreadsheet's day numbers, under a heading that speaks of time."""
-    for column in columns:
-        if _TIME_WORDS.search(fold(table.header[column])):
-            values = table.numbers(column)
-            for unit_s, epoch_s in ((1, 0), (1e-3, 0), (DAY_S, -25_569 * DAY_S)):
-                wall = (values * unit_s + epoch_s).round()
-                if (plausible := (wall > 3e8) & (wall < 5e9)).mean() > 0.5:
-                    wall = np.where(plausible, wall, np.nan)
-                    return Timeline(Stamps(wall, wall * (np.nan if epoch_s else 0)), (column,), None)
-    raise InputError(f"{table.at(0)} {NO_DATES}. Write them as 2024-05-12 00:00, or name their columns with time:.")
-
-
-def _with_hours(table: Table, timeline: Timeline, parts: dict[str, int]) -> Timeline:
-    """Add columns of hours and minutes, or of numbered intervals. Numbers from 1 count the interval itself."""
-    counter = parts.get("hour", parts.get("period"))
-    if counter is None:
-        return timeline
-    stamps, numbers = timeline.stamps, table.numbers(counter)
-    minutes = table.numbers(parts["minute"]) if "minute" in parts else np.zeros(len(numbers))
-    least, most = np.nanmin(numbers), np.nanmax(numbers)
-    step_s = (
-        3600 if "hour" in parts and most <= 25 else 1800 if 25 < most <= 50 else 900 if 50 < most <= 100 else 3600
-    )
-    from_one = bool(least >= 1 and (most >= 24 or "hour" not in parts or "ending" in fold(table.header[counter])))
-    seconds = np.where(
-        (numbers >= 0) & (numbers <= 100), (numbers - from_one) * step_s + 60 * (minutes % 60), np.nan
-    )
-    if "period" in parts and "hour" in parts:
-        seconds += 900 * (table.numbers(parts["period"]) - 1) * (np.nanmax(table.numbers(parts["period"])) == 4)
-    stamps = replace(stamps, wall=stamps.wall + seconds, side="start" if from_one else None)
-    return replace(
-        timeline, stamps=stamps, columns=(*timeline.columns, *parts.values()), ordinal=seconds if from_one else None
+        [f"{date.removesuffix(' 00:00:00')} {clock}".strip() if date else "" for date, clock in pairs], dtype=object
     )
 
 
 def _across(table: Table, timeline: Timeline) -> Timeline | None:
     """A row per day, with headings such as 00:15, 00:00-00:15 or H1."""
     clocks = {
-        c: clock
-        for c, name in enumerate(table.header)
-        if (clock := CLOCK_CELL.fullmatch(re.sub(r" ?[(\[].*", "", name)))
+        c: clock for c, name in enumerate(table.header) if (clock := match_clock(re.sub(r" ?[(\[].*", "", name)))
     }
     numbered = {
         c: int(n[1])
@@ -191,30 +193,5 @@ def _across(table: Table, timeline: Timeline) -> Timeline | None:
     else:
         return None
     wall = (timeline.stamps.wall[:, None] + seconds).ravel()
-    stamps = replace(timeline.stamps, wall=wall, offset=wall * np.nan, length=None, side=side)
+    stamps = replace(timeline.stamps, wall=wall, offset=wall * np.nan, length=None, side=side, is_bare=None)
     return replace(timeline, stamps=stamps, across=tuple(clocks if len(clocks) >= 4 else numbered))
-
-
-def named_zone(table: Table, columns: list[int]) -> tzinfo | None:
-    """The zone that the headings of these columns name, or else the title rows."""
-    heading = " ".join(table.header[column] for column in columns)
-    words = fold(heading)
-    if offset := re.search(r"(?:UTC|GMT) ?[-+]\d\d?(?::\d\d)?", heading, re.IGNORECASE):
-        return _zone(offset[0])
-    named = [zone for pair, zone in _ZONE_PAIRS.items() if pair in words] + [
-        w for w in words.split() if w in ("utc", "gmt", "cet", "eet")
-    ]
-    return (
-        _zone(named[0].upper() if "/" not in named[0] else named[0]) if named else _zone(table.label("time ?zone"))
-    )
-
-
-def _zone(text: str) -> tzinfo | None:
-    text = text.strip()
-    if re.fullmatch(r"[-+]?\d\d?(\.\d+)?", text) or text.lower() in OFFSET_MINUTES.keys() - {"cet", "eet", "wet"}:
-        minutes = OFFSET_MINUTES[text.lower()] if text.isalpha() else round(60 * float(text))
-        text = "{}{:02}:{:02}".format("-" if minutes < 0 else "+", *divmod(abs(minutes), 60))
-    try:
-        return parse_zone(text) if text else None
-    except ValueError:
-        return None

@@ -1,7 +1,7 @@
 """From the clock on the wall to UTC, across clock changes."""
 
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -46,4 +46,11 @@ def place(wall: np.ndarray, offset: np.ndarray, zone: tzinfo | None) -> Placed:
     doubled = doubled[late[doubled] < np.max(utc[exists], initial=-np.inf)]
     return Placed(
         np.append(entries[exists], doubled), np.append(utc[exists], late[doubled]), entries[~exists], doubled
+    )
+
+
+def keep_the_same_time(zone: tzinfo, other: tzinfo) -> bool:
+    """Whether two zones have the same offsets, in winter and in summer."""
+    return all(
+        zone.utcoffset(day) == other.utcoffset(day) for day in (datetime(2025, 1, 15), datetime(2025, 7, 15))
     )

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from cases.errors import quoted
 from cases.horizon import Zone
-from cases.reading.units.spellings import find_unit
+from cases.reading.units import find_unit
 from cases.section import Number, Section
 
 CUMULATIVE = re.compile(r"[ ,(]*cumulative\)? *", re.IGNORECASE)
@@ -87,3 +87,8 @@ class Needs:
     zone: tzinfo | None = None
     years: tuple[int, ...] = ()
     step_s: float | None = None
+
+    @property
+    def is_for_a_case(self) -> bool:
+        """Whether the values will be used, so that a doubt about them is an error and not a note."""
+        return bool(self.kind or self.step_s)

@@ -7,15 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cases.errors import InputError, listed, quoted, suggestion
-from cases.horizon import parse_zone
+from cases.errors import InputError
 from cases.reading.keys import Needs, SeriesFile
-from cases.reading.tables.table import Table, read_tables
+from cases.reading.tables.finding import choose_table, read_tables
+from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.timeline import Timeline, find_timeline
-from cases.reading.units.spellings import Unit
+from cases.reading.units import Unit
 from cases.reading.values.column import Column
 from cases.reading.values.meters import power_of_readings
+from cases.reading.values.stated_unit import unit_of
 from cases.reading.values.trace import Trace
 
 Cached = TypeVar("Cached")
@@ -64,22 +65,14 @@ class FileReader:
         return self.once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
 
     def table(self, source: SeriesFile) -> Table:
-        """The table of the file: of a workbook, the named sheet or the first that has the column."""
-        path, tables = self.path(source), self.tables(source)
-        if source.sheet is not None and source.sheet not in tables:
-            raise InputError(
-                f"{path}: no table on a sheet {quoted(source.sheet)}. {suggestion(source.sheet, tables, 'sheets')}"
-            )
-        having = [name for name, table in tables.items() if source.column and table.find(source.column) is not None]
-        if len(having) > 1 and source.sheet is None:
-            raise InputError(f"{path}: the sheets {listed(having)} all have {quoted(source.column)}. Set sheet:.")
-        return tables[source.sheet or next(iter(having or tables))]
+        """The table of the file that the source means."""
+        return choose_table(self.tables(source), self.path(source), source.sheet, source.column)
 
     def timeline(self, table: Table, source: SeriesFile) -> Timeline:
         """Where the table keeps its time."""
-        return self.once(
-            (id(table), source.time, source.dates), lambda: find_timeline(table, source.time, source.dates)
-        )
+        with table.showing_lines():
+            key = id(table), source.time, source.dates
+            return self.once(key, lambda: find_timeline(table, source.time, source.dates))
 
     def clock(self, source: SeriesFile) -> str | Offsets | None:
         """The zone that is given for a series or that its file names; else the offsets in its stamps, if any."""
@@ -93,17 +86,24 @@ class FileReader:
     def read(self, source: SeriesFile, needs: Needs) -> Found:
         """Find the column, its times and its unit."""
         table = self.table(source)
-        column = Column(table, self.timeline(table, source), source)
-        zone = parse_zone(source.zone) if source.zone else column.timeline.zone
+        with table.showing_lines():
+            return self._read(Column(table, self.timeline(table, source), source), needs)
+
+    def _read(self, column: Column, needs: Needs) -> Found:
+        source = column.source
+        zone, notes = column.zone(needs)
         entries = column.dated(self.once((id(column.timeline), str(source.where)), column.chosen))
         values = column.numbers(entries)
-        unit, notes = column.unit(entries, needs.kind)
+        entries, values = column.without_idle_rows(entries, values)
+        stated = unit_of(column, entries, needs.kind)
+        unit, values = stated.unit, values * stated.relative
         cumulative = column.is_cumulative(values, entries, unit, notes)
 
         years = column.years(needs)
         key = (
             id(column.timeline),
             str(source.where),
+            len(entries),
             zone or needs.zone,
             source.stamps,
             years,
@@ -113,7 +113,8 @@ class FileReader:
         intervals = self.once(
             key, lambda: column.intervals(entries, zone or needs.zone, years, cumulative, needs.step_s)
         )
-        values = values * (unit.factor if unit else 1.0)
+        factor, more = stated.factor(column, intervals.step_s, is_cumulative=cumulative)
+        values, notes = values * factor, notes + more
         notes += column.clock_notes(intervals, values[np.searchsorted(entries, intervals.skipped)])
         trace = Trace(
             intervals.starts,
@@ -124,10 +125,11 @@ class FileReader:
             zone or needs.zone or column.stated_zone(entries),
             column.why_missing,
             column.why_repeated,
+            showing_lines=column.table.showing_lines,
         )
         trace, step_s = trace.without_repeats(source.repeats) if source.repeats else trace, intervals.step_s
         if cumulative:
-            trace, step_s, more = power_of_readings(trace, step_s, source.gaps, source.resets)
+            trace, step_s, more = power_of_readings(trace, step_s, source.resets)
             notes += more
         elif unit and unit.kind == "energy":
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))

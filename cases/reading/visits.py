@@ -1,34 +1,34 @@
 """A table with a row per visit of a car, as chargers export it."""
 
 import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
 
 from cases.errors import InputError, listed, quoted
-from cases.reading.grammar import CLOCK_CELL, UNIT_SUFFIX, fold, is_stamp
+from cases.reading.grammar import UNIT_SUFFIX, is_stamp, match_clock
 from cases.reading.keys import SeriesFile, VisitsFile
 from cases.reading.reader import FileReader
+from cases.reading.tables.finding import NO_TABLE
 from cases.reading.tables.numbers import NO_VALUE
-from cases.reading.tables.table import NO_TABLE, Table
+from cases.reading.tables.table import Table
 from cases.reading.times.stamps import DAY_S, parse_stamps
-from cases.reading.times.timeline import named_zone, with_clocks
-from cases.reading.units.spellings import find_unit
+from cases.reading.times.stated_zone import stated_zone
+from cases.reading.times.timeline import with_clocks
+from cases.reading.units import find_unit
+from cases.reading.words import any_of, apart, fold, says
 from cases.text import decode, find_encoding, read_bytes
 
-_PLUG = r"plug(ged)? ?|connect|disconnect|unplug|arriv|depart|leaves|[ae]i?n ?gesteckt|ab ?gesteckt"
 _WORDS = {
-    "arrives": r"\b(arriv|start|begin|plug(ged)? ?in|connect|from|von|ankunft|ladestart|ladebeginn|[ae]i?ngesteckt"
-    r"|debut|aankomst|inizio|inicio|created)",
-    "leaves": r"\b(leav|depart|end|stop|finish|plug(ged)? ?out|unplug|disconnect|to\b|until|bis\b|abfahrt|ladeende"
-    r"|a[bu]s?gesteckt|fin\b|eind|vertrek|fine\b)",
-    "duration": r"\b(duration|dauer|ladedauer|duree|duur|durata|duracion)",
-    "needs_kwh": r"\b(needs|energ|charged|delivered|consum|lademenge|geladen|verbrauch|verbruik|volume|kwh\b)",
+    "arrives": ("arrives", "start"),
+    "leaves": ("leaves", "end"),
+    "duration": ("duration",),
+    "needs_kwh": ("energy", "use"),
 }
-_NOT_THE_ENERGY = re.compile(
-    r"\b(meter|reading|za?e?hlerstand|start|stop|end|ende|cost|kosten|price|preis|solar|pv|green|grid|netz|soc)\b"
-)
+_NOT_THE_ENERGY = ("meter", "start", "end", "leaves", "not_energy", "output")
 _DURATION = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(?:(\d+):(\d\d)(?::(\d\d))?)")
 _SECONDS_IN = {"h": 3600, "hours": 3600, "min": 60, "minutes": 60, "s": 1, "sec": 1, "seconds": 1}
 _MOST_HEADER_MEGABYTES = 1
@@ -46,6 +46,7 @@ class VisitRows:
     places: list[str]
     zone: tzinfo | None
     notes: list[str]
+    showing_lines: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 def read_visits(source: VisitsFile, reader: FileReader) -> VisitRows:
@@ -58,6 +59,11 @@ def read_visits(source: VisitsFile, reader: FileReader) -> VisitRows:
             empty = np.zeros((2, 0))
             return VisitRows(empty, empty, np.zeros(0), [], None, [f"{source.file} lists no visits."])
         raise
+    with table.showing_lines():
+        return _read(table, source)
+
+
+def _read(table: Table, source: VisitsFile) -> VisitRows:
     arrives, leaves = _time_columns(table, source, "arrives"), _time_columns(table, source, "leaves")
     if not arrives:
         raise _no_column(table, "arrives")
@@ -76,13 +82,21 @@ def read_visits(source: VisitsFile, reader: FileReader) -> VisitRows:
         wall[1] += _durations_s(table, rows, duration)
     places = [f"{table.source}:{line}" for line in table.lines[rows].tolist()]
     needs_kwh = _energies_kwh(table, rows, energy, source.unit)
-    return VisitRows(wall, offset, needs_kwh, places, named_zone(table, arrives), [*notes, *more])
+    stated = stated_zone(table, arrives)
+    if stated.offsets is not None:
+        offset = np.where(np.isnan(offset), stated.offsets[rows], offset)
+    if stated.unsettled and not source.zone and np.isnan(offset).any():
+        raise InputError(
+            f"{table.source}: it mentions a clock ({quoted(stated.unsettled)}). "
+            "Set zone:, as in UTC or Europe/Berlin."
+        )
+    return VisitRows(wall, offset, needs_kwh, places, stated.zone, [*notes, *more], table.showing_lines)
 
 
 def _is_only_a_header(reader: FileReader, source: SeriesFile) -> bool:
     data = read_bytes(path := reader.path(source), _MOST_HEADER_MEGABYTES)
     words = fold(decode(data, path, source.encoding or find_encoding(data)))
-    return bool(re.search(_WORDS["arrives"], words)) and not re.search(r"\d", words)
+    return says(words, *_WORDS["arrives"]) and not re.search(r"\d", words)
 
 
 def _is_unnamed(table: Table, rows: np.ndarray, arrives: list[int]) -> np.ndarray:
@@ -94,12 +108,8 @@ def _is_unnamed(table: Table, rows: np.ndarray, arrives: list[int]) -> np.ndarra
     return has_date
 
 
-def _words_of(heading: str) -> str:
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading))
-
-
 def _headed(table: Table, what: str) -> list[int]:
-    return [column for column, heading in enumerate(table.header) if re.search(_WORDS[what], _words_of(heading))]
+    return [column for column, heading in enumerate(table.header) if says(heading, *_WORDS[what])]
 
 
 def _cells(table: Table, column: int) -> list[str]:
@@ -111,7 +121,7 @@ def _holds_dates(table: Table, column: int) -> bool:
 
 
 def _holds_clocks(table: Table, column: int) -> bool:
-    return any(":" in cell and CLOCK_CELL.fullmatch(cell) for cell in _cells(table, column))
+    return any(":" in cell and match_clock(cell) for cell in _cells(table, column))
 
 
 def _time_columns(table: Table, source: VisitsFile, key: str) -> list[int]:
@@ -120,7 +130,7 @@ def _time_columns(table: Table, source: VisitsFile, key: str) -> list[int]:
         columns = [table.column(name) for name in names]
     else:
         columns = [c for c in _headed(table, key) if _holds_dates(table, c) or _holds_clocks(table, c)]
-        columns = [c for c in columns if re.search(_PLUG, _words_of(table.header[c]))] or columns
+        columns = [c for c in columns if re.search(any_of("plug"), fold(table.header[c]))] or columns
     dates = [column for column in columns if _holds_dates(table, column)]
     clocks = [column for column in columns if column not in dates]
     if len(dates) > 1 or len(clocks) > 1:
@@ -142,7 +152,12 @@ def _energy_column(table: Table, source: VisitsFile, taken: set[int]) -> int:
     units = {column: find_unit(heading) for column, heading in enumerate(table.header) if column not in taken}
     named = _headed(table, "needs_kwh")
     columns = [column for column, unit in units.items() if (unit.kind == "energy" if unit else column in named)]
-    columns = [column for column in columns if not _NOT_THE_ENERGY.search(_words_of(table.header[column]))]
+    columns = [
+        column
+        for column in columns
+        if not re.search(any_of("reading"), fold(table.header[column]).replace("total", ""))
+    ]
+    columns = [column for column in columns if not says(table.header[column], *_NOT_THE_ENERGY)]
     if len(columns) > 1:
         raise _several_columns(table, "needs_kwh", columns)
     if not columns:
@@ -190,7 +205,9 @@ def _moments(
 
 def _durations_s(table: Table, rows: np.ndarray, column: int) -> np.ndarray:
     """Hours and minutes, or a number in the unit of its heading."""
-    unit_s = next((_SECONDS_IN[word] for word in _words_of(table.header[column]).split() if word in _SECONDS_IN), 0)
+    unit_s = next(
+        (_SECONDS_IN[word] for word in fold(apart(table.header[column])).split() if word in _SECONDS_IN), 0
+    )
     seconds = table.numbers(column, rows) * (unit_s or np.nan)
     for number, cell in enumerate(table.text(column, rows)):
         if clock := _DURATION.fullmatch(cell):
@@ -208,9 +225,17 @@ def _energies_kwh(table: Table, rows: np.ndarray, column: int, given: str | None
     if (is_wrong := ~(values >= 0)).any():
         number = int(is_wrong.argmax())
         raise InputError(f"{table.at(rows[number], column)} {quoted(cells[number])} is no energy. Give 0 or more.")
-    suffix = next(filter(None, map(UNIT_SUFFIX.search, cells)), None)
-    stated = find_unit(table.header[column]) or (suffix and find_unit(suffix[0], whole=True))
-    unit = find_unit(given, whole=True) if given else stated
+    suffixes = {find_unit(found[0], whole=True) for found in map(UNIT_SUFFIX.search, cells) if found}
+    in_columns = {
+        find_unit(text, whole=True)
+        for c in table.text_columns
+        if says(table.header[c], "unit")
+        for text in table.text(c, rows)
+    }
+    stated = ({find_unit(table.header[column])} | suffixes | in_columns) - {None}
+    if len(stated) > 1 and not given:
+        raise InputError(f"{table.at(None, column)} its rows are in different units. Write them all in kWh.")
+    unit = find_unit(given, whole=True) if given else next(iter(stated), None)
     if unit and unit.kind != "energy":
         raise InputError(f"{table.at(None, column)} it is in {unit.name}, but an energy is needed. Set unit: kWh.")
     if not unit and len(values) and np.median(values) > _MOST_PLAIN_KWH:

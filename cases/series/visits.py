@@ -123,7 +123,8 @@ def _resolve(value: Any, info: ValidationInfo) -> Visits:
     if isinstance(value, Mapping):
         source = VisitsFile.model_validate(value)
         rows = reading.files.once(repr(source), lambda: read_visits(source, reading.files))
-        listed = reading.files.once((repr(source), zone), lambda: _placed(rows, source.zone, zone))
+        with rows.showing_lines():
+            listed = reading.files.once((repr(source), zone), lambda: _placed(rows, source.zone, zone))
         reading.note(rows.notes)
     else:
         listed = _placed(_rows_of(_LIST.validate_python(value or [])), None, zone)

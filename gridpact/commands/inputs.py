@@ -17,7 +17,10 @@ Gaps = Annotated[str | None, typer.Option(metavar="interpolate|previous|zero", h
 
 def series(
     context: typer.Context,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV, TSV or xlsx file.")],
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="CSV, xlsx, xls, JSON, NEM12 or Green Button XML; also as zip or gz."),
+    ],
     column: Annotated[str | None, typer.Option(help="The heading of the values.")] = None,
     zone: Zone = None,
     unit: Unit = None,
@@ -33,7 +36,7 @@ def series(
     dates: Dates = None,
     decimal: shared.Decimal = None,
     time: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="A column with the time.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet, table or channel, if there are several.")] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
     as_json: shared.Json = False,
     out: shared.Out = None,

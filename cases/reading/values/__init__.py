@@ -1,1 +1,1 @@
-"""Stage 4: from a column's cells to a value for each interval."""
+"""Stages 4 and 5: from a column's cells to a value for each interval, and the unit of those values."""

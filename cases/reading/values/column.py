@@ -1,6 +1,5 @@
 """One series within a table: which cells it has, what unit they are in, and what to say when they are wrong."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta, timezone, tzinfo
@@ -8,16 +7,21 @@ from datetime import timedelta, timezone, tzinfo
 import numpy as np
 
 from cases.errors import InputError, listed, quoted
-from cases.reading.grammar import NUMBER_CELL, UNIT_SUFFIX, fold
+from cases.horizon import parse_zone
 from cases.reading.keys import CUMULATIVE, Needs, SeriesFile
 from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table
 from cases.reading.times.intervals import Intervals, find_intervals
+from cases.reading.times.stamps import DAY_S
+from cases.reading.times.stated_zone import names_a_moment
 from cases.reading.times.timeline import Timeline
-from cases.reading.units.spellings import UNIT_WORDS, Unit, as_price, find_unit
+from cases.reading.times.zones import keep_the_same_time
+from cases.reading.units import Unit
 from cases.reading.values.meters import looks_cumulative
+from cases.reading.values.totals import sums_of_days, sums_of_neighbours
+from cases.reading.words import says
 
-_KIND_NAMES = {"power": "a power or an energy", "price": "a price per energy", "emissions": "a mass per energy"}
+_LEADING_CELLS = 16
 
 
 class Column:
@@ -31,12 +35,15 @@ class Column:
     def _named(self) -> int:
         column = self.table.column(str(self.source.column))
         if column in self.timeline.columns:
-            raise InputError(f"{self.table.at(None, column)} this column holds the time. Name a column of values.")
+            raise InputError(
+                f"{self.table.at(None, column)} this column is taken for the time. "
+                "Name a column of values, or the time's columns with time:."
+            )
         return column
 
     def _only_numbers(self) -> int:
         if len(columns := value_columns(self.table, self.timeline)) != 1:
-            names = listed(quoted(self.table.header[column]) for column in columns)
+            names = listed(quoted(self.table.headings.unique_name(column)) for column in columns)
             raise InputError(
                 f"{self.table.source}: name the column to read. Those with numbers are: {names or 'none'}."
             )
@@ -68,62 +75,56 @@ class Column:
         return values[row_of, entries % len(self.columns)]
 
     def dated(self, entries: np.ndarray) -> np.ndarray:
-        """The entries with a stamp. Rows of words, such as a repeated header or a subtotal, are passed over."""
+        """The entries with a stamp. Rows of words, such as a repeated header, and totals are passed over."""
         has_stamp = ~np.isnan(self.timeline.stamps.wall[entries])
-        if not has_stamp.all():
-            column = self.timeline.columns[0]
-            stamps, values = self.table.text(column), self.table.text(self.columns[0])
-            for row in np.unique(entries[~has_stamp] // len(self.columns)).tolist():
-                is_sum = re.search("total|sum|average|mean|gesamt|totaal", stamps[row].lower())
-                if (
-                    stamps[row][:1].isdigit()
-                    or not has_stamp.any()
-                    or (NUMBER_CELL.fullmatch(values[row]) and not is_sum)
-                ):
-                    raise InputError(
-                        f"{self.table.at(row, column)} the row has no valid date and time ({quoted(stamps[row])}). "
-                        "Write it as the others are, or as 2024-05-12 00:00."
-                    )
+        if has_stamp.all():
+            return entries
+        table, column, is_total = self.table, self.timeline.columns[0], self.timeline.is_total
+        values = self.numbers(entries)
+        sums_up = sums_of_neighbours(values, ~has_stamp)
+        for position in np.flatnonzero(~has_stamp).tolist():
+            row = self._cell(entries[position])[0]
+            if (is_total is not None and is_total[row]) or (has_stamp.any() and sums_up[position]):
+                continue
+            stamp = " ".join(table.cell(row, own) for own in self.timeline.columns[:2]).strip()
+            is_idle = not stamp[:1].isdigit() and np.isnan(values[position])
+            if not has_stamp.any() or not (is_idle or says(" ".join(table.row(row)[:_LEADING_CELLS]), "total")):
+                raise InputError(
+                    f"{table.at(row, column)} the row has no valid date and time ({quoted(stamp)}). "
+                    "Write it as the others are, or as 2024-05-12 00:00."
+                )
         return entries[has_stamp]
 
-    def unit(self, entries: np.ndarray, kind: str | None) -> tuple[Unit | None, list[str]]:
-        """The unit given, or else the one that the file states."""
-        unit = (
-            find_unit(CUMULATIVE.sub("", self.source.unit), whole=True)
-            if self.source.unit
-            else self._stated_unit(entries)
-        )
-        unit = as_price(unit) if unit and kind == "price" else unit
-        if unit and kind and kind != unit.kind.replace("energy", "power"):
-            raise InputError(
-                f"{self.at(None)} it is in {unit.name}, but {_KIND_NAMES.get(kind, kind)} is needed. "
-                "Name another column, or set unit:."
-            )
-        if unit and not self.source.unit and unit.kind != "energy" and self.source.scale == unit.factor != 1:
-            note = (
-                f"{self.at(None)} its unit {unit.name} is converted by itself, "
-                f"so scale: {unit.factor:g} is not applied again."
-            )
-            return replace(unit, factor=1.0), [note]
-        return unit, []
+    def without_idle_rows(self, entries: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Without days' totals that look like midnights, and without a blank row that only opens the first day."""
+        stamps, kept = self.timeline.stamps, np.ones(len(entries), dtype=bool)
+        if stamps.is_bare is not None and not self.timeline.across and (is_bare := stamps.is_bare[entries]).any():
+            kept &= ~(is_bare & sums_of_days(values, stamps.wall[entries], is_bare))
+        if len(entries) > 2 and np.isnan(values[[0, -1]]).any() and (self.source.stamps or stamps.side) != "start":
+            wall = stamps.wall[entries]
+            first = int(wall.argmin())
+            if wall[first] % DAY_S == wall.max() % DAY_S == 0 and np.any(wall % DAY_S):
+                kept[first] = not np.isnan(values[first]) or self.why_missing(entries[first]) is not None
+        return (entries, values) if kept.all() else (entries[kept], values[kept])
 
-    def _stated_unit(self, entries: np.ndarray) -> Unit | None:
-        table, rows = self.table, entries // len(self.columns)
-        if unit := find_unit(self.heading):
-            return unit
-        if (column := table.unit_column) is not None:
-            if len(stated := set(table.text(column, rows)) - {""}) > 1:
-                raise InputError(
-                    f"{table.at(None, column)} the rows are in {listed(sorted(stated))}. Pick one with where:."
-                )
-            return find_unit("".join(stated), whole=True)
-        if table.is_text(self.columns[0]) and (suffix := UNIT_SUFFIX.search(table.cell(rows[0], self.columns[0]))):
-            return find_unit(suffix[0], whole=True)
-        own = fold(self.heading)
-        labelled = table.labels.get(f"{own} units") or table.labels.get(f"{own} unit", "")
-        if len(self.columns) > 1 or len(value_columns(table, self.timeline)) == 1:
-            labelled = labelled or table.label(UNIT_WORDS)
-        return find_unit(labelled, whole=True) or find_unit(table.labels.get(own, ""))
+    def zone(self, needs: Needs) -> tuple[tzinfo | None, list[str]]:
+        """The zone that is given, or else that which the file states. One that it only mentions is asked for."""
+        stated, source = self.timeline.zone, self.table.source
+        if self.source.zone:
+            given = parse_zone(self.source.zone)
+            if stated and not keep_the_same_time(stated, given):
+                return given, [f"{source}: the file says {stated}, but zone: {self.source.zone} is used."]
+            return given, []
+        mention = self.timeline.unsettled_clock
+        if stated or not mention or not np.isnan(self.timeline.stamps.offset).all():
+            return stated, []
+        doubt = (
+            f"{source}: it mentions a clock ({quoted(mention)}), but that does not settle its stamps' zone. "
+            "Set zone: on the series, as in UTC, UTC+1 or Europe/Berlin."
+        )
+        if needs.is_for_a_case or not names_a_moment(mention):
+            raise InputError(doubt)
+        return None, [doubt]
 
     def is_cumulative(self, values: np.ndarray, entries: np.ndarray, unit: Unit | None, notes: list[str]) -> bool:
         """Whether the values of these entries are readings of a meter."""

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cases.errors import InputError
-from cases.reading.grammar import fold
 from cases.reading.values.trace import Trace
+from cases.reading.words import any_of, fold
 
-_METER_WORDS = re.compile(r"cumul|kumul|reading|counter|stand\b|\bindex\b|\bstate\b|lifetime|total")
+_METER_WORDS = re.compile(any_of("reading"))
 _LARGEST_SLIP = 0.1
 
 
@@ -26,9 +26,7 @@ def looks_cumulative(values: np.ndarray, heading: str) -> bool | None:
     return None if len(values) > 48 else False
 
 
-def power_of_readings(
-    readings: Trace, step_s: float, gaps: str | None, resets: bool
-) -> tuple[Trace, float, list[str]]:
+def power_of_readings(readings: Trace, step_s: float, resets: bool) -> tuple[Trace, float, list[str]]:
     """The mean power between readings in kWh, the step to show it at, and what had to be smoothed over."""
     for entry in readings.entries[np.isnan(readings.values)][:10_000].tolist():
         if cause := readings.why_missing(entry):
@@ -62,14 +60,11 @@ def power_of_readings(
     if not is_regular:
         step_s = 3600.0
     if (long := lengths > 1.5 * step_s).any():
-        if is_regular and gaps is None:
-            power[long] = np.nan
-        else:
-            notes.append(
-                f"{known.at(None)} readings are up to {lengths.max() / 3600:.3g} h apart; energy is spread evenly."
-            )
+        notes.append(
+            f"{known.at(None)} readings are up to {lengths.max() / 3600:.3g} h apart; energy is spread evenly."
+        )
     trace = replace(known.pick(slice(1, None)), starts=moments[:-1], ends=moments[1:], values=power)
-    if is_regular and gaps:
+    if is_regular:
         trace = replace(trace, bridged=tuple(zip(trace.starts[long], trace.ends[long], strict=True)))
     grain = step_s if not is_regular else min(step_s, 900)
     first, last = np.floor(moments[0] / grain) * grain, np.ceil(moments[-1] / grain) * grain

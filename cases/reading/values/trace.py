@@ -1,6 +1,7 @@
 """A series as intervals with values, and its mean over any steps."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from typing import Self
@@ -12,6 +13,7 @@ from cases.errors import InputError
 
 _SLACK_S = 0.01
 _MOST_STRETCHES = 3
+_MOST_CELLS_CHECKED = 10_000
 _IF_NOT_A_MEMBER = "If the member joined later or left earlier, set joins: or leaves:."
 
 
@@ -44,6 +46,8 @@ class Trace:
     """A member's readings, for which the time before the first and after the last is a gap like any other."""
     bridged: tuple[tuple[float, float], ...] = ()
     """The starts and ends of gaps between cumulative readings, over which the energy was spread."""
+    showing_lines: Callable[[], AbstractContextManager[None]] = nullcontext
+    """Within this, an error shows the line of the file that it names."""
 
     def label(self, seconds: float) -> str:
         """A moment, for a message."""
@@ -59,6 +63,17 @@ class Trace:
             entries=self.entries[rows],
         )
 
+    def without_blank_ends(self, notes: list[str]) -> tuple[Self, list[str]]:
+        """From the first value to the last, with a note if that leaves anything out."""
+        known = np.flatnonzero(~np.isnan(self.values))
+        if not len(known) or known[-1] - known[0] + 1 == len(self.values):
+            return self, notes
+        cut = np.r_[self.entries[: known[0]], self.entries[known[-1] + 1 :]].tolist()
+        if any(map(self.why_missing, cut[:_MOST_CELLS_CHECKED])):
+            return self, notes
+        note = f"{self.at(cut[0])} {len(cut)} of the rows at the start or the end have no value, and are left out."
+        return self.pick(slice(known[0], known[-1] + 1)), [*notes, note]
+
     def without_repeats(self, how: str) -> Self:
         """One interval per stamp: the first, the last, the mean or the sum."""
         values = pd.Series(self.values).groupby(self.starts).agg(how, **({"min_count": 1} if how == "sum" else {}))
@@ -66,6 +81,14 @@ class Trace:
 
     def means(self, edges: np.ndarray, gaps: str | None) -> Means:
         """The mean between each pair of edges, which conserves energy."""
+        trace = self
+        if self.is_meter and self.bridged and gaps is None:  # A bill depends on when energy flowed.
+            is_bridged = np.isin(self.starts, [start for start, _ in self.bridged])
+            trace = replace(self, values=np.where(is_bridged, np.nan, self.values), bridged=())
+        with self.showing_lines():
+            return trace._means(edges, gaps)
+
+    def _means(self, edges: np.ndarray, gaps: str | None) -> Means:
         self._refuse_if_too_short(edges)
         estimated = np.zeros(len(edges) - 1, dtype=bool)
         for start, end in self.bridged:
@@ -87,7 +110,7 @@ class Trace:
         values = np.where(inside | (np.diff(cuts) <= 2 * _SLACK_S), window.values[rows], np.nan)
         notes, pieces = [], np.searchsorted(cuts, edges[:-1])
         if (missing := np.isnan(values)).any():
-            for entry in window.entries[rows[missing & inside]][:10_000].tolist():
+            for entry in window.entries[rows[missing & inside]][:_MOST_CELLS_CHECKED].tolist():
                 if cause := self.why_missing(entry):
                     raise InputError(f"{self.at(entry)} {cause}")
             piece = int(missing.argmax())

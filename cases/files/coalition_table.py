@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from cases.errors import InputError, listed, quoted
-from cases.reading.grammar import fold
-from cases.reading.tables.table import Table, read_tables
+from cases.reading.tables.finding import read_tables
+from cases.reading.tables.table import Table
+from cases.reading.words import fold, is_word
 
-_NAMES = ("coalition", "coalitions", "members")
-_VALUES = ("cost", "costs", "value", "profit", "worth")
-_TOTALS = ("total", "sum", "grand total")
+_NAMES = ("coalition", "coalitions", "members", "koalition", "coalitie", "coalizione", "coalicion")
+_VALUES = ("cost", "costs", "value", "profit", "worth", "kosten", "wert", "cout", "valeur", "costo", "coste")
 _NOBODY = ("", "{}", "∅", "()")
 
 
@@ -27,6 +27,11 @@ def read_coalition_table(path: Path, decimal: str | None = None) -> tuple[list[s
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal: {quoted(decimal)} is not a decimal mark. Give "." or ",".')
     table = next(iter(read_tables(path, decimal=decimal, headings=_NAMES).values()))
+    with table.showing_lines():
+        return _read(table)
+
+
+def _read(table: Table) -> tuple[list[str], dict[frozenset[str], float]]:
     names, column = _column(table, _NAMES), _column(table, _VALUES)
     players: dict[str, None] = {}
     rows: dict[frozenset[str], int] = {}
@@ -37,7 +42,7 @@ def read_coalition_table(path: Path, decimal: str | None = None) -> tuple[list[s
         # A spreadsheet's guard against formulas is no part of a name.
         parts = re.split(r"(?<!\\)\+", re.sub(r"^'(?=[-=+@])", "", text))
         members = [name.strip().replace("\\+", "+") for name in parts]
-        is_footer = (row > last or (row == last and fold(text) in _TOTALS)) and not players.keys() >= set(members)
+        is_footer = (row > last or (row == last and is_word(text, "total"))) and not players.keys() >= set(members)
         if (text in _NOBODY and not abs(values[row]) > 0) or text == table.header[names] or is_footer:
             continue
         if "" in members or len(set(members)) < len(members):

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, ValidationError
 
 from cases.errors import InputError, quoted, suggestion
 from cases.files.document import Document, KeyPath
+from cases.files.member_rows import named_rows
 from cases.files.problems import describe
-from cases.reading.grammar import NUMBER_CELL, fold
-from cases.reading.tables.table import read_tables
+from cases.reading.tables.finding import choose_table, read_tables
+from cases.reading.words import fold
 from cases.section import Section
 
 KEY = "microgrid_table"
@@ -29,6 +30,10 @@ class MemberTable(Section):
     rows: list[dict[str, Any]] = Field(default_factory=list)
     name: str = "name"
     """The column with the members' names."""
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
 
 
 def expand(document: Document) -> Document:
@@ -68,18 +73,12 @@ class _Holder(Section):
 
 
 def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[str, Any]]]:
-    table = next(iter(read_tables(document.folder / str(spec.file), headings=[fold(spec.name)]).values()))
-    columns = {}
-    for column, heading in enumerate(table.header):
-        cells = table.text(column)
-        if fold(heading) != fold(spec.name) and all(NUMBER_CELL.fullmatch(cell) for cell in cells if cell):
-            numbers = table.numbers(column)
-            marked = np.array([bool(re.search("[.,]", cell)) for cell in cells]) & ~np.isnan(numbers)
-            cells = np.where(marked, numbers.astype(str), cells)  # Whole numbers may be labels, such as 007.
-        columns[heading] = cells
-    return [
-        (table.at(row), {name: cells[row] for name, cells in columns.items()}) for row in range(len(table.lines))
-    ]
+    path = document.folder / str(spec.file).replace("\\", "/")
+    tables = read_tables(path, encoding=spec.encoding, decimal=spec.decimal, headings=[fold(spec.name)])
+    table = choose_table(tables, path, spec.sheet, None)
+    with table.showing_lines():
+        rows = named_rows(table, [fold(heading) for heading in table.header].index(fold(spec.name)), spec.dates)
+    return [(table.at(row), cells) for row, cells in rows.items()]
 
 
 def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Document) -> Any:

@@ -13,7 +13,7 @@ from cases.errors import InputError
 from cases.files.document import Document
 from cases.files.loading import CaseLike, bundled_cases, load_case
 from cases.files.member_table import KEY, MemberTable
-from cases.files.pandapower.case import case_for_network
+from cases.files.pandapower.case import case_for_network, is_network_file
 from cases.files.problems import describe
 from cases.files.starter.choice import bundled_files, case_for
 from cases.files.starter.planned import starter_case
@@ -41,6 +41,8 @@ def read_series(file: str | PathLike[str], column: str | None = None, **keys: An
     source = _source(file, keys | {"column": column})
     found = FileReader(Path()).read(source, Needs())
     trace, notes = found.trace, list(found.notes)
+    if source.gaps is None:
+        trace, notes = trace.without_blank_ends(notes)
     lengths = trace.ends - trace.starts
     step_s = (
         float(lengths.min()) if np.all(found.step_s % lengths.min() == 0) and lengths.min() >= 60 else found.step_s
@@ -83,7 +85,7 @@ def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None
     if table is not None and str(table) in bundled_cases() and not Path(table).exists():
         write_files(bundled_files(str(table), target))
         return []
-    if table is not None and Path(table).suffix.lower() == ".json":
+    if table is not None and is_network_file(Path(table)):
         text, notes = case_for_network(Path(table))
     else:
         text, notes = (starter_case(target), []) if table is None else case_for(target, _source(table, keys))

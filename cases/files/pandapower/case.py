@@ -1,6 +1,7 @@
 """The case for a pandapower network: one hour at its loads and generation."""
 
 import json
+from contextlib import suppress
 from io import StringIO
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from cases.files.loading import load_case
 from cases.files.pandapower import branches, vetting
 from cases.files.pandapower.saved import Row, SavedNet, read_net
 from cases.files.pandapower.topology import Topology
+from cases.reading.tables.finding import read_tables
+from cases.text import read_bytes
 
 _HEAD = """\
 # Imported from {name}: one hour at its loads and generation, with a member at each bus that has any.
@@ -148,3 +151,12 @@ def _notes(net: SavedNet, topology: Topology) -> list[str]:
         "These unknown fields hold only text, and are taken as labels: {}.": vetting.labels(net),
     }
     return [sentence.format(listed(items)) for sentence, items in about.items() if items]
+
+
+def is_network_file(path: Path) -> bool:
+    """Whether a file is meant as pandapower's: JSON that has its classes, or has no list of readings."""
+    if path.suffix.lower() != ".json":
+        return False
+    with suppress(InputError):
+        return b'"pandapowerNet"' in read_bytes(path, MOST_MEGABYTES) or not read_tables(path)
+    return True

@@ -8,10 +8,11 @@ import pandas as pd
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.words import Role, may_be_energy, name_and_role, names_a_load, names_a_meter
-from cases.reading.grammar import fold
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
-from cases.reading.units.spellings import find_unit
+from cases.reading.tables.table import Table
+from cases.reading.units import find_unit
+from cases.reading.words import fold
 from cases.schema.case import MOST_MEMBERS
 
 _MOST_REPEATED = 0.1
@@ -20,7 +21,10 @@ _MOST_DIRECTIONS = 24
 _MOST_LONG_COLUMNS = 40
 _SERIAL_DIGITS = 6
 _SURE = (Role.IMPORT, Role.EXPORT, Role.EITHER)
-_REGISTER = re.compile(r"(tariff? ?|[tlf])[123]|[hn]t|day|night|dag|nacht|hp|hc|(off ?)?peak")
+_AS_A_METER = {Role.USE: Role.IMPORT, Role.OUTPUT: Role.EXPORT}
+_REGISTER = re.compile(
+    r"(tariff? ?|[tlf])[123]|[hn]t|day|night|dag|nacht|hp|hc|(off ?)?peak|(laag|hoog|dal|normaal) ?tarief"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self.table = self.reader.table(self.source)
+        self.header = _with_directions(self.table)
         self.timeline = self.reader.timeline(self.table, self.source)
         taken = {*self.timeline.columns, *self.timeline.across}
         self._others = [column for column, name in enumerate(self.table.header) if name and column not in taken]
@@ -87,7 +92,7 @@ class Layout:
             used = directed
         else:
             used = [] if self.timeline.across else self._only_values(headings)
-        unused = [self.table.header[column] for column in self._others if self._is_value(column)]
+        unused = [self.header[column] for column in self._others if self._is_value(column)]
         if unused := [heading for heading in unused if heading not in set(used)]:
             self.notes.append(f"{self.table.source}: these columns were not used: {listed(map(quoted, unused))}.")
         if len(sheets := list(self.reader.tables(self.source))) > 1 and self.source.sheet is None:
@@ -102,12 +107,11 @@ class Layout:
 
     def _in_column(self, heading: str) -> Channel:
         name, role = name_and_role(heading)
-        return Channel(
-            name if role else "", role, self.source.model_copy(update={"column": heading or None}), heading
-        )
+        column = self.table.headings.unique_name(self.header.index(heading)) if heading else None
+        return Channel(name if role else "", role, self.source.model_copy(update={"column": column}), heading)
 
     def _is_value(self, column: int) -> bool:
-        heading = self.table.header[column]
+        heading = self.header[column]
         if column in (self._meter, self._direction):
             return False
         if name_and_role(heading)[1] is None and self._is_serial_number(column):
@@ -126,12 +130,12 @@ class Layout:
         )
 
     def _value_headings(self) -> list[str]:
-        headings = (self.table.header[column] for column in self._others if self._is_value(column))
+        headings = (self.header[column] for column in self._others if self._is_value(column))
         return [heading for heading in headings if may_be_energy(heading)]
 
     def _only_values(self, headings: list[str]) -> list[str]:
         """The one column of values, where the headings give no direction. A column that never varies is a label."""
-        varying = [heading for heading in headings if len(self._texts(self.table.header.index(heading))) > 1]
+        varying = [heading for heading in headings if len(self._texts(self.header.index(heading))) > 1]
         if len(chosen := varying or headings) > 1:
             raise InputError(
                 f"{self.table.source}: it is not clear which of {listed(map(quoted, chosen))} holds the readings. "
@@ -261,3 +265,22 @@ class Layout:
                     raise InputError(f"{self.table.at(rows[0], self._meter)} the row names no meter. Fill it in.")
                 meters[name] = rows
         return meters
+
+
+def _with_directions(table: Table) -> list[str]:
+    """Each heading, with the direction that another row of the header gives it, if it has none itself."""
+    headings = []
+    for column, name in enumerate(table.header):
+        above = [] if column not in table.numeric or name_and_role(name)[1] else table.headings.over(column)
+        said = [text for text in above if name_and_role(text)[1] and not name_and_role(text)[0]]
+        role = name_and_role(said[0])[1] if said else None
+        headings.append(f"{name} {_AS_A_METER.get(role, role).value}" if role else name)
+    return headings
+
+
+def layouts_of(source: SeriesFile, reader: FileReader) -> list[Layout]:
+    """One for each table or channel of a file. Of a workbook's sheets, the first."""
+    tables = reader.tables(source)
+    if source.sheet or len(tables) == 1 or all(table.is_worksheet for table in tables.values()):
+        return [Layout(source, reader)]
+    return [Layout(source.model_copy(update={"sheet": name}), reader) for name in tables]

@@ -7,8 +7,8 @@ from pathlib import Path
 from cases.errors import InputError
 from cases.files.loading import BUNDLED
 from cases.files.meter_notes import few
-from cases.files.starter.channels import Layout
-from cases.files.starter.folder import channels_in_folder
+from cases.files.starter.channels import Channel, Layout, layouts_of
+from cases.files.starter.folder import channels_in_folder, directed_channels
 from cases.files.starter.metered import case_for_meters
 from cases.files.starter.planned import case_for_table
 from cases.reading.keys import SeriesFile
@@ -26,16 +26,23 @@ def case_for(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
     unzoned = source.model_copy(update={"zone": None})  # The zone is the case's; a file that names one keeps it.
     if Path(source.file).is_dir():
         channels, notes = channels_in_folder(unzoned, reader)
-    elif (layout := Layout(unzoned, reader)).holds_meters:
-        channels = [replace(found, member=found.member or Path(source.file).stem) for found in layout.channels()]
-        notes = layout.notes
+    elif (layouts := layouts_of(unzoned, reader))[1:] or layouts[0].holds_meters:
+        channels = [channel for layout in layouts for channel in _named_channels(layout, len(layouts))]
+        notes = [note for layout in layouts for note in layout.notes]
         if not channels:
             raise InputError(f'{source.file}: found no readings. Head their columns "import kWh" and "export kWh".')
     else:
         text, notes = case_for_table(target, source, reader)
-        return text, notes + [_MIXED] * layout.has_directions
+        return text, notes + [_MIXED] * layouts[0].has_directions
     text, more = case_for_meters(target, channels, source.zone, reader)
     return text, few(notes) + more
+
+
+def _named_channels(layout: Layout, tables: int) -> list[Channel]:
+    """A member that the table does not name is called as its meter in the title rows, or as the file."""
+    stem = Path(layout.source.file.removesuffix(".gz")).stem
+    name = (layout.table.margins.label("meter") if tables > 1 else "") or stem
+    return [replace(found, member=found.member or name) for found in directed_channels(layout, "")]
 
 
 def bundled_files(name: str, target: Path) -> dict[Path, bytes]:

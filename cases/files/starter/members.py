@@ -75,13 +75,19 @@ def _rank(zone: tzinfo) -> tuple[bool, bool]:
     return zone.utcoffset(None) is None, bool(zone.utcoffset(None))
 
 
-def read_members(channels: list[Channel], reader: FileReader, zone: str | None, remarks: Remarks) -> list[Member]:
-    """The members that have readings."""
+def read_members(
+    channels: list[Channel], reader: FileReader, zone: str | None, remarks: Remarks, *, is_given: bool
+) -> list[Member]:
+    """The members that have readings. A zone that `is_given` also settles a clock that a file only mentions."""
     by_file: dict[str, list[Channel]] = {}
     for channel in channels:
         by_file.setdefault(channel.source.file, []).append(channel)
     by_member: dict[str, list[Read]] = {}
     for of_file in by_file.values():
+        if zone and reader.timeline(reader.table(own := of_file[0].source), own).unsettled_clock and is_given:
+            of_file = [
+                replace(channel, source=channel.source.model_copy(update={"zone": zone})) for channel in of_file
+            ]
         for channel, found in _read_file(
             of_file, reader, Needs("power", parse_zone(zone) if zone else None), remarks
         ):

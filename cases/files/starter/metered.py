@@ -47,8 +47,8 @@ def case_for_meters(
 ) -> tuple[str, list[str]]:
     """A case for these series, and notes on all that it assumes."""
     remarks = Remarks()
-    zone = zone or common_zone(channels, reader, remarks)
-    members = read_members(channels, reader, zone, remarks)
+    is_given, zone = zone is not None, zone or common_zone(channels, reader, remarks)
+    members = read_members(channels, reader, zone, remarks, is_given=is_given)
     if not 0 < len(members) <= MOST_MEMBERS:
         raise InputError(
             f"{channels[0].source.file}: found readings of {len(members):,} members. Give 1 to {MOST_MEMBERS:,}."

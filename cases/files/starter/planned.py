@@ -12,6 +12,10 @@ from cases.files.starter.words import PLANNED_ROLES
 from cases.files.starter.writing import relative, scalar
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
+from cases.reading.tables.headings import by_position
+from cases.reading.tables.numbers import NO_VALUE
+from cases.reading.tables.table import Table
+from cases.reading.units import without_unit
 from cases.reading.values.column import value_columns
 
 _HEAD = """\
@@ -75,8 +79,10 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
     table = reader.table(source)
     members: dict[str, dict[str, str]] = {}
     unused = []
-    for heading in (table.header[column] for column in value_columns(table, reader.timeline(table, source))):
-        name, role = _name_and_role(heading)
+    timeline = reader.timeline(table, source)
+    valued = [column for column in value_columns(table, timeline) if not _is_a_label(table, column)]
+    for column in valued:
+        (name, role), heading = _name_and_role(table.header[column]), table.headings.unique_name(column)
         if role is None or role in members.setdefault(name, {}):
             unused.append(heading)
         else:
@@ -88,6 +94,14 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
             f"{source.file}: found no columns of numbers. Give each member a column such as farm_load_kw."
         )
 
+    taken = {*valued, *timeline.columns}
+    others = [
+        column
+        for column in range(len(table.header))
+        if column not in taken and table.header[column] != by_position(column)
+    ]
+    empty = [table.header[column] for column in others if table.header[column] and _is_empty(table, column)]
+    unused += [table.header[column] for column in others if table.header[column] not in ("", *empty)]
     headings = [heading for roles in members.values() for heading in roles.values()]
     series = [reader.read(source.model_copy(update={"column": heading}), Needs("power")) for heading in headings]
     trace, step_s = series[0].trace, series[0].step_s
@@ -105,7 +119,9 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
     if trace.ends[-1] - trace.starts[0] < 86_400:
         head = head.replace("length: 1d", f"length: {(trace.ends[-1] - trace.starts[0]) / 60:g}min")
 
-    given = source.model_dump(exclude_defaults=True, exclude={"file", "zone"})
+    given = source.model_dump(
+        exclude_defaults=True, exclude={"file"} if timeline.unsettled_clock else {"file", "zone"}
+    )
     words = {
         "file": scalar(relative(source.file, target)),
         "keys": "".join(f", {key}: {json.dumps(value)}" for key, value in given.items()),
@@ -126,13 +142,29 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
     peak = max(np.nanmax(np.append(found.trace.values, 0.5)) for found in series)
     rating = f"{float(f'{2 * peak:.1g}'):g}"
     body = _FROM_TABLE.format(plants=plants, rows=lines, rating=rating, **words) if rows else ""
-    others = _producers(planned, words, rating) + _meters(metered, words)
-    text = head + (_SHARING if len(members) > 1 else "") + body + (others and f"microgrids:\n{others}")
-    return text, _notes(unused, [roles["load"] for roles in metered.values()])
+    rest = _producers(planned, words, rating) + _meters(metered, words)
+    text = head + (_SHARING if len(members) > 1 else "") + body + (rest and f"microgrids:\n{rest}")
+    return text, _notes(unused, empty, [roles["load"] for roles in metered.values()])
 
 
-def _notes(unused: list[str], signed: list[str]) -> list[str]:
+def _is_a_label(table: Table, column: int) -> bool:
+    """The same long number in every row is that of a meter or a product."""
+    cells = {cell for row in table.sample for cell in row[column : column + 1]}
+    return len(cells) == 1 and bool(re.fullmatch(r"\d{8,}", cells.pop()))
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return all(text.lower() in NO_VALUE for text in table.coded(column).texts)
+
+
+def _notes(unused: list[str], empty: list[str], signed: list[str]) -> list[str]:
     notes = [f"These columns were not used: {listed(map(quoted, unused))}."] if unused else []
+    if empty:
+        notes.append(
+            f"These columns have no values, so they are left out: {listed(map(quoted, empty), len(empty))}. "
+            "A member with nothing else is not in the case, and one with a plant has no load. "
+            "Fill them in, and run new again."
+        )
     if signed:
         notes.append(
             "These columns have negative values, so each is taken as a meter's imports less its exports, and its "
@@ -174,7 +206,7 @@ def _meters(members: dict[str, dict[str, str]], words: dict[str, str]) -> str:
 
 
 def _name_and_role(heading: str) -> tuple[str, str | None]:
-    name = re.sub(r"(?i) ?[(\[].*|[ _][km]?wh?$", "", heading)
+    name = without_unit(heading)
     for role, words in PLANNED_ROLES.items():
         rest, found = re.subn(rf"(?i)(?<![^\W\d_])({words})(?![^\W\d_])", "", name, count=1)
         if found:

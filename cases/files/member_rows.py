@@ -1,6 +1,7 @@
 """The rows of a file of members, with numbers and dates in the spelling of a case file."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -8,14 +9,19 @@ from cases.errors import InputError, quoted
 from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
 from cases.reading.tables.numbers import NO_VALUE, parse_numbers
 from cases.reading.tables.table import Table
-from cases.reading.times.stamps import DAY_S, parse_stamps
+from cases.reading.times.stamps import DAY_S, from_day_numbers, parse_stamps
 from cases.reading.units import find_unit, without_unit
 from cases.reading.words import fold, is_word
 
 
-def named_rows(table: Table, names: int, order: str | None) -> dict[int, dict[str, str]]:
-    """Each member's cells by heading. A heading without its unit gives the value in kW, kWh or per kWh."""
-    rows = _rows_of_members(table, names)
+def named_rows(table: Table, names: int, order: str | None, dated: Collection[str]) -> dict[int, dict[str, str]]:
+    """Each member's cells by heading. A heading without its unit gives the value in kW, kWh or per kWh.
+
+    `dated` has the headings whose cells must be dates, so that a spreadsheet's day numbers can be read as such.
+    """
+    rows, units = _rows_of_members(table, names), table.row(0)
+    has_units = not units[names] and not any(map(is_number, units))
+    rows = rows[rows >= has_units]
     headings = [fold(heading) for heading in table.header]
     columns: dict[str, list[str]] = {}
     for column, heading in enumerate(table.header):
@@ -23,6 +29,11 @@ def named_rows(table: Table, names: int, order: str | None) -> dict[int, dict[st
             raise InputError(f"{table.source}: the heading {quoted(heading)} comes twice. Rename one.")
         cells = table.text(column, rows).tolist()
         columns[heading] = cells if column == names else _plain(table, column, rows, order, 1.0)
+        if has_units and column != names and (unit := find_unit(units[column], whole=True)):
+            columns[heading] = _plain(table, column, rows, order, unit.factor)
+        if fold(heading) in dated and column in table.numeric:
+            days = from_day_numbers(table.numbers(column, rows))
+            columns[heading] = [day[:10] or cell for day, cell in zip(days, columns[heading], strict=True)]
         if (unit := find_unit(heading)) and fold(stem := without_unit(heading)) not in headings:
             columns[stem] = _plain(table, column, rows, order, unit.factor)
     return {row: {name: cells[n] for name, cells in columns.items()} for n, row in enumerate(rows.tolist())}
@@ -37,7 +48,7 @@ def _rows_of_members(table: Table, names: int) -> np.ndarray:
         first = next(filter(None, own), "")
         is_remark = row > last_full and (not own[names] or bool(re.search(r"[:©]|\S \S+ \S", first)))
         is_total = is_word(first, "total") and row >= last_full and fold(first) not in ("max", "min", "peak")
-        return not (is_remark or is_total or own == table.header)
+        return any(map(fold, own)) and not (is_remark or is_total or own == table.header)
 
     return np.array([row for row, own in enumerate(cells) if is_member(row, own)], dtype=int)
 

@@ -15,6 +15,7 @@ from cases.files.problems import describe
 from cases.reading.tables.finding import choose_table, read_tables
 from cases.reading.words import fold
 from cases.section import Section
+from cases.text import WESTERN
 
 KEY = "microgrid_table"
 _PLACEHOLDER = re.compile(r"\$(?:\{([^}]*)\}|(\w+))")
@@ -76,8 +77,13 @@ def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[st
     path = document.folder / str(spec.file).replace("\\", "/")
     tables = read_tables(path, encoding=spec.encoding, decimal=spec.decimal, headings=[fold(spec.name)])
     table = choose_table(tables, path, spec.sheet, None)
+    dated = [fold(str(spec.template.get(key))) for key in ("joins", "leaves")]
+    names = [fold(heading) for heading in table.header].index(fold(spec.name))
     with table.showing_lines():
-        rows = named_rows(table, [fold(heading) for heading in table.header].index(fold(spec.name)), spec.dates)
+        rows = named_rows(table, names, spec.dates, dated)
+    foreign = [name for name in table.text(names) if not name.isascii()]
+    if foreign and table.encoding == WESTERN and not spec.encoding:
+        document.notes.append(f"{path} is read as {WESTERN}. If {quoted(foreign[0])} looks wrong, set encoding:.")
     return [(table.at(row), cells) for row, cells in rows.items()]
 
 

@@ -39,7 +39,7 @@ _CLOCK_CELL = re.compile(
     r"(\d\d?)[:.h](\d\d)(?::\d\d)? ?([ap]m)?(?: ?- ?(\d\d?)[:.h](\d\d)(?::\d\d)? ?(?:[ap]m)?)?(?: ?h)?",
     re.IGNORECASE,
 )
-NUMBER_CELL = re.compile(r"[-+−(]?[€$£]? ?[-−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?\)? ?[€$£%-]?")
+NUMBER_CELL = re.compile(r"[-+−(]?[€$£]? ?[-−]?[.,]?\d[\d.,．，'’ \xa0\u202f]*(?:[eE][-+]?\d+)?\)? ?[€$£%-]?")
 UNIT_SUFFIX = re.compile(r"(?i)(?<=\d)\s?(?:[kM]?Wh?|[a-zø€$£¢]{1,4}\s?/\s?[kM]Wh)$")
 LONGEST_STAMP = 90
 

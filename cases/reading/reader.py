@@ -116,10 +116,11 @@ class FileReader:
         factor, more = stated.factor(column, intervals.step_s, is_cumulative=cumulative)
         values, notes = values * factor, notes + more
         notes += column.clock_notes(intervals, values[np.searchsorted(entries, intervals.skipped)])
+        is_whole = len(entries) == len(column.timeline.stamps.wall)
         trace = Trace(
             intervals.starts,
             intervals.starts + intervals.lengths,
-            values[np.searchsorted(entries, intervals.entries)],
+            values[intervals.entries if is_whole else np.searchsorted(entries, intervals.entries)],
             intervals.entries,
             column.at,
             zone or needs.zone or column.stated_zone(entries),

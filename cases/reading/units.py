@@ -31,6 +31,8 @@ _SPELT = re.compile(
     rf"(?P<hours>[ _-]?{any_of('hours')})?(?![a-z])"
 )
 _SYMBOLS = {
+    r"(?i)(?<![a-z])k[ _](wh?)(?![a-z])": r"k\1",
+    r"(?i)(?<=[(\[])([mg])[ _](wh?)(?=[)\]])": r"\1\2",
     r"(?i)(?<![a-z])([km])w[ .·⋅*-]h(?:rs?)?(?![a-z])": r"\1Wh",
     r"(?i)(?<![a-z])([km])wh(?:rs?|s)(?![a-z])": r"\1Wh",
     r"(?i)квт[ .·⋅*-]?(?:ч|год)|千瓦[时時]|キロワット時": " kWh ",
@@ -122,7 +124,7 @@ def has_a_quantity(text: str) -> bool:
 
 def without_unit(heading: str) -> str:
     """A heading up to its unit."""
-    stem = re.split(r" ?[(\[]", heading)[0]
+    stem = re.split(r" ?[(\[（［]", heading)[0]
     if not find_unit(stem):
         return stem
     symbol = rf"(?:[ _]{any_of('in')})?[ _/,]*(?:[a-z€$]+(?:[ _]per[ _]|/))?(?:(?<![a-z])[kmg]?wh?|kwh)$"

@@ -15,7 +15,7 @@ from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
 from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table
-from cases.reading.times.stamps import DAY_S, parse_stamps
+from cases.reading.times.stamps import DAY_S, from_day_numbers, parse_stamps
 from cases.reading.times.stated_zone import stated_zone
 from cases.reading.times.timeline import with_clocks
 from cases.reading.units import find_unit
@@ -117,7 +117,13 @@ def _cells(table: Table, column: int) -> list[str]:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    return any(map(is_stamp, _cells(table, column)))
+    return any(map(is_stamp, _cells(table, column))) or _holds_day_numbers(table, column)
+
+
+def _holds_day_numbers(table: Table, column: int) -> bool:
+    heading = table.header[column]
+    is_named = says(heading, "arrives", "leaves", "time") and not find_unit(heading)
+    return is_named and not table.is_text(column) and any(from_day_numbers(table.numbers(column)))
 
 
 def _holds_clocks(table: Table, column: int) -> bool:
@@ -191,7 +197,11 @@ def _moments(
     def at(entry: int) -> str:
         return table.at(rows[entry % len(rows)], ends[entry // len(rows)][0])
 
-    texts = [[table.text(column, rows) for column in columns] for columns in ends]
+    def text_of(column: int) -> np.ndarray:
+        is_numbered = _holds_day_numbers(table, column)
+        return from_day_numbers(table.numbers(column, rows)) if is_numbered else table.text(column, rows)
+
+    texts = [[text_of(column) for column in columns] for columns in ends]
     cells = np.concatenate([with_clocks(*text) if len(text) == 2 else text[0] for text in texts])
     stamps = parse_stamps(cells, order, at)
     if (is_broken := np.isnan(stamps.wall)).any() or not stamps.has_year:

@@ -3,11 +3,12 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 _LANGUAGES: dict[str, dict[str, str]] = tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8"))
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_MOST_REMEMBERED = 8192
 MONTHS = {
     name: number
     for language in _LANGUAGES.values()
@@ -23,6 +24,7 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 
 
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation, for comparing names."""
     return " ".join(re.findall(r"[^\W_]+", unaccented(text).casefold()))

@@ -91,6 +91,7 @@ def read_members(
         for channel, found in _read_file(
             of_file, reader, Needs("power", parse_zone(zone) if zone else None), remarks
         ):
+            found.trace.refuse_words()
             if np.isnan(found.trace.values).all():
                 remarks.add("There are no readings for {}, which is left out.", _named(channel))
                 continue

@@ -29,7 +29,7 @@ PLANNED_ROLES = {"load": any_of("load"), "pv": any_of("pv"), "wind": "wind"}
 
 _HUMP = "(?<=[a-z])(?=[A-Z])"
 _OBIS = re.compile(r"(?i:obis[ _:]*)?(?:1-[01]:)?(?<![\d.])([12])\.(?:8\.\d|9\.0|29(?:\.\d)?)(?:\*255)?(?![\d.])")
-_UNIT = re.compile(r"(?i)[(\[] ?[kmg]?wh? ?[)\]]|(?<![^\W_])(?:in )?[kmg]wh?(?![^\W_])|[ _]wh$|_w$|kwh$")
+_UNIT = re.compile(r"(?i)[(\[] ?[kmg]? ?wh? ?[)\]]|(?<![^\W_])(?:in )?[kmg]wh?(?![^\W_])|[ _]wh$|_w$|kwh$")
 _FILLER = re.compile(r"(?:(?:energ(?:y|ie|ia)|wirkenergie|activ[ea]|attiva|grid|netz|power|total|meter|a) ?)+")
 
 
@@ -68,7 +68,7 @@ def _without(pattern: re.Pattern[str], text: str) -> str | None:
 
 def name_and_role(heading: str) -> tuple[str, Role | None]:
     """Whose series a heading names, if anyone's, and what it holds. An OBIS code outranks any word."""
-    rest = _UNIT.sub(" ", unicodedata.normalize("NFC", heading))
+    rest = _UNIT.sub(" ", unicodedata.normalize("NFKC", heading))
     if role := _SYMBOLS.get(rest.strip().lower()):
         return "", role
     if code := _OBIS.search(rest):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases.reading.grammar import NUMBER_CELL
+from cases.reading.words import unaccented
 
 _NOISE = re.compile(r"[€$£'’ \xa0\u202f]")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -36,7 +37,7 @@ NO_VALUE = {
 
 
 def _bare(text: str) -> str:
-    text = _NOISE.sub("", text).replace("−", "-")
+    text = _NOISE.sub("", unaccented(text)).replace("−", "-")
     if text.startswith("(") and text.endswith(")"):
         return f"-{text[1:-1]}"
     return f"-{text[:-1]}" if text.endswith("-") else text

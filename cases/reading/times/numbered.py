@@ -7,14 +7,13 @@ import numpy as np
 
 from cases.reading.tables.headings import by_position
 from cases.reading.tables.table import Table
-from cases.reading.times.stamps import DAY_S, NO_YEAR, Stamps, seconds_of
+from cases.reading.times.stamps import DAY_S, NO_YEAR, SPREADSHEET_EPOCH_S, Stamps, seconds_of
 from cases.reading.words import fold, is_word, says
 
 PARTS = ("year", "month", "day", "hour", "minute", "period")
 _STEPS_S = {25: 3600, 50: 1800, 100: 900, 300: 300}
 """The length of a numbered period, by the most that a day can have."""
 _FEWEST_IN_A_DAY = 23
-_SPREADSHEET_EPOCH_S = -25_569 * DAY_S
 _PLAUSIBLE_S = (3e8, 5e9)
 
 
@@ -57,7 +56,7 @@ def counted(table: Table, columns: list[int]) -> tuple[Stamps, int] | None:
         )
         if is_named or heading == by_position(0):
             values = table.numbers(column)
-            for unit_s, epoch_s in ((1, 0), (1e-3, 0), (DAY_S, _SPREADSHEET_EPOCH_S))[: 3 if is_named else 2]:
+            for unit_s, epoch_s in ((1, 0), (1e-3, 0), (DAY_S, SPREADSHEET_EPOCH_S))[: 3 if is_named else 2]:
                 wall = (values * unit_s + epoch_s).round()
                 if (plausible := (wall > _PLAUSIBLE_S[0]) & (wall < _PLAUSIBLE_S[1])).mean() > 0.5:
                     wall = np.where(plausible, wall, np.nan)

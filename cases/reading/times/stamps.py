@@ -24,6 +24,8 @@ from cases.reading.grammar import (
 DAY_S = 86_400
 NO_YEAR = 1904
 """Stands in for a missing year. It has a 29 February."""
+SPREADSHEET_EPOCH_S = -25_569 * DAY_S
+_RECENT_DAYS = (29_000, 80_000)
 _FIELDS = ("year", "month", "day", "first", "second", "hour", "minute", "sec", "fraction", "zone_h", "zone_min")
 _SHAPE = str.maketrans("123456789", "0" * 9)
 _MOST_SHAPES = 5000
@@ -52,6 +54,13 @@ def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarr
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(np.int64)
     return np.where(valid & (days.astype("datetime64[M]") == months), days.astype(np.int64) * float(DAY_S), np.nan)
+
+
+def from_day_numbers(days: np.ndarray) -> np.ndarray:
+    """A spreadsheet's day numbers as stamps; empty where a number is no recent date."""
+    is_date = (days > _RECENT_DAYS[0]) & (days < _RECENT_DAYS[1])
+    moments = (np.where(is_date, days, 0) * DAY_S + SPREADSHEET_EPOCH_S).round().astype("datetime64[s]")
+    return np.where(is_date, np.datetime_as_string(moments), "").astype(object)
 
 
 def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str]) -> Stamps:

@@ -28,9 +28,7 @@ def looks_cumulative(values: np.ndarray, heading: str) -> bool | None:
 
 def power_of_readings(readings: Trace, step_s: float, resets: bool) -> tuple[Trace, float, list[str]]:
     """The mean power between readings in kWh, the step to show it at, and what had to be smoothed over."""
-    for entry in readings.entries[np.isnan(readings.values)][:10_000].tolist():
-        if cause := readings.why_missing(entry):
-            raise InputError(f"{readings.at(entry)} {cause}")
+    readings.refuse_words()
     known = readings.pick(~np.isnan(readings.values))
     known = known.pick(
         np.append(True, (np.diff(known.starts) > 0) | (np.diff(known.values) != 0))[: len(known.starts)]

@@ -14,7 +14,7 @@ from cases.reading.values.column import Column, value_columns
 from cases.reading.words import any_of, fold, is_word, says
 
 _KIND_NAMES = {"power": "a power or an energy", "price": "a price per energy", "emissions": "a mass per energy"}
-_MOST_KINDS_OF_ROW = 50
+_MOST_KINDS_OF_ROW = _MOST_COLUMNS_NAMED = 50
 _PLAINLY = re.compile(r"(?i)(?:^|[\s_(\[,.-])[kmg]?wh(?:$|[\s_)\],])")
 
 
@@ -135,14 +135,9 @@ def _in_the_titles(column: Column, kind: str | None) -> Stated | None:
     about = margins.labels.get(own, "")
     if unit := find_unit(labelled, whole=True) or (not has_a_quantity(about) and find_unit(about)):
         return Stated(unit)
-    stating = [text for text in margins.phrases if not _is_about_a_quantity(text)]
+    stating = [text for text in margins.phrases if any(units_in(text)) and not _is_about_a_quantity(text)]
     naming = [text for text in stating if own and f" {own} " in f" {fold(text)} "]
-    others = [fold(name) for name in column.table.header if fold(name) not in ("", own) and not says(name, "time")]
-    general = [
-        text
-        for text in stating
-        if not any(re.search(rf"\b{re.escape(n)} {any_of('in')}\b", fold(text)) for n in others[:50])
-    ]
+    general = [text for text in stating if not _is_about_another(text, column)]
     for texts in (naming, general):
         units = {unit for text in texts for unit in units_in(text) if _serves(unit, kind)}
         if says(column.heading, "price"):
@@ -152,6 +147,12 @@ def _in_the_titles(column: Column, kind: str | None) -> Stated | None:
         if len(units) == 1 and (says(column.heading, "price") or not says(column.heading, "not_energy")):
             return Stated(units.pop(), is_plain=False)
     return None
+
+
+def _is_about_another(text: str, column: Column) -> bool:
+    """As "pv in W" is, for the column beside pv."""
+    others = (fold(name) for name in column.table.header[:_MOST_COLUMNS_NAMED] if name != column.heading)
+    return any(name and re.search(rf"\b{re.escape(name)} {any_of('in')}\b", fold(text)) for name in others)
 
 
 def _is_about_a_quantity(text: str) -> bool:

@@ -74,6 +74,13 @@ class Trace:
         note = f"{self.at(cut[0])} {len(cut)} of the rows at the start or the end have no value, and are left out."
         return self.pick(slice(known[0], known[-1] + 1)), [*notes, note]
 
+    def refuse_words(self) -> None:
+        """Raise the error for the first cell that holds neither a number nor a mark for none."""
+        for entry in self.entries[np.isnan(self.values)][:_MOST_CELLS_CHECKED].tolist():
+            if cause := self.why_missing(entry):
+                with self.showing_lines():
+                    raise InputError(f"{self.at(entry)} {cause}")
+
     def without_repeats(self, how: str) -> Self:
         """One interval per stamp: the first, the last, the mean or the sum."""
         values = pd.Series(self.values).groupby(self.starts).agg(how, **({"min_count": 1} if how == "sum" else {}))

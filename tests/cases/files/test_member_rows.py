@@ -51,3 +51,14 @@ def test_new_names_a_load_column_that_is_empty_and_keeps_one_that_starts_late(wr
     notes = gp.new_case(tmp_path / "new.yaml", write(hourly(cells, header="time,a_load,b_load,c_load"), "f.csv"))
     assert 'no values, so they are left out: "b_load"' in notes[0]
     assert "name: c" in (tmp_path / "new.yaml").read_text()
+
+
+def test_a_row_of_units_and_a_spreadsheets_day_numbers(write):
+    (member,) = members(write("name,load,share,joins\n,W,,\na,500,,45671", "members.csv")).values()
+    assert (member.metered.import_kw[0], str(member.joins)) == (0.5, "2025-01-14")
+
+
+def test_new_takes_no_word_in_the_first_row_for_a_late_start(write, tmp_path):
+    table = write(hourly(["#REF!,1", *["1,1"] * 47], header="time,a import,b export"), "f.csv")
+    with pytest.raises(gp.InputError, match="is not a number"):
+        gp.new_case(tmp_path / "new.yaml", table)

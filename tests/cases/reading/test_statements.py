@@ -75,6 +75,8 @@ def test_a_known_series_reads_back_from_any_combination_of_forms(
     [
         ("consumptionKWh", "kWh"),
         ("energyWh", "Wh"),
+        ("Import (k Wh)", "kWh"),
+        ("使用量（ｋＷｈ）", "kWh"),
         ("KWH/hh (per half hour)", "kWh"),
         ("Verbrauch/kWh", "kWh"),
         ("Bezug kW·h", "kWh"),

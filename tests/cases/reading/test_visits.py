@@ -38,6 +38,7 @@ EXPORTS = {
     ),
     "one date": "Date;From;To;Charged (kWh)\n2025-01-15;18:00;07:30;20.5\n2025-01-16;18:00;20:00;7\n",
     "a duration": "Start,Duration,Energy\n2025-01-15 18:00,13:30:00,20.5 kWh\n2025-01-16 18:00,02:00:00,7 kWh\n",
+    "day numbers": "arrives,leaves,kWh\n45672.75,45673.3125,20.5\n45673.75,45673.83333333,7\n",
     "minutes": "Start (UTC),Duration (min),Energy\n2025-01-15 17:00,810,20.5\n2025-01-16 17:00,120,7\n",
     "the plug beside the charging": (
         "Plugged in,Charging end,Unplugged,Energy delivered\n"

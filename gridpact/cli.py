@@ -2,34 +2,40 @@
 
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from gridpact import __version__
 from gridpact.commands import billing, cases, decide, inputs, market, pareto, reporting, sharing, studies
 from gridpact.importing.namesakes import prefer_own_packages
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    decide.decide,
-    billing.bill,
-    pareto.pareto,
-    sharing.coalition,
-    sharing.allocate,
-    studies.compare,
-    studies.powerflow,
-    studies.replay,
-    studies.operate,
-    market.market,
-    reporting.settle,
-    reporting.report,
-    inputs.new,
-    inputs.check,
-    inputs.series,
-    inputs.schema,
-    cases.cases,
-):
+_JOBS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Set up a case": (cases.cases, inputs.new, inputs.check, inputs.series, inputs.schema),
+    "Plan a day": (decide.decide, pareto.pareto, studies.operate, market.market),
+    "Bill and share": (billing.bill, reporting.settle, sharing.allocate, sharing.coalition),
+    "Test and show a plan": (studies.compare, studies.powerflow, studies.replay, reporting.report),
+}
+
+
+class _ByJob(TyperGroup):
+    """Lists the commands under their jobs, each with its whole first sentence."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for job, commands in _JOBS.items():
+            with formatter.section(job):
+                rows = [(own.__name__.ljust(width), (own.__doc__ or "").partition("\n")[0]) for own in commands]
+                formatter.write_dl(rows)
+
+
+app = typer.Typer(
+    cls=_ByJob, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in chain.from_iterable(_JOBS.values()):
     app.command()(command)
 
 

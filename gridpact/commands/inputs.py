@@ -42,7 +42,10 @@ def series(
     out: shared.Out = None,
     report: shared.Report = None,
 ) -> None:
-    """Show how a file is read. Each option is also a key of a series in a case."""
+    """Show how a file is read.
+
+    Each option is also a key of a series in a case.
+    """
     filters: dict[str, list[str]] = {}
     for name, _, values in (condition.partition("=") for condition in where or ()):
         filters.setdefault(name, []).extend(shared.split_names(values))

@@ -101,3 +101,17 @@ def test_help_imports_no_heavy_library():
 
 def test_cases_lists_every_bundled_case(cli_json):
     assert {"community", "tri-layer"} <= {row["name"] for row in cli_json("cases")["cases"]}
+
+
+def test_the_help_groups_the_commands_by_job_and_cuts_no_line(cli):
+    text = cli("--help").stdout
+    jobs = text.split("\n\n")[-4:]
+    assert [job.partition(":")[0] for job in jobs] == [
+        "Set up a case",
+        "Plan a day",
+        "Bill and share",
+        "Test and show a plan",
+    ]
+    assert "\n  settle " in jobs[2]
+    assert not any(line.endswith("...") for job in jobs for line in job.splitlines())
+    assert "with the decision marked." in " ".join(text.split())

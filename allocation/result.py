@@ -1,13 +1,17 @@
 """What every rule returns."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from allocation.game import Game
-from allocation.stability import Stability, assess
+from allocation.game import Game, GameError
+from allocation.stability import Stability, assess, with_transfers
+
+_SHAPLEY_VALUES = ("shapley", "sampled")
+_MOST_PLAYERS_MENDED = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,9 @@ def conclude(
     """The result for a split of the game's cost, back in the game's own sign. For `ceiling`, see `assess`."""
     alone, total, calls = game.alone(), game.total(), game.calls
     stability = assess(game, costs, ceiling)
+    if stability.stable is False and method in _SHAPLEY_VALUES and game.size <= _MOST_PLAYERS_MENDED:
+        with suppress(GameError):  # The shares stand without this advice.
+            stability = with_transfers(stability, game, costs)
     return Allocation(
         method=method,
         shares=by_player(game, game.sign * costs, "share"),

@@ -10,10 +10,12 @@ from allocation.result import Allocation
 from allocation.sampled import sampled_shapley
 from allocation.satisfaction import equal_satisfaction
 from allocation.shapley import shapley
+from allocation.stable_shapley import stable_shapley
 
 RULES: dict[str, Callable[..., Allocation]] = {
     "shapley": shapley,
     "sampled": sampled_shapley,
+    "stable-shapley": stable_shapley,
     "nucleolus": nucleolus,
     "prenucleolus": prenucleolus,
     "least-core": least_core,
@@ -34,5 +36,5 @@ def apply_rule(
     method: str, players: Iterable[Hashable], cost: Oracle, sampling: Sampling, profit: bool = False
 ) -> Allocation:
     """Apply a rule by its name."""
-    more: dict[str, Any] = vars(sampling) if method == "sampled" else {}
+    more: dict[str, Any] = vars(sampling) if method in ("sampled", "stable-shapley") else {}
     return RULES[method](players, cost, profit=profit, **more)

@@ -1,14 +1,24 @@
 """Would anyone do better by leaving?"""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from allocation.game import Game, sums_over_subsets
+from allocation.projection import nearest_stable
 
 _ROUNDING = 1e-8
 SEARCH_GAP = 1e-3
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """An amount that one player would pay another."""
+
+    payer: Hashable
+    payee: Hashable
+    amount: float
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,10 @@ class Stability:
     """The players who would do better alone."""
     proven: bool = True
     """Whether no other coalition gains more."""
+    transfers: tuple[Transfer, ...] = ()
+    """For an unstable Shapley value, the way to the nearest split that is stable against the coalitions valued."""
+    gain_left: float = 0.0
+    """What a coalition still gains after those transfers. It is 0 unless no split is stable."""
 
 
 def tolerance(game: Game) -> float:
@@ -53,3 +67,15 @@ def assess(game: Game, costs: np.ndarray, ceiling: float | None = None) -> Stabi
     )
     stable = False if gain > margin else True if game.is_complete or ceiling <= margin else None
     return Stability(stable, game.members(coalition), gain, worse_off, proven)
+
+
+def with_transfers(stability: Stability, game: Game, costs: np.ndarray) -> Stability:
+    """The largest payers pay the largest payees first, which needs fewer transfers than there are players."""
+    nearest, epsilon = nearest_stable(game, costs)
+    left, transfers = nearest - costs, []
+    least = _ROUNDING * np.abs(left).max()
+    while (amount := min(left.max(), -left.min())) > least:
+        payer, payee = int(left.argmax()), int(left.argmin())
+        transfers.append(Transfer(game.players[payer], game.players[payee], float(amount)))
+        left[payer], left[payee] = left[payer] - amount, left[payee] + amount
+    return replace(stability, transfers=tuple(transfers), gain_left=epsilon if epsilon > tolerance(game) else 0.0)

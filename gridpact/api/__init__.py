@@ -23,6 +23,7 @@ from gridpact.api.sharing import (
     prenucleolus,
     sampled_shapley,
     shapley,
+    stable_shapley,
 )
 from gridpact.api.studies import compare, powerflow, replay
 from gridpact.api.swarms import epps, swarm_schedule
@@ -104,6 +105,7 @@ __all__ = [
     "satisfaction",
     "settle",
     "shapley",
+    "stable_shapley",
     "swarm_schedule",
     "sweep",
     "wild_goats",

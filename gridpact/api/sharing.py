@@ -12,6 +12,7 @@ from allocation import aumann_shapley as along_the_ray
 from allocation import core, result, sampled
 from allocation import satisfaction as fractions
 from allocation import shapley as exact
+from allocation import stable_shapley as mended
 from allocation.game import MOST_EXACT_PLAYERS, Oracle
 from allocation.rules import Sampling
 from cases.errors import InputError
@@ -26,7 +27,7 @@ from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.options import Options, Settings
 
 Arguments = ParamSpec("Arguments")
-TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".zip", ".gz")
 
 
 def _public(rule: Callable[Arguments, result.Allocation]) -> Callable[Arguments, Allocation]:
@@ -41,6 +42,7 @@ def _public(rule: Callable[Arguments, result.Allocation]) -> Callable[Arguments,
 
 shapley = _public(exact.shapley)
 sampled_shapley = _public(sampled.sampled_shapley)
+stable_shapley = _public(mended.stable_shapley)
 nucleolus = _public(core.nucleolus)
 prenucleolus = _public(core.prenucleolus)
 least_core = _public(core.least_core)

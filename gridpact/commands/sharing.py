@@ -8,7 +8,8 @@ import gridpact as gp
 from gridpact.commands import shared
 
 _METHODS = (
-    "auto, shapley, sampled, aumann-shapley, nucleolus, prenucleolus, least-core, equal-satisfaction, or all."
+    "auto, shapley, sampled, stable-shapley, aumann-shapley, nucleolus, prenucleolus, least-core, "
+    "equal-satisfaction, or all."
 )
 
 

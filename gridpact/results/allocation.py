@@ -14,10 +14,12 @@ from gridpact.results.base import Result
 _RULE_NAMES = {
     "shapley": "exact Shapley value",
     "sampled": "sampled Shapley value",
+    "stable-shapley": "stable Shapley value",
     "aumann-shapley": "Aumann–Shapley value",
     "least-core": "least core",
     "equal-satisfaction": "rule of equal satisfaction",
 }
+_MOST_TRANSFERS_LISTED = 3
 _VERDICTS = {True: "yes", False: "no", None: "not proven"}
 
 
@@ -42,7 +44,7 @@ class Allocation(result.Allocation, Result):
         return [
             Text(f"Shares by the {rule_words(document)}.", "lead"),
             *([Text(f"{rest} is unallocated.", "warning")] if rest != figure(0, digits) else []),
-            Text(stability_sentence(document["stability"], digits)),
+            Text(stability_sentence(document["stability"], digits, is_exact=document["method"] != "sampled")),
             *warnings(document),
             _shares_table(document, digits),
         ]
@@ -129,8 +131,8 @@ def allocation_content(allocation: result.Allocation) -> Document:
     }
 
 
-def stability_sentence(stability: Document, digits: int = 2) -> str:
-    """Whether anyone would gain by leaving, in words."""
+def stability_sentence(stability: Document, digits: int = 2, *, is_exact: bool = True) -> str:
+    """Whether anyone would gain by leaving, and what would mend that, in words."""
     if stability["stable"]:
         return "The shares are stable: no member or group would gain by leaving."
     if stability["stable"] is None:
@@ -141,6 +143,24 @@ def stability_sentence(stability: Document, digits: int = 2) -> str:
     gain = figure(stability["gain"], digits)
     if gain == figure(0, digits):
         gain = f"less than {figure(10**-digits, digits)}"
-    return (
-        f"The shares are not stable: {listed(stability['coalition'])} would gain {gain} by leaving, {most}. {alone}"
-    )
+    verdict = f"The shares are not stable: {listed(stability['coalition'])} would gain {gain} by leaving, {most}."
+    return " ".join(filter(None, [verdict, alone, _remedy(stability, digits, is_exact=is_exact)]))
+
+
+def _remedy(stability: Document, digits: int, *, is_exact: bool) -> str:
+    """Who would have to pay whom."""
+    if not (transfers := stability.get("transfers")):
+        return ""
+    moved = figure(sum(transfer["amount"] for transfer in transfers), digits)
+    if len(transfers) <= _MOST_TRANSFERS_LISTED:
+        ways = listed(f"{figure(own['amount'], digits)} from {own['payer']} to {own['payee']}" for own in transfers)
+        move = ways if len(transfers) == 1 else f"{moved} ({ways})"
+    else:
+        payers, payees = (listed(dict.fromkeys(own[side] for own in transfers), 5) for side in ("payer", "payee"))
+        move = f"{moved} from {payers} to {payees}"
+    if stability["gain_left"]:
+        left = figure(stability["gain_left"], digits)
+        effect = f"cut the gain{'' if is_exact else ' of the groups valued'} to {left}, and no shares are stable"
+    else:
+        effect = "make them stable" if is_exact else "satisfy the groups that were valued"
+    return f"Moving {move} would {effect}. The rule stable-shapley does that."

@@ -158,7 +158,8 @@ def _summary(document: Document) -> list[Element]:
     if document["power_flow"]:
         sentences.append(power_flow_sentence(document["power_flow"]) + " The premium covers this too.")
     if document["allocation"] and len(alone) > 1:
-        sentences.append(stability_sentence(document["allocation"]["stability"]))
+        is_exact = document["allocation"]["method"] != "sampled"
+        sentences.append(stability_sentence(document["allocation"]["stability"], is_exact=is_exact))
     return [Text(f"{lead}.", "lead"), *map(Text, filter(None, sentences))]
 
 

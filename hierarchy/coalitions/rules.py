@@ -79,7 +79,9 @@ def share_by_all(
     """Every rule that suits the oracle and the group's size, and for those that fail, why."""
     is_case = isinstance(cost, CoalitionCosts)
     enumerable = len(players) <= MOST_MEMBERS_UNASKED or not callable(cost)
-    methods = ["shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
+    methods = (
+        ["shapley", "stable-shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
+    )
     methods += ["sampled"] if enumerable and (sampling.budget or sampling.precision) else []
     methods += ["least-core"] if is_case and not enumerable else []
     methods += ["equal-satisfaction", *["aumann-shapley"] * is_case]

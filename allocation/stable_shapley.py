@@ -1,0 +1,62 @@
+"""The Shapley value, moved as little as it takes to make it stable."""
+
+import time
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from allocation.core import MOST_ENUMERATED_PLAYERS, SEARCH_SECONDS
+from allocation.game import Game, Oracle
+from allocation.projection import nearest_stable
+from allocation.result import Allocation, conclude
+from allocation.sampled import sampled_shapley
+from allocation.shapley import shapley_of_table
+from allocation.stability import SEARCH_GAP, assess, tolerance
+
+_METHOD = "stable-shapley"
+_EMPTY_CORE = "No shares are stable, so these are the nearest at which the most that a group gains is least."
+
+
+def stable_shapley(
+    players: Iterable[Hashable],
+    cost: Oracle,
+    *,
+    profit: bool = False,
+    budget: int | None = None,
+    precision: float | str | None = None,
+    seed: int = 0,
+    seconds: float = SEARCH_SECONDS,
+) -> Allocation:
+    """The point of the core, or if that is empty of the least core, nearest to the Shapley value (Euclidean).
+
+    A large game whose oracle has `best_deviation` starts from a sampled value, with `budget`, `precision` and
+    `seed`, and generates rows for at most `seconds`.
+    """
+    game = Game(players, cost, profit)
+    if game.size > MOST_ENUMERATED_PLAYERS and game.can_search:
+        sample = sampled_shapley(game.players, cost, budget=budget, precision=precision, seed=seed)
+        return _by_search(game, sample, time.monotonic() + seconds)
+    value = shapley_of_table(game.table("The stable Shapley value"))
+    if assess(game, value).stable:
+        return conclude(game, _METHOD, value)
+    costs, epsilon = nearest_stable(game, value)
+    return conclude(game, _METHOD, costs, notes=[_EMPTY_CORE] * bool(epsilon > tolerance(game)))
+
+
+def _by_search(game: Game, sample: Allocation, deadline: float) -> Allocation:
+    """A split that is nearest for some coalitions, and at which no other gains more, is nearest for all."""
+    singles = [1 << player for player in range(game.size)]
+    game.costs([game.everyone, *singles, *(game.everyone ^ single for single in singles)])
+    while True:
+        costs, epsilon = nearest_stable(game, sample.shares.to_numpy())
+        calls, enough = game.calls, epsilon + tolerance(game) + SEARCH_GAP * epsilon
+        coalition, ceiling = game.search(costs, enough)
+        if ceiling <= enough or time.monotonic() > deadline:
+            break
+        game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.everyone])
+        if game.calls == calls:
+            break
+    notes = [f"The Shapley value was sampled on {sample.oracle_calls:,} coalitions, and the intervals are its own."]
+    notes += [_EMPTY_CORE] * bool(epsilon > tolerance(game))
+    notes += ["The search for groups that would leave ended before it ruled them all out."] * bool(ceiling > enough)
+    return conclude(game, _METHOD, costs, np.asarray(sample.errors), ceiling=ceiling, notes=notes)

@@ -48,7 +48,8 @@ def _least_gain(
     import highspy  # Every unstable Shapley value comes here, and SciPy's solver takes a second to import.
 
     program: Any = highspy.Highs()
-    for option, value in (("output_flag", False), ("primal_feasibility_tolerance", _EXACT)):
+    # Presolve has called this program infeasible, which it never is.
+    for option, value in (("output_flag", False), ("presolve", "off"), ("primal_feasibility_tolerance", _EXACT)):
         program.setOptionValue(option, value)
     columns = np.arange(size + 1, dtype=np.int32)
     program.addVars(size + 1, np.append(np.full(size, -np.inf), 0), np.full(size + 1, np.inf))

@@ -1,11 +1,15 @@
 """The API for Pareto fronts."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
+from allocation.rules import Sampling
 from cases.files.loading import CaseLike, load_case
+from gridpact.results.choice import Asked
 from gridpact.results.front import Front, Sweep
 from gridpact.results.models import ModelFront
+from hierarchy.coalitions.rules import check_method
 from hierarchy.fronts.of_case import DELTAS, EPSILONS, front_of_case, goals_of_case, sweep_case
 from hierarchy.fronts.of_model import model_front
 from hierarchy.layers.of_model import Goal
@@ -23,14 +27,24 @@ def pareto(
     points: int | None = None,
     generations: int = 12,
     seed: int = 0,
+    max_ens: float | None = None,
+    allocate: str | None = "auto",
+    budget: int | None = None,
+    precision: float | str | None = None,
     **settings: Unpack[Settings],
 ) -> Front:
     """The Pareto front of a case, by the method "exact" or "nsga2".
 
     `points` counts along each objective after the first. `generations` and `seed` apply to "nsga2".
+    `max_ens` bounds the energy not supplied, in kWh. `allocate`, `budget` and `precision` are for a report's bills.
     """
-    options = Options(**settings)
-    return Front.of(front_of_case(load_case(case), objectives, method.lower(), points, generations, seed, options))
+    options, method, rule = Options(**settings), method.lower(), check_method(allocate, "none")
+    front = front_of_case(load_case(case), objectives, method, points, generations, seed, options, max_ens)
+    names = ",".join(front.points.columns)
+    shape = {"objectives": None if names == "cost,egfi" else names, "points": points, "max_ens": max_ens}
+    evolved = {} if method == "exact" else {"method": method, "generations": generations}
+    asked = Asked.of(case, rule, Sampling(budget, precision, seed), options, **shape, **evolved)
+    return replace(Front.of(front), asked=asked)
 
 
 def sweep(

@@ -1,10 +1,12 @@
 """The API for scheduling by priority."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
 from allocation.rules import Sampling
 from cases.files.loading import CaseLike, load_case, with_layers
+from gridpact.results.choice import Asked
 from gridpact.results.decision import Decision
 from gridpact.results.models import Priorities
 from hierarchy import decision
@@ -34,8 +36,10 @@ def decide(
     `budget`, `precision` and `seed` apply when shares are sampled.
     """
     options = Options(**settings)
-    case = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
-    return Decision.of(decision.decide(case, options, allocate, Sampling(budget, precision, seed), ac=ac))
+    layered = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
+    sampling = Sampling(budget, precision, seed)
+    found = Decision.of(decision.decide(layered, options, allocate, sampling, ac=ac))
+    return replace(found, asked=Asked.of(case, allocate, sampling, options))
 
 
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:

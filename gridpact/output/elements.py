@@ -12,7 +12,7 @@ class Text:
     """A paragraph."""
 
     text: str
-    tone: Literal["lead", "plain", "warning"] = "plain"
+    tone: Literal["lead", "plain", "warning", "command"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,17 @@ class Fold:
     is_open: bool = False
 
 
-Element = Text | Table | Heading | Chart | Fold
+@dataclass(frozen=True)
+class Choice:
+    """Charts whose first trace has a point for each panel. The page shows the panel of the point that is picked."""
+
+    title: str
+    charts: list[Chart]
+    panels: list[list["Element"]]
+    first: int
+
+
+Element = Text | Table | Heading | Chart | Fold | Choice
 
 
 def figure(value: float | None, digits: int = 2) -> str:

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from gridpact import __version__
-from gridpact.output.elements import Chart, Element, Fold
+from gridpact.output.elements import Chart, Choice, Element, Fold
 
 
 @cache
@@ -24,6 +24,8 @@ def charts_in(elements: Sequence[Element]) -> Iterator[Chart]:
     for element in elements:
         if isinstance(element, Chart):
             yield element
+        elif isinstance(element, Choice):
+            yield from element.charts
         elif isinstance(element, Fold):
             yield from charts_in(element.elements)
 

@@ -1,7 +1,7 @@
 """A decision, as it is stored and shown."""
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Self
 
 import pandas as pd
@@ -23,6 +23,7 @@ from gridpact.output.elements import (
 )
 from gridpact.results.allocation import allocation_content, stability_sentence
 from gridpact.results.base import Result, about
+from gridpact.results.choice import Asked, choice_content
 from gridpact.results.decision_page import (
     checks_section,
     flexibility_charts,
@@ -56,11 +57,18 @@ class Decision(decision.Decision, Result):
     kind = "decision"
     front: pd.DataFrame | None = None
     """Cost against EGFI. It is found only for a report."""
+    choice: Document | None = field(default=None, repr=False)
+    """The bills at each of its points, and the command that gives them."""
+    asked: Asked = field(default_factory=Asked, repr=False)
 
     def for_report(self) -> Self:
         """With the Pareto front, if that can be had."""
+        if self.front is not None:
+            return self
         with suppress(SolverError, InfeasibleError):
-            return self if self.front is not None else replace(self, front=front_around(self))
+            points, levels, most_ens_kwh = front_around(self)
+            command = self.asked.command(points=levels, max_ens=most_ens_kwh)
+            return replace(self, front=points, choice=choice_content(command, self, points["cost"]))
         return self
 
     def _content(self) -> Document:
@@ -87,6 +95,7 @@ class Decision(decision.Decision, Result):
             "nodal_prices": None if self.nodal_prices is None else self.nodal_prices.to_dict("list"),
             "power_flow": self.power_flow and power_flow_content(self.power_flow),
             "front": None if self.front is None else self.front.to_dict("records"),
+            "choice": self.choice,
             "curves": {"cheapest": curves(self.case, self.cheapest), "final": curves(self.case, self.schedule)},
             **schedule_content(self.case, self.schedule),
         }

@@ -5,6 +5,7 @@ import pandas as pd
 
 from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Heading, Text, percent, with_unit
+from gridpact.results.choice import choice_of
 from gridpact.results.dispatch import columns, inputs_fold, middles, total
 from gridpact.results.power_flow import power_flow_charts
 
@@ -75,7 +76,9 @@ def trade_off_section(document: Document) -> list[Element]:
     )
     x, y = with_unit("Cost", document["currency"]), "EGFI (kWh)"
     drawn = charts.chart("Cost against generation flexibility", traces, x=x, y=y, caption=caption)
-    return [Heading("What else was possible"), drawn]
+    costs = [abs(point["cost"] - document["final"]["cost"]) for point in front or ()]
+    chosen = choice_of([drawn], front, document, costs.index(min(costs))) if front else [drawn]
+    return [Heading("What else was possible"), *chosen]
 
 
 def network_section(document: Document) -> list[Element]:

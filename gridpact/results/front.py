@@ -1,17 +1,20 @@
 """A Pareto front and a sweep of ε and δ, as they are stored and shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import cycle
+from typing import Self
 
 import pandas as pd
 
 from allocation.rules import Sampling
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, Text, figure, warnings, with_unit
+from gridpact.output.elements import Chart, Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
+from gridpact.results.choice import Asked, choice_content, choice_of
 from gridpact.results.decision import Decision
 from hierarchy.fronts import of_case
 from hierarchy.layers.lexicographic import SIGN
+from objectives.audit import cost_of
 from objectives.registry import OBJECTIVES
 
 _MOST_ROWS_SHOWN = 40
@@ -22,12 +25,33 @@ class Front(of_case.Front, Result):
     """Audited schedules of which none beats another in every objective."""
 
     kind = "front"
+    asked: Asked = field(default_factory=Asked, repr=False)
+    shares: Decision | None = field(default=None, repr=False)
+    """Any point with its bills. It is found only for a report."""
 
-    def point(self, row: int, *, allocate: str | None = "auto", seed: int = 0) -> Decision:
+    def point(
+        self,
+        row: int,
+        *,
+        allocate: str | None = "auto",
+        budget: int | None = None,
+        precision: float | str | None = None,
+        seed: int = 0,
+    ) -> Decision:
         """The schedule and the bills of a point, by its row number."""
-        return Decision.of(self.billed(row, str(allocate), Sampling(seed=seed)))
+        sampling = Sampling(budget, precision, seed)
+        asked = replace(self.asked, allocate=str(allocate).lower(), sampling=sampling)
+        return replace(Decision.of(self.billed(row, str(allocate), sampling)), asked=asked)
+
+    def for_report(self) -> Self:
+        """With the shares, from which every point's bills follow."""
+        if self.shares or self.asked.allocate == "none":
+            return self
+        return replace(self, shares=self.point(0, allocate=self.asked.allocate, **vars(self.asked.sampling)))
 
     def _content(self) -> Document:
+        costs = (cost_of(self.case, self.schedule(row)) for row in range(len(self.points)))
+        failure = self.shares and self.shares.without_bills
         return about(self.case) | {
             "method": self.method,
             "objectives": self.points.columns,
@@ -36,8 +60,9 @@ class Front(of_case.Front, Result):
             "hypervolume": self.hypervolume,
             "knee": self.knee,
             "decision": self.decision,
+            "choice": choice_content(self.asked.command(**self.asked.of_front), self.shares, costs),
             "audit": "passed",
-            "notes": self.notes,
+            "notes": [*self.notes, *([str(failure)] if failure else [])],
         }
 
     @staticmethod
@@ -65,11 +90,8 @@ class Front(of_case.Front, Result):
     def page(cls, document: Document) -> list[Element]:
         """The front drawn, then listed."""
         lead, *rest = cls.view(document)
-        return [
-            lead,
-            *front_charts(document, {name: heading(name, document) for name in document["objectives"]}),
-            *rest,
-        ]
+        drawn = front_charts(document, {name: heading(name, document) for name in document["objectives"]})
+        return [lead, *choice_of(drawn, document["points"], document, document["knee"]), *rest]
 
     @staticmethod
     def sheets(document: Document) -> dict[str, pd.DataFrame]:
@@ -131,14 +153,14 @@ def heading(name: str, document: Document) -> str:
     return with_unit(name, OBJECTIVES[name].unit or document["currency"])
 
 
-def front_charts(document: Document, titles: dict[str, str]) -> list[Element]:
+def front_charts(document: Document, titles: dict[str, str]) -> list[Chart]:
     """The first objective against each other one, with the knee and any decision marked."""
     points, (first, *others) = document["points"], titles
     marks = [
         ("Knee", points[document["knee"]], charts.ORANGE, "diamond"),
         ("Decision", document.get("decision"), charts.RED, "star"),
     ]
-    drawn: list[Element] = []
+    drawn = []
     for other in others:
         x, y = ([point[name] for point in points] for name in (first, other))
         traces = [charts.dots("Front", x, y, charts.BLUE, text=[f"row {row}" for row in range(len(points))])]

@@ -1,8 +1,10 @@
 """The Pareto front of a case, with the layered decision beside it."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from allocation.rules import Sampling
 from cases.errors import InputError, quoted, suggestion
 from cases.files.loading import with_layers
 from cases.schema.case import Case
+from hierarchy.billing.premium import bills
 from hierarchy.coalitions.oracle import CoalitionCosts
 from hierarchy.coalitions.rules import check_method
 from hierarchy.decision import Decision, conclude
@@ -19,6 +22,7 @@ from hierarchy.layers.lexicographic import SIGN
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explaining
+from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Sparse
 from hierarchy.solving.workers import run_tasks
@@ -30,6 +34,8 @@ EPSILONS = (1.0, 1.01, 1.02, 1.05, 1.1)
 DELTAS = (1.0, 0.95, 0.9, 0.8)
 _USUAL_LEVELS = {2: 20, 3: 10, 4: 5}
 _MOST_EVOLVED_POINTS = 400
+_ROUNDING_KWH = 1e-6
+_LEVELS_AROUND, _LEVELS_AROUND_IF_LARGE, _LARGE = 15, 6, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +72,29 @@ class Front:
         return self.solutions[row]
 
 
-def goals_of_case(case: Case, objectives: Sequence[str], options: Options) -> tuple[CompiledCase, Goals]:
-    """The compiled case, and its payoff table for these objectives."""
+def goals_of_case(
+    case: Case, objectives: Sequence[str], options: Options, most_ens_kwh: float | None = None
+) -> tuple[CompiledCase, Goals]:
+    """The compiled case, and its payoff table for these objectives, among schedules that shed at most so much."""
     names = check_objectives(objectives)
     if len(names) < 2:
         raise InputError("A front needs at least two objectives, as in cost,egfi.")
-    compiled = compile_case(case, [*objectives_of(case), *names])
-    with explaining(case, options):
-        return compiled, Goals.of(compiled.program, {name: OBJECTIVES[name].sense for name in names}, options)
+    if most_ens_kwh is not None and not 0 <= most_ens_kwh < np.inf:
+        raise InputError(f"max-ens: {most_ens_kwh} is no amount of energy. Give 0 or more, in kWh.")
+    compiled = compile_case(case, [*objectives_of(case), *names, *["ens"] * (most_ens_kwh is not None)])
+    program, senses = compiled.program, {name: OBJECTIVES[name].sense for name in names}
+    if most_ens_kwh is None:
+        with explaining(case, options):
+            return compiled, Goals.of(program, senses, options)
+    unserved = Sparse.of_vector(program.forms["ens"].coefficients)
+    try:
+        return compiled, Goals.of(
+            program.with_rows(unserved, -np.inf, most_ens_kwh + _ROUNDING_KWH), senses, options
+        )
+    except InfeasibleError:
+        raise InfeasibleError(
+            f"No schedule sheds at most {most_ens_kwh:g} kWh. Raise max-ens, or leave it out."
+        ) from None
 
 
 def front_of_case(
@@ -84,13 +105,14 @@ def front_of_case(
     generations: int,
     seed: int,
     options: Options,
+    most_ens_kwh: float | None = None,
 ) -> Front:
     """Find points by a method, audit each, and keep those that no other dominates."""
     if method not in METHODS:
         raise InputError(f"unknown method {quoted(method)}. {suggestion(method, METHODS, 'methods')}")
     if generations < 1 or (levels is not None and levels < 2):
         raise InputError("A front needs at least 2 points and 1 generation. Give more.")
-    compiled, goals = goals_of_case(case, objectives, options)
+    compiled, goals = goals_of_case(case, objectives, options, most_ens_kwh)
     if method == "exact":
         found, notes = exact_points(goals, levels or _USUAL_LEVELS.get(len(goals.names), 3), options)
     else:
@@ -129,17 +151,31 @@ def front_of_case(
     )
 
 
-def front_around(decision: Decision) -> pd.DataFrame:
+class Around(NamedTuple):
+    """The front beside a decision, and the settings with which `front_of_case` gives the same rows."""
+
+    points: pd.DataFrame
+    levels: int
+    most_ens_kwh: float | None
+
+
+def front_around(decision: Decision) -> Around:
     """A few points of cost against EGFI, among the schedules that shed no more than the decision may."""
-    case, options = decision.case, decision.options
-    compiled = compile_case(case, ["egfi", "ens"])
-    unserved = compiled.program.forms["ens"].coefficients
-    most_kwh = max(decision.final["ens_kwh"], case.layers.sigma * decision.stages["ens_kwh"].iloc[0]) + 1e-6
-    program = compiled.program.with_rows(Sparse.of_vector(unserved), -np.inf, most_kwh)
-    goals = Goals.of(program, {"cost": "min", "egfi": "max"}, options)
-    found, _ = exact_points(goals, 15 if program.width < 10_000 else 6, options)
+    case, options, most_kwh = decision.case, decision.options, None
+    if case.shed_cost_per_kwh is not None:
+        most_kwh = max(decision.final["ens_kwh"], case.layers.sigma * decision.stages["ens_kwh"].iloc[0])
+        most_kwh = math.ceil(1000 * most_kwh - _ROUNDING_KWH) / 1000
+    compiled, goals = goals_of_case(case, ["cost", "egfi"], options, most_kwh)
+    levels = _LEVELS_AROUND if compiled.program.width < _LARGE else _LEVELS_AROUND_IF_LARGE
+    found, _ = exact_points(goals, levels, options)
     points = pd.DataFrame([measure(case, compiled.schedule(point.x)) for point in found])[["cost", "egfi"]]
-    return points.iloc[goals.efficient(points.to_numpy() * [1, -1])]
+    return Around(points.iloc[goals.efficient(points.to_numpy() * [1, -1])], levels, most_kwh)
+
+
+def bills_at(decision: Decision, costs: Iterable[float]) -> list[list[float]]:
+    """What the members would pay for schedules of these costs. The shares stay; only the premium differs."""
+    members, absent = decision.members, set(decision.case.members) - set(decision.case.present)
+    return [bills(members["alone"], members["share"], cost, absent)["bill"].tolist() for cost in costs]
 
 
 @dataclass(frozen=True, eq=False)

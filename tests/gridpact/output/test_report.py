@@ -1,8 +1,10 @@
 import json
+import shlex
 import zipfile
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 from pytest import approx
 
 import gridpact as gp
@@ -112,3 +114,35 @@ def test_results_plot_and_show_in_a_notebook():
     assert "&lt;script&gt;" in decision._repr_html_()
     shares = gp.shapley("ab", len)
     assert (shares.plot().data[1].x, "<table>" in shares._repr_html_()) == ((1, 1), True)
+
+
+@pytest.mark.parametrize("command", ["decide --epsilon 1.3", "pareto --points 4 --allocate stable-shapley"])
+def test_a_picked_point_shows_the_bills_that_its_command_gives(browser, cli, write, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    case = write(CASE | {"shed_cost_per_kwh": 1.5, "tariff": {"buy": [1, 0.7], "sell": 0}}, "our street.yaml")
+    assert cli(*command.split(), case, "--report", "r.html").exit_code == 0
+    page, faults = visit(browser, tmp_path / "r.html", 1000)
+    shown, seen = page.locator(".panel:visible"), []
+
+    def check(row):
+        expect(shown.locator("h3").first).to_have_text(f"Point {row}")
+        words = shlex.split(shown.locator(".command").inner_text())
+        assert (words[0], words[-4:-2]) == ("gridpact", ["--point", str(row)])
+        assert cli(*words[1:]).exit_code == 0
+        given = json.loads((tmp_path / words[-1] / "result.json").read_text())
+        objectives, bills = (table.locator("tbody").first.locator("tr") for table in shown.locator("table").all())
+        values = [float(line.locator("td").last.inner_text()) for line in objectives.all()]
+        assert values == approx([given["final"]["cost"], given["final"]["egfi"]], abs=0.005)
+        cells = [line.locator("td").all_text_contents() for line in bills.all()]
+        seen.append({own[0]: float(own[2]) for own in cells})
+        assert seen[-1] == approx({name: member["bill"] for name, member in given["members"].items()}, abs=0.01)
+
+    dot = page.locator(".choice .scatterlayer .trace").first.locator(".point").nth(2)
+    dot.scroll_into_view_if_needed()
+    box = dot.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50)
+    check(2)
+    page.locator("input:checked").press("ArrowRight")
+    check(3)
+    assert seen[0] != seen[1]
+    assert faults == []

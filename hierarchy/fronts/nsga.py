@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 from hierarchy.fronts.epsilon_constraint import Point, evaluate
 from hierarchy.fronts.front import Goals
 from hierarchy.layers.lexicographic import hold
+from hierarchy.layers.standing_still import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
@@ -88,7 +89,7 @@ class CaseProblem(Problem):
         (point,) = self._points(np.atleast_2d(genes))
         if point is None:
             raise SolverError("No schedule was found for this genome. Try another, or allow more time.")
-        return self.compiled.schedule(point.x)
+        return self.compiled.schedule(with_fewest_trips(self.compiled, point.x, self.options))
 
     def _evaluate(self, genomes: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
         goals, points = self.decoder.goals, self._points(genomes)

@@ -20,6 +20,7 @@ from hierarchy.decision import Decision, conclude
 from hierarchy.fronts.front import Goals, cut_short_notes, exact_points
 from hierarchy.layers.lexicographic import SIGN
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
+from hierarchy.layers.standing_still import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError
@@ -69,7 +70,7 @@ class Front:
     def _solution(self, row: int) -> np.ndarray:
         if not 0 <= row < len(self.solutions):
             raise InputError(f"There is no point {row}. The rows run from 0 to {len(self.solutions) - 1}.")
-        return self.solutions[row]
+        return with_fewest_trips(self.compiled, self.solutions[row], self.options)
 
 
 def goals_of_case(

@@ -9,6 +9,7 @@ from allocation.rounding import HALF_A_CENT
 from cases.errors import InputError, listed
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
+from hierarchy.layers.standing_still import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.effort import SECONDARY, SECONDARY_ON_OWN_METERS
@@ -88,7 +89,16 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     solves |= {"the clean-up": clean_up} if clean_up else {}
     notes = (note for what, result in solves.items() for note in cut_short_note(what, result, case, options))
     course = replace(course, notes=tuple(notes))
-    return _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
+    course = _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
+    return _standing_still(course, compiled, options)
+
+
+def _standing_still(course: Course, compiled: CompiledCase, options: Options) -> Course:
+    """The course without needless trips in the two schedules that results hand out."""
+    cheapest = with_fewest_trips(compiled, course.cheapest, options)
+    x = cheapest if course.x is course.cheapest else with_fewest_trips(compiled, course.x, options)
+    points = {name: cheapest if point is course.cheapest else point for name, point in course.points.items()}
+    return replace(course, cheapest=cheapest, points=points, x=x)
 
 
 def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:

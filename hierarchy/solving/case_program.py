@@ -27,6 +27,8 @@ BALANCE = -1
 """In place of a part: the rows that join the parts."""
 OBJECTIVE = -2
 """In place of a part: rows and columns that only serve to state an objective."""
+TRIPS = "trips_made"
+"""The form that counts the trips of all trucks, in a case that has any."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         model = build_model(case)
         stages, steps = model.stages, range(case.time.count)
         forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
-        forms |= {name: model.total(name) for name in totals}
+        forms |= {name: model.total(name) for name in [*totals, *([TRIPS] if case.trucks else [])]}
         compiler = Compiler()
         program = compile_model(model, forms, compiler)
         terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)

@@ -8,6 +8,7 @@ from cases.errors import InputError
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, solve_layers
 from hierarchy.layers.of_case import cut_short_note
+from hierarchy.layers.standing_still import with_fewest_trips
 from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError
@@ -77,7 +78,7 @@ def _cheapest(
             layering = solve_layers(Solver(compiled.program, options), [Layer(name, "min") for name in order])
     except InfeasibleError as error:
         return {}, None, [str(error)]
-    schedule = compiled.schedule(layering.x, is_least=True)
+    schedule = compiled.schedule(with_fewest_trips(compiled, layering.x, options), is_least=True)
     values, notes = measure(case, schedule), cut_short_note("the solve", layering.layers[-1], case, options)
     if is_unpriced and values["ens_kwh"] > 1e-6:
         notes.append("the case has no price for load that is not supplied, so its cost leaves that out.")

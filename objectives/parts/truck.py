@@ -97,6 +97,9 @@ class TruckPart(ModelledPart[Truck, Charge]):
         )
         energy_kwh = store_energy(block, self, frame, *flows)
         block.cost = pyo.Expression(expr=fixed_cost(block, truck.labour_cost))
+        block.trips_made = pyo.Expression(
+            expr=pyo.quicksum(block.trip[number] for number, (a, _, b, _) in enumerate(trips) if a != b)
+        )
         station = [
             pyo.quicksum((number + 1) * block.parked[s, t] for number, s in enumerate(stations)) for t in steps
         ]

@@ -1,0 +1,32 @@
+"""Driving costs nothing in the model, so many routes tie. This breaks the tie towards standing still."""
+
+import numpy as np
+
+from hierarchy.layers.lexicographic import hold
+from hierarchy.solving.case_program import TRIPS, CompiledCase
+from hierarchy.solving.effort import SECONDARY
+from hierarchy.solving.errors import SolverError
+from hierarchy.solving.options import Options
+from hierarchy.solving.solver import Solver
+from objectives.registry import OBJECTIVES
+
+_HALF_A_TRIP = 0.5
+_COST_NOISE = 1e-6
+
+
+def with_fewest_trips(compiled: CompiledCase, x: np.ndarray, options: Options) -> np.ndarray:
+    """The solution with the fewest trips among those that are no worse than `x` in any compiled objective."""
+    forms = compiled.program.forms
+    if TRIPS not in forms or forms[TRIPS](x) < _HALF_A_TRIP:
+        return x
+    solver = Solver(compiled.program, options, effort=SECONDARY)
+    for name in (name for name in forms if name in OBJECTIVES):
+        hold(solver, name, OBJECTIVES[name].sense, forms[name](x), 0.0)
+    try:
+        found = solver.minimise(forms[TRIPS], x).x
+    except SolverError:  # Only a tie is at stake, and `x` is a whole solution.
+        return x
+    if forms[TRIPS](found) > forms[TRIPS](x) - _HALF_A_TRIP:
+        return x
+    is_dearer = compiled.has_estimated_cost and compiled.true_cost(found) > compiled.true_cost(x) + _COST_NOISE
+    return x if is_dearer else found

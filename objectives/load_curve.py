@@ -7,11 +7,20 @@ from cases.schema.case import Case
 from objectives.indices import contributions
 from objectives.schedule import Schedule
 
-LOAD_CURVE_INDICES = ("load_factor", "peak_to_valley", "peak_compensation", "renewable_penetration")
+LOAD_CURVE_INDICES = (
+    "load_factor",
+    "peak_to_valley",
+    "peak_compensation",
+    "renewable_penetration",
+    "renewable_share_of_generation",
+)
 
 
 def load_curve_indices(case: Case, schedule: Schedule) -> pd.DataFrame:
-    """Shares, for the load less renewables and with storage. They are NaN where there is no positive peak."""
+    """Shares, for the load less renewables and with storage. They are NaN where there is no positive peak.
+
+    The last two set renewables against the load, and against all generation as the paper's penetration rate does.
+    """
     sums = contributions(case, schedule)
     demand, green, stored = sums["demand_kw"], sums["renewable_kw"], sums["charging_kw"]
 
@@ -27,5 +36,6 @@ def load_curve_indices(case: Case, schedule: Schedule) -> pd.DataFrame:
             share(np.ptp(net), net.max()),
             share(without.max() - net.max(), without.max()),
             share(green[member].sum(), demand[member].sum()),
+            share(green[member].sum(), green[member].sum() + sums["generated_kw"][member].sum()),
         )
     return pd.DataFrame.from_dict(rows, orient="index", columns=LOAD_CURVE_INDICES).rename_axis("member")

@@ -23,8 +23,8 @@ CUTS = {
         ["mv_semiurb", "mv_comm", "mv_rural"],
     ),
     "mobile-storage": (
-        "2016-05-14",
-        "2016-05-14",
+        "2016-05-18",
+        "2016-05-18",
         "60min",
         ["mv_urban", "mv_comm", "mv_rural", "PV1", "PV3", "PV5", "WP4", "WP7", "WP10"],
     ),

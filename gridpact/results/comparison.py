@@ -19,6 +19,13 @@ from gridpact.output.elements import (
 from gridpact.results.base import Result, about
 from hierarchy.studies import comparison
 
+_SHARES = {
+    "renewable_penetration": "Renewables\nof load",
+    "renewable_share_of_generation": "Renewables\nof generation",
+    "load_factor": "Load factor",
+}
+_MOST_MEMBER_ROWS = 18
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison(comparison.Comparison, Result):
@@ -57,7 +64,7 @@ class Comparison(comparison.Comparison, Result):
                     name,
                     member,
                     figure(own["generation_cost"]),
-                    *(percent(own[key]) for key in ("renewable_penetration", "load_factor")),
+                    *(percent(own.get(key)) for key in _SHARES),
                 ]
                 for member, own in row["members"].items()
             ]
@@ -70,14 +77,14 @@ class Comparison(comparison.Comparison, Result):
         ]
         by_member = Table(
             "By member",
-            ["Variant", "Member", "Generation cost", "Renewable share", "Load factor"],
+            ["Variant", "Member", "Generation cost", *_SHARES.values()],
             details,
             name_columns=2,
         )
         return [
             *warnings(document),
             Table(f"{document['case']} compared", header, rows),
-            *[by_member] * (len(details) <= 15),
+            *[by_member] * (len(details) <= _MOST_MEMBER_ROWS),
         ]
 
     @classmethod

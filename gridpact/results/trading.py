@@ -35,10 +35,17 @@ def trades_table(document: Document) -> Table:
 def load_curve_table(document: Document) -> Table:
     """Qu et al.'s Tables 4 and 6."""
     rows = [
-        [name, *(percent(member[key]) for key in LOAD_CURVE_INDICES)]
+        [name, *(percent(member.get(key)) for key in LOAD_CURVE_INDICES)]
         for name, member in document["members"].items()
     ]
-    header = ["Member", "Load factor", "Peak to valley", "Peak compensation", "Renewable share"]
+    header = [
+        "Member",
+        "Load factor",
+        "Peak to valley",
+        "Peak compensation",
+        "Renewables\nof load",
+        "Renewables\nof generation",
+    ]
     return Table("Net load curves", header, rows, caption="The load less renewables, with storage.")
 
 

@@ -62,6 +62,8 @@ class Contribution(NamedTuple):
     emissions_kg_per_h: Any = 0.0
     curtailed_kw: Any = 0.0
     """Renewable power that is available and not used."""
+    generated_kw: Any = 0.0
+    """The output of controllable units."""
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,7 @@ class GeneratorPart(ModelledPart[Generator, Running]):
         output_kw = schedule.of(self, "output_kw")
         headroom_kw = self.rated_kw - output_kw
         return Contribution(
+            generated_kw=output_kw,
             headroom_kw=headroom_kw,
             reserve_kw=np.clip(headroom_kw, 0, self.spec.ramp_kw_per_h * self.case.time.step_h),
             emissions_kg_per_h=self.spec.emissions_kg_per_kwh * output_kw,

@@ -4,23 +4,25 @@ format: 1
 name: mobile-storage
 description: Three microgrids and a battery truck, after Qu et al. (2021)
 currency: USD
-time: {start: "2016-05-14 00:00", step: 60min, steps: 24}
-shed_cost_per_kwh: 2.0             # assumed
-tariff:                            # assumed; as in the paper, buying and selling have one price
+# Assumed: the day of May on which the three wind profiles are nearest to their means over the year.
+time: {start: "2016-05-18 00:00", step: 60min, steps: 24}
+layers: {order: [cost]}            # paper: cost is the one objective (eq. 8)
+shed_cost_per_kwh: 2.0             # assumed: far above every source, so it is the last resort
+tariff:                            # assumed: below, near and above diesel; as in the paper, one price both ways
   buy: &price [0.12, 0.12, 0.12, 0.12, 0.12, 0.12, 0.12, 0.20, 0.20, 0.20, 0.32, 0.32,
                0.32, 0.20, 0.20, 0.20, 0.20, 0.32, 0.32, 0.32, 0.32, 0.20, 0.12, 0.12]
   sell: *price
-links:                             # paper: 50 kW for each trade; assumed: the price
+links:                             # paper: 50 kW for each trade; assumed: a price near that of diesel
   - {between: [mg1, mg2], limit_kw: 50, price: 0.19}
   - {between: [mg1, mg3], limit_kw: 50, price: 0.19}
   - {between: [mg2, mg3], limit_kw: 50, price: 0.19}
 trucks:
   mess:
-    owner: mg2                     # assumed
+    owner: mg2                     # assumed: where the paper's truck begins and ends
     <<: &store
       capacity_kwh: 30             # paper
       min_kwh: 6                   # paper
-      initial_kwh: 18              # assumed
+      initial_kwh: 18              # assumed: the middle of its range
       charge_kw: 25                # paper
       discharge_kw: 20             # paper
       charge_efficiency: 0.9       # paper
@@ -28,13 +30,14 @@ trucks:
     service_cost_per_kwh: 0.221    # paper
     wear: {cost_per_kwh: 0.01}     # paper
     speed_km_per_h: 20             # paper
-    labour_cost: 20                # assumed, as are the times and distances
+    labour_cost: 20                # assumed, as are times and distances: as in the paper, most trips take no step
     install_h: 0.1
     congestion_h: {default: 0, bands: [{value: 0.3, hours: ["07:00-09:00", "17:00-19:00"]}]}
     distances_km: {mg1: {mg2: 4, mg3: 9}, mg2: {mg3: 6}}
+# Assumed sizes. As in the paper, mg1 has the largest load, mg3 has power to sell, and nobody sheds load, even unlinked.
 microgrids:
   mg1:
-    load_kw: {file: series.csv, column: mv_urban, scale: 360}
+    load_kw: {file: series.csv, column: mv_urban, scale: 310}
     grid: &grid {import_kw: 50, export_kw: 50}                 # paper
     assets:
       diesel: {type: generator, must_run: true, min_kw: 40, max_kw: 200, cost_per_kwh: 0.19433,
@@ -63,10 +66,19 @@ variants:
   mobile: {}
   stationary:                      # The same battery stays with its owner, and needs no driver.
     trucks: null
-    microgrids: {mg2: {assets: {sess: {<<: *store, type: battery, wear: {cost_per_kwh: 0.231}}}}}
+    microgrids: {mg2: {assets: {sess: &sess {<<: *store, type: battery, wear: {cost_per_kwh: 0.231}}}}}
   unconnected: {links: []}
   cvar:                            # The shortfall counts by its mean over the worst tenth of outcomes.
     microgrids:
       mg1: &cautious {assets: {wind: {risk: {cvar_level: 0.9}}, pv: {risk: {cvar_level: 0.9}}}}
       mg2: *cautious
       mg3: *cautious
+  # Assumed. At the printed costs, only load that would be shed is worth a cycle of the battery. So a storm stops mg1's
+  # turbine and cuts it off from the grid and its neighbours, and the truck is the one way to bring it energy.
+  storm-mobile:
+    links: &left [{between: [mg2, mg3], limit_kw: 50, price: 0.19}]
+    microgrids: {mg1: {grid: null, assets: {wind: null}}}
+  storm-stationary:                # The same battery stands where it is of most use.
+    links: *left
+    trucks: null
+    microgrids: {mg1: {grid: null, assets: {wind: null, sess: *sess}}}

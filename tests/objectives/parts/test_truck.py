@@ -63,6 +63,27 @@ def test_a_truck_comes_with_its_owner_and_serves_only_the_coalition():
     assert (cost(["a"]), cost(["b"]), cost(["a", "b"])) == approx((33, 150, 183 - 6 * (4 - 1)))
 
 
+def stations(schedule):
+    return schedule.columns["trucks", "lorry", "station"].round().tolist()
+
+
+@pytest.mark.parametrize("buy", [[2] * 6, [1, 1, 5, 1, 5, 5]], ids=["idle", "as useful anywhere"])
+def test_a_truck_that_gains_nothing_by_driving_stays_put(buy):
+    roads = {"a": {"b": 2, "c": 10}, "b": {"c": 2}}
+    case = towns(dict.fromkeys("abc", buy), lorry=truck(roads))
+    decision, front = gp.decide(case, allocate=None), gp.pareto(case, ["cost", "egfi"], points=2)
+    for schedule in (decision.schedule, decision.cheapest, *map(front.schedule, front.points.index)):
+        assert stations(schedule) == [1] * 6
+
+
+def test_a_truck_makes_the_trips_that_pay_and_no_more():
+    # It fills up at a for 1, and gives its 10 kWh away at b, where the last two steps cost 5.
+    case = towns({"a": [1, 1, 1, 1, 4, 4], "b": [1, 1, 1, 1, 5, 5]}, lorry=truck({"a": {"b": 2}}, charge_kw=2.5))
+    decision = gp.decide(case, order=["cost"], allocate=None)
+    assert decision.final["cost"] == approx(10 * (12 + 14) - 10 * (5 - 1))
+    assert np.count_nonzero(np.diff([1, *stations(decision.schedule), 1])) == 2
+
+
 def test_the_audit_catches_an_early_arrival():
     case = gp.load_case(towns({"a": [1, 1, 1], "b": [5, 5, 5]}, lorry=truck({"a": {"b": 10}}, end="b")))
     schedule = gp.decide(case).schedule
@@ -138,3 +159,9 @@ def test_load_curve_indices():
 def test_a_swarm_nears_the_optimum_with_an_audited_schedule(algorithm):
     case = towns({"a": [1, 1, 1], "b": [5, 5, 5]}, lorry=truck({"a": {"b": 10}}, end="b"))
     assert gp.swarm_schedule(case, algorithm, evaluations=2000)[1] == approx(180 - 6 * 4, abs=0.5)
+
+
+def test_renewables_are_set_against_the_load_and_against_all_generation():
+    case = one_site(buy=1, load_kw=20, pv=renewable(2), unit=generator(6))
+    row = gp.decide(case, epsilon=1).members.loc["site"]
+    assert row[["renewable_penetration", "renewable_share_of_generation"]].tolist() == approx([2 / 20, 2 / (2 + 6)])

@@ -202,6 +202,6 @@ def _layers_table(document: Document) -> Table:
         f"; {name} may give up {percent(share)}" for name, share in document["settings"]["relax"].items()
     )
     caption += ". The schedule passed the audit."
-    if error := document["approximation_error"]:
+    if error := round(document["approximation_error"] or 0, 9):  # A straight cost leaves only rounding noise.
         caption += f" Optima take curved costs as segments, true to ±{error:.2g}; the final cost is exact."
     return Table("Layers", ["Layer", "Optimum", "Final", "Given up", "Gap"], rows, caption=caption)

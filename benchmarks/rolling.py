@@ -1,8 +1,8 @@
-"""The strategies of Li et al. (2022) over seeds, and one window against SCIP on the quadratic model.
+"""One window of Li et al. (2022) against SCIP on the quadratic model, and a whole day as a command.
 
-python -m benchmarks.rolling [CASE ...] [--seeds 10] [--scip SECONDS]
+python -m benchmarks.rolling [CASE] [--scip SECONDS]
 
-`--scip` needs the extra `benchmarks`, and a case laid out as the bundled ones are.
+It needs the extra `benchmarks`, and a case laid out as the bundled ones are.
 """
 
 import argparse
@@ -10,7 +10,6 @@ import time
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import gridpact as gp
 from benchmarks import measure
@@ -123,19 +122,8 @@ def one_window(source: str, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=["rolling-small", "rolling-large"])
-    parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--scip", type=float)
+    parser.add_argument("case", nargs="?", default="rolling-small")
+    parser.add_argument("--scip", type=float, default=120.0, help="SCIP's time limit.")
     given = parser.parse_args()
-    if given.scip:
-        one_window(given.cases[0], given.scip)
-        print(f"a whole day, as a command: {measure.gridpact('operate', given.cases[0])}")
-    for name in given.cases if given.seeds else ():
-        tables = [gp.operate(name, "all", seed=seed).table[["apf_kw", "doc"]] for seed in range(given.seeds)]
-        mean = pd.DataFrame(np.mean(tables, axis=0), tables[0].index, tables[0].columns)
-        print(
-            name,
-            mean.join(100 * (1 - mean / mean.loc["day-ahead"]), rsuffix=" down, %").round(2),
-            sep="\n",
-            flush=True,
-        )
+    one_window(given.case, given.scip)
+    print(f"a whole day, as a command: {measure.gridpact('operate', given.case)}")

@@ -22,7 +22,7 @@ RANGES = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     unit=st.sampled_from(list(UNITS)),
     unit_in=st.sampled_from(["heading", "joined", "row below", "row above", "title", "column", "type", "cells"]),

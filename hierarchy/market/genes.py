@@ -13,7 +13,9 @@ class Ramp(NamedTuple):
 
     def share(self, genes: np.ndarray) -> np.ndarray:
         """What these genes stand for."""
-        return np.clip((genes - self.start) / (self.end - self.start), 0, 1)
+        share = genes - self.start
+        share /= self.end - self.start
+        return share.clip(0, 1, out=share)
 
     def genes(self, share: np.ndarray) -> np.ndarray:
         """The genes that stand for a share."""

@@ -46,8 +46,10 @@ class MarketProblem(Problem):
         self._need_kw = made_kw + dispatch.shed_kw - dispatch.flow_kw @ market.incidence
         self._least_kw, self._most_kw = self._lower_kw.sum(axis=-1), self._upper_kw.sum(axis=-1)
         self._is_unit = np.arange(self._lower_kw.shape[-1]) < market.unit_counts[:, None]
-        self._start = np.where(self._is_unit, market.linear, 0.0)
-        self._rise = 2 * market.quadratic[None] + _FLAT
+        start, rise = np.where(self._is_unit, market.linear, 0.0), 2 * market.quadratic + _FLAT
+        tables = np.stack(np.broadcast_arrays(self._lower_kw, self._upper_kw, start, rise))
+        self._by_unit = np.ascontiguousarray(np.moveaxis(tables, -1, 1))
+        """Units are the first axis of each, since NumPy is slow along a short last one."""
         self.standing_costs = model.standing_costs(base)
         self.shape = (len(made_kw), _GENES_PER_MEMBER * len(members) + len(market.links))
         super().__init__(n_var=self.shape[0] * self.shape[1], n_obj=1, n_ieq_constr=1, xl=0.0, xu=1.0)
@@ -78,11 +80,7 @@ class MarketProblem(Problem):
         shed_kw = np.clip(np.maximum(chosen_kw, need_kw - most_kw), 0, demand_kw)
         made_kw = np.clip(need_kw - shed_kw, least_kw, most_kw)
 
-        # From here on units are the first axis, since NumPy is slow along a short last one.
-        lower_kw, upper_kw, start, rise = (
-            np.expand_dims(np.moveaxis(array, -1, 0), tuple(range(1, genes.ndim - 1)))
-            for array in (self._lower_kw, self._upper_kw, self._start, self._rise)
-        )
+        lower_kw, upper_kw, start, rise = (a[:, *[None] * (genes.ndim - 2)] for a in self._by_unit)
         number = np.minimum(pushed * market.unit_counts, market.unit_counts - 1).astype(int)
         room_kw = np.equal.outer(np.arange(len(lower_kw)), number) * (upper_kw - lower_kw)
         lower_kw = lower_kw + np.minimum(PUSH.share(push) * room_kw, made_kw - least_kw)
@@ -95,6 +93,34 @@ class MarketProblem(Problem):
         rank, size = self._encode_trades()
         pushed, push = self._encode_price_setters()
         return np.clip(np.hstack([rank, pushed, push, self._encode_shedding(), size]), 0, 1)
+
+    def through(self, owner: int, charged_kw: np.ndarray) -> np.ndarray:
+        """Genes by step for the least trades between an owner and each neighbour, and no others.
+
+        The dearest member sells, which sets the owner's price. So do those that can make the most for their load,
+        until they could supply the rest, who buy. Trades this small cost little, and a polish can enlarge them.
+        What a member is to charge counts as its load, and what it is to discharge as its power.
+        """
+        market, dispatch = self.market, self.base.dispatch
+        links = (market.incidence[:, owner] != 0) & (market.limit_kw > 0)
+        is_neighbour = market.incidence[links].any(axis=0) & (np.arange(len(market.unit_counts)) != owner)
+        prices = np.where(is_neighbour, market.prices(dispatch, self.rule).own, -np.inf)
+        load_kw, made_kw = (
+            (dispatch.demand_kw + charged_kw.clip(0)) * is_neighbour,
+            (self._most_kw - charged_kw.clip(max=0)) * is_neighbour,
+        )
+        is_dearest = np.arange(len(is_neighbour)) == prices.argmax(axis=1, keepdims=True)
+        order = np.lexsort((-made_kw / (load_kw + _FLAT), ~is_dearest))
+        closed_kw = np.take_along_axis(load_kw + made_kw * ~is_dearest, order, axis=1)
+        gap_kw = load_kw.sum(axis=1) + dispatch.demand_kw[:, owner] - self._most_kw[:, owner]
+        in_order = closed_kw.cumsum(axis=1) - closed_kw / 2 < gap_kw[:, None]
+        sells = np.take_along_axis(in_order, order.argsort(axis=1), axis=1) & (made_kw > 0)
+        rank = np.where(sells | is_dearest, 0.25, 0.75)
+        rank[:, owner] = 0.5
+        genes = self.encode()
+        genes[:, : rank.shape[1]] = rank
+        genes[:, _GENES_PER_MEMBER * rank.shape[1] :] = np.where(links, TRADE_SIZE.start, NO_TRADE_BELOW / 2)
+        return genes
 
     def _encode_trades(self) -> tuple[np.ndarray, np.ndarray]:
         market, flow_kw = self.market, self.base.dispatch.flow_kw

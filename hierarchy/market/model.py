@@ -35,13 +35,14 @@ class MarketModel:
         self.slacks = list(AcGrid(case).slacks) if case.network else []
         compiled = compile_case(self._without_running_costs())
         program, steps = Extension(compiled.program), case.time.count
-        self.quantities = program.columns(len(compiled.keys), steps)
+        self.quantities = _add_quantities(program, compiled.readout).reshape(len(compiled.keys), steps)
         self.columns: dict[Key, np.ndarray] = dict(zip(compiled.keys, self.quantities, strict=True))
         nothing = program.columns(*self.market.linear.shape, lower=0)
         program.upper[nothing] = 0
         found = self.market.dispatch_of(Schedule(case.time.times, self.columns))
+        is_unit = np.arange(nothing.shape[-1]) < self.market.unit_counts[:, None]
         self.at = Dispatch(
-            np.where(found.output_kw, found.output_kw, nothing).astype(np.int32),
+            np.where(is_unit, found.output_kw, nothing).astype(np.int32),
             found.flow_kw.astype(np.int32),
             found.demand_kw,
             found.shed_kw,
@@ -50,12 +51,9 @@ class MarketModel:
         self.states = np.array([values for key, values in self.columns.items() if key[2] == "on"], int)
         self.inputs, self.losses = self._add_feeders(program)
 
-        readout, rows = compiled.readout, np.arange(self.quantities.size)
-        for column in self.losses.ravel():
-            fixed = readout.column[readout.row == column - self.quantities[0, 0]]
-            program.lower[fixed], program.upper[fixed] = 0, np.inf
-        reading = (readout.row, readout.column, readout.value), (rows, self.quantities.ravel(), -1.0)
-        self.program = program.done().with_rows(Sparse.of_triplets(len(rows), *reading), 0, 0)
+        fixed = compiled.readout.column[np.isin(self.quantities.ravel(), self.losses)[compiled.readout.row]]
+        program.lower[fixed], program.upper[fixed] = 0, np.inf
+        self.program = program.done()
 
         cost, place = compiled.program.forms["cost"].coefficients, {m: i for i, m in enumerate(case.members)}
         priced = np.flatnonzero(cost)
@@ -118,3 +116,16 @@ class MarketModel:
             program.rows(0, 0, *terms)
         losses = np.array([self.columns["network", bus, "loss_kw"] for bus in self.slacks], int).reshape(-1, steps)
         return np.column_stack([*(terms[0][0] for terms in fed_in.values()), served]), losses.T
+
+
+def _add_quantities(program: Extension, readout: Sparse) -> np.ndarray:
+    """A column for each row of the readout. Most are a column of the model already, and need no other."""
+    is_plain = (np.diff(readout.starts) == 1)[readout.row] & (readout.value == 1)
+    # Each quantity gets bounds of its own, so no two may share a column.
+    plain, first = np.unique(readout.column[is_plain], return_index=True)
+    columns = np.full(readout.height, -1, dtype=np.int32)
+    columns[readout.row[is_plain][first]] = plain
+    others = np.flatnonzero(columns < 0)
+    columns[others] = program.columns(len(others))
+    program.define(columns[others], readout.rows(others))
+    return columns

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.market.aims import Aim
+from hierarchy.market.aims import Aim, Fair
 from hierarchy.market.feeders import Feeders
 from hierarchy.market.model import MarketModel, Point
 from hierarchy.market.profits import add_profits
-from hierarchy.market.rows import Extension, Terms, maximising
+from hierarchy.market.rows import Extension, maximising
 from hierarchy.market.trades import keeps_rule, openings
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.highs import Highs
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Exclusions, Program
+from hierarchy.solving.program import Exclusions, Linear, Program
 from hierarchy.solving.solver import Solver
 from objectives.market.pricing import Dispatch, Rule
 
@@ -24,6 +24,9 @@ REACHES = (0.3, 0.15, 0.08, 0.04, 0.02, 8e-3, 2e-3, 4e-4, 5e-5, 5e-6)
 """How far any power may move in each program, as a share of the largest load."""
 _MOST_PROGRAMS = 40
 _WIDEST = 1e3
+_OPTIMISM, _LEAST_LEAD, _STALL = 1.5, 1e-6, 1e-7
+_DEVEX, _STEEPEST_EDGE = 1, 2
+"""Steepest edges take long to set up for a given basis. They pay only where a fair aim ties all steps together."""
 
 
 class Polisher:
@@ -33,15 +36,23 @@ class Polisher:
         self.model, self.aim, self.rule = model, aim, rule
         self.feeders = Feeders(model) if model.case.network else None
         self._basis: tuple[tuple[int, int], object] | None = None
+        self._record = -np.inf
+        """The highest value at which a polish has ended with a point that the aim accepts."""
 
-    def polish(self, x: np.ndarray, dispatch: Dispatch, recommit: bool = False) -> Point | None:
-        """Start at a dispatch, and otherwise at a solution of the model. None if no schedule is near."""
+    def polish(
+        self, x: np.ndarray, dispatch: Dispatch, recommit: bool = False, widening: float = 1.0
+    ) -> Point | None:
+        """Start at a dispatch, and otherwise at a solution of the model. `widening` lengthens the first reaches.
+
+        None if no schedule is near, or if this polish gains too slowly to catch up with an earlier one.
+        """
         model, market = self.model, self.model.market
-        closed, turn, widening = np.zeros(model.program.width, dtype=bool), 0, 1.0
+        closed, turn = np.zeros(model.program.width, dtype=bool), 0
+        values: list[float] = []
         for count in range(_MOST_PROGRAMS):
             tangent = self.feeders.tangent(x) if self.feeders else None
             if turn >= len(REACHES) and (tangent is None or tangent.agrees):
-                return model.point(x) if not self.rule or keeps_rule(market, dispatch, self.rule) else None
+                return self._finish(x, dispatch, values[-1])
             reach_kw = widening * market.scale_kw * REACHES[min(turn, len(REACHES) - 1)]
             commits = recommit and not count
             program = self._near(x, dispatch, np.inf if commits else reach_kw, is_first=not turn)
@@ -54,8 +65,9 @@ class Polisher:
             at_least, at_most, terms = add_profits(program, model, dispatch, self.rule, reach_kw, signs)
             # Holding profits down as well makes the choice of commitments many times slower.
             terms += self.aim.objective(program, at_least, program.columns(len(at_most)) if commits else at_most)
+            cost = maximising(terms, len(program.lower))
             try:
-                x = self._solve(program.done(), terms, closed, commits).clip(program.lower, program.upper)[: len(x)]
+                solution = self._solve(program.done(), cost, closed, commits)
             except SolverError:
                 return None
             except InfeasibleError:
@@ -63,9 +75,25 @@ class Polisher:
                     return None
                 widening *= 4
                 continue
+            x = solution.clip(program.lower, program.upper)[: len(x)]
             dispatch = market.dispatch_of(model.schedule(x))
+            values.append(-cost(solution))
             turn, widening = turn + 1, max(1.0, widening / 2)
+            if 2 <= turn < len(REACHES):
+                hope, size = _hope(values), abs(values[-1])
+                if values[-1] + hope <= self._record + _LEAST_LEAD * size:
+                    return None
+                if hope <= _STALL * size and turn > 2:  # Neither opening nor closing links gained anything.
+                    turn = len(REACHES)
         return None
+
+    def _finish(self, x: np.ndarray, dispatch: Dispatch, value: float) -> Point | None:
+        if not self.rule:
+            return self.model.point(x)
+        point = self.model.point(x) if keeps_rule(self.model.market, dispatch, self.rule) else None
+        if point and np.isfinite(self.aim.merit(self.model.profits(point, self.rule))):
+            self._record = max(self._record, value)
+        return point
 
     def _directions(self, dispatch: Dispatch, turn: int) -> np.ndarray:
         """An open link ties its ends' prices even while it is idle, so idle ones are closed by turns."""
@@ -82,12 +110,13 @@ class Polisher:
             program.upper[columns] = np.minimum(program.upper[columns], values + reach_kw)
         return program
 
-    def _solve(self, program: Program, terms: list[Terms], closed: np.ndarray, commits: bool) -> np.ndarray:
-        """Maximise. A battery that both charges and discharges has its lesser flow closed from then on."""
-        cost = maximising(terms, program.width)
+    def _solve(self, program: Program, cost: Linear, closed: np.ndarray, commits: bool) -> np.ndarray:
+        """Minimise. A battery that both charges and discharges has its lesser flow closed from then on."""
         if commits:
             return Solver(replace(program, exclusions=Exclusions()), Options()).sketch(cost)
-        lp, size = Highs(program, relaxed=True), (program.width, program.matrix.height)
+        pricing = _STEEPEST_EDGE if isinstance(self.aim, Fair) else _DEVEX
+        lp = Highs(program, relaxed=True, simplex_dual_edge_weight_strategy=pricing)
+        size = program.width, program.matrix.height
         lp.set_cost(cost)
         if self._basis and self._basis[0] == size:
             lp.basis = self._basis[1]
@@ -97,3 +126,13 @@ class Polisher:
             closed[columns] = True
         self._basis = size, lp.basis
         return x
+
+
+def _hope(values: list[float]) -> float:
+    """What the remaining programs may gain, from the values of those so far.
+
+    A linear program's value is concave in its reach, so the gain per kW of reach mostly falls. Links open in every
+    other program, so the faster of the last two counts. This is an estimate: it only steers the search.
+    """
+    rates = np.abs(np.diff(values)) / REACHES[1 : len(values)]
+    return _OPTIMISM * float(rates[-2:].max()) * sum(REACHES[len(values) :])

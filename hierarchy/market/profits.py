@@ -76,19 +76,13 @@ def _add_prices(
     """
     market, output = model.market, model.at.output_kw
     own, member = program.columns(2, *prices.own.shape)
-    trade, fines = program.columns(*prices.trade.shape), program.columns(*prices.own.shape, 2, lower=0)
+    fines = program.columns(*prices.own.shape, 2, lower=0)
     slope = np.broadcast_to(2 * market.quadratic, output.shape)
     program.rows(market.linear, np.inf, (np.broadcast_to(own[..., None], output.shape), 1), (output, -slope))
     program.rows(0, np.inf, (member, 1), (own, -1))
 
-    first, second = market.ends.T
-    if rule == "broker":
-        program.rows(0, 0, (trade, 1), (own[:, first], -0.5), (own[:, second], -0.5))
-    else:
-        program.rows(0, 0, (trade, 1), (market.at_seller(signs, member), -1))
+    trade = _add_trade_prices(program, model, own, member, rule, signs)
     offered = trade[:, market.links_at]
-    bought = np.where(np.isfinite(market.offers(signs, prices.trade)), 0, -np.inf)
-    program.rows(bought, np.inf, (np.broadcast_to(member[..., None], offered.shape), 1), (offered, -1))
 
     sizes = np.abs(near.flow_kw) / market.most_kw  # Of equal offers, the largest sets the price.
     offers = market.offers(near.flow_kw * are_large(market, near.flow_kw), prices.trade + 1e-8 * (1 + sizes))
@@ -106,6 +100,25 @@ def _add_prices(
     matters = (choice[..., 0] == 0) | (rule == "broker")
     program.rows(-np.inf, np.where(matters, start, np.inf), (own, 1), (column, -rise), (fines[..., 1], -1))
     return Prices(own, member, trade), fines
+
+
+def _add_trade_prices(
+    program: Extension, model: MarketModel, own: np.ndarray, member: np.ndarray, rule: Rule, signs: np.ndarray
+) -> np.ndarray:
+    """The column of each trade's price, which its buyer's price must reach.
+
+    Only the sides of the rows depend on the trades' directions, so that the last basis stays a good start.
+    """
+    first, second = model.market.ends.T
+    if rule == "seller":
+        sides = np.where(signs < 0, 0, -np.inf), np.where(signs > 0, 0, np.inf)
+        program.rows(*sides, (member[:, first], 1), (member[:, second], -1))
+        return model.market.at_seller(signs, member)
+    trade = program.columns(*signs.shape)
+    program.rows(0, 0, (trade, 1), (own[:, first], -0.5), (own[:, second], -0.5))
+    for end, buys in ((first, signs < 0), (second, signs > 0)):
+        program.rows(np.where(buys, 0, -np.inf), np.inf, (member[:, end], 1), (trade, -1))
+    return trade
 
 
 def _revenue(model: MarketModel, near: Dispatch, prices: Prices, columns: Prices) -> tuple[list[Terms], np.ndarray]:

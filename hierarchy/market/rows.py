@@ -51,6 +51,11 @@ class Extension:
         self._sides.append((np.broadcast_to(lower, shape)[where], np.broadcast_to(upper, shape)[where]))
         self._height += len(numbers)
 
+    def define(self, columns: np.ndarray, sums: Sparse) -> None:
+        """Make each column equal to a row of the matrix."""
+        self._triplets.append((self._height + sums.row, sums.column, sums.value))
+        self.rows(0, 0, (columns, -1.0))
+
     def done(self) -> Program:
         """The program with all that was added, and with `lower` and `upper` as its bounds."""
         wider = self._program.with_columns(len(self.lower) - self._program.width)

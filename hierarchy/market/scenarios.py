@@ -82,15 +82,15 @@ class _Study:
 
     def find_bests(self) -> None:
         """The first four scenarios."""
-        aims: dict[str, tuple[Aim, Rule]] = {"total": (self.total, "seller"), "broker": (self.total, "broker")}
-        aims |= {
-            f"best for {member}": (aim, "seller")
-            for (member, aim), may_trade in zip(self.owners.items(), self.may_trade, strict=True)
-            if may_trade
-        }
         tasks = {"alone": Search(self.apart, self.total, "seller", self.alone, self.alone)}
         if self.may_trade.any():
-            tasks |= {name: Search(self.model, aim, rule, self.cheapest) for name, (aim, rule) in aims.items()}
+            tasks["total"] = Search(self.model, self.total, "seller", self.cheapest, is_thorough=True)
+            tasks["broker"] = Search(self.model, self.total, "broker", self.cheapest, is_thorough=True)
+        tasks |= {
+            f"best for {member}": Search(self.model, aim, "seller", self.cheapest, owner=i)
+            for i, (member, aim) in enumerate(self.owners.items())
+            if self.may_trade[i]
+        }
         found = self._run(tasks)
         self._keep([self.alone, *found.pop("alone")])
         self.alone = self.best(self.total)

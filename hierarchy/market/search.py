@@ -25,8 +25,15 @@ ALGORITHMS: dict[str, Callable[[np.ndarray], Any]] = {
     "de": lambda start: DE(len(start), sampling=start),
 }
 POPULATION, GENERATIONS = 50, 60
-_PRICINGS, _DRAWS = 6, 6
+_FEWEST_GENERATIONS, _GENES_EVOLVED = 10, 40_000
+"""A population gains little on thousands of genes, so a large market gets fewer generations."""
+_PRICINGS, _THOROUGH, _DRAWS = 6, 3, 6
+_FEWEST_DRAWS, _GENES_DRAWN = 2, 6000
+"""In a large market the draws differ in a small share of the steps, and polish to nearly the same value."""
 _PATIENCE, _MOST_ROUNDS = 4, 12
+_WELL_BELOW = 0.1
+_WIDE = 16.0
+"""The widening of a polish that starts from the least trades."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,10 @@ class Search:
     rule: Rule
     start: Point
     known: Point | None = None
+    owner: int | None = None
+    """The member whose profit alone is sought."""
+    is_thorough: bool = False
+    """For a total, which has no good start: more pricings, and more climbers."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,8 @@ def search(task: Search, algorithm: str, seed: Sequence[int], seconds: float) ->
     herd = _evolve(problem, algorithm, run.random, run.deadline)
     steps = Steps(task.model, problem)
     herd = steps.with_storage(herd)
+    for genes in () if task.owner is None else steps.through(task.owner):
+        run.polish(steps, genes, _WIDE)
     run.polish(steps, steps.with_storage(problem.encode()))
     run.polish(steps, herd[0])
     run.recombine(steps, herd)
@@ -77,13 +90,13 @@ class _Run:
     def is_late(self) -> bool:
         return time.monotonic() > self.deadline
 
-    def polish(self, steps: Steps, genes: np.ndarray) -> bool:
+    def polish(self, steps: Steps, genes: np.ndarray, widening: float = 1.0) -> bool:
         """Make a schedule of these genes, and say if it is clearly the best so far."""
         dispatch, recommit = steps.decode(genes), steps.problem.recommit
         if (pattern := self._pattern(dispatch) + bytes([recommit])) in self._tried:
             return False
         self._tried.add(pattern)
-        if not (point := self.polisher.polish(steps.problem.base.x, dispatch, recommit)):
+        if not (point := self.polisher.polish(steps.problem.base.x, dispatch, recommit, widening)):
             return False
         self.points.append(point)
         before, merit = self._merit(self.best) if self.best else -np.inf, self._merit(point)
@@ -92,15 +105,18 @@ class _Run:
 
     def recombine(self, steps: Steps, herd: np.ndarray) -> None:
         """Mix the best ways to run each step, find better ones at the mix's prices, and polish draws from it."""
-        mix = Mix(steps, self.task.aim, herd)
+        mix, pricings = Mix(steps, self.task.aim, herd), _PRICINGS * (_THOROUGH if self.task.is_thorough else 1)
         values = [mix.solve()]
-        while len(values) <= _PRICINGS and not (values[2:] and values[-1] <= values[-3] + 1e-5 * abs(values[-1])):
-            if self.is_late:
+        while len(values) <= pricings and not (values[2:] and values[-1] <= values[-3] + 1e-5 * abs(values[-1])):
+            if self.is_late or self._is_outdone(values, pricings):
                 return
-            mix.add(climb(steps, mix.likeliest(), mix.worth, mix.storage_values, self.random))
+            mix.add(
+                climb(steps, mix.likeliest(), mix.worth, mix.storage_values, self.random, self.task.is_thorough)
+            )
             values.append(mix.solve())
-        self._storage_values = mix.storage_values
-        for genes in mix.draws(_DRAWS, self.random):
+            self._storage_values = mix.storage_values
+        count = min(_DRAWS, max(_FEWEST_DRAWS, _GENES_DRAWN // herd[0].size))
+        for genes in mix.draws(count, self.random):
             if not self.is_late:
                 self.polish(steps, genes)
 
@@ -115,10 +131,17 @@ class _Run:
             genes = steps.with_storage(steps.problem.encode())
             noise = random.lognormal(0, 0.7, self._storage_values.shape[1])
             values = self._storage_values * noise if idle % 2 else None
-            found = climb(steps, genes, self._worth_beside(steps, genes), values, random)[0]
+            found = climb(steps, genes, self._worth_beside(steps, genes), values, random, self.task.is_thorough)[0]
             chosen = random.random(len(genes)) < (1 if not idle else random.random() ** 2)
             chosen[random.integers(len(genes))] = True
             idle = 0 if self.polish(steps, np.where(chosen[:, None], found, genes)) else idle + 1
+
+    def _is_outdone(self, values: list[float], pricings: int) -> bool:
+        """Whether an owner's mix, gaining at its last pace, would end well below what trading through it earns."""
+        if self.task.owner is None or not self.best or len(values) < 3:
+            return False
+        hope, merit = (pricings + 1 - len(values)) * (values[-1] - values[-2]), self._merit(self.best)
+        return values[-1] + hope < merit - _WELL_BELOW * abs(merit)
 
     def _worth_beside(self, steps: Steps, genes: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """What a step's margins are worth if all other steps keep these genes."""
@@ -145,7 +168,8 @@ def _evolve(problem: MarketProblem, name: str, random: np.random.Generator, dead
     """A population, the best first, that starts as the base point with ever more of its genes redrawn."""
     redrawn = random.random((POPULATION, problem.n_var)) < np.linspace(0, 0.5, POPULATION)[:, None]
     algorithm = ALGORITHMS[name](np.where(redrawn, random.random(redrawn.shape), problem.encode().ravel()))
-    algorithm.setup(problem, termination=("n_gen", GENERATIONS), seed=int(random.integers(2**31)))
+    generations = min(GENERATIONS, max(_FEWEST_GENERATIONS, _GENES_EVOLVED // problem.n_var))
+    algorithm.setup(problem, termination=("n_gen", generations), seed=int(random.integers(2**31)))
     while algorithm.has_next():
         algorithm.next()
         if time.monotonic() > deadline:

@@ -11,7 +11,7 @@ from hierarchy.market.model import MarketModel
 from objectives.inventory import parts_of_kind
 from objectives.market.pricing import Dispatch
 
-_FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 16, 256, 9000
+_FEWEST_CLIMBERS, _MOST_CLIMBERS, _GENES_AT_ONCE = 8, 256, 9000
 _STAGES = ((30, 0.3), (20, 0.08), (12, 0.0))
 """The sweeps of each stage, and the share of the climbers that survive it."""
 _FINE_IN_PRICES = 1e4
@@ -55,6 +55,16 @@ class Steps:
         """The problem's genes with the base point's storage."""
         return np.concatenate([genes, np.broadcast_to(self._base_genes, (*genes.shape[:-1], self._size))], axis=-1)
 
+    def through(self, owner: int) -> list[np.ndarray]:
+        """Starts at which all trade runs through one owner: with batteries cycling, and with them at rest.
+
+        In the first, half of the members with batteries buy while the other half sell, and they swap in each step.
+        """
+        charge_kw, discharge_kw = self._rates_kw
+        charges = np.add.outer(np.arange(len(self._base_kw)), np.cumsum(discharge_kw > 0)) % 2
+        cycling_kw = np.where(charges, charge_kw, -discharge_kw)
+        return [self.with_storage(self.problem.through(owner, share * cycling_kw)) for share in (1, 0)]
+
     def evaluate(self, genes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By step: the members' margins, the energy they store beyond the base point, and unbalanced power."""
         own, storage = genes[..., : -self._size], genes[..., -self._size :]
@@ -77,14 +87,16 @@ def climb(
     worth: Callable[[np.ndarray], np.ndarray],
     storage_values: np.ndarray | None,
     random: np.random.Generator,
+    is_thorough: bool = False,
 ) -> np.ndarray:
     """Good genes for each step, the best first, by the worth of its margins. Without values, storage is held.
 
     The climbers start ever further from the given genes. After each stage, the better ones take all places.
     """
-    climbers = int(np.clip(_GENES_AT_ONCE // genes.size, _FEWEST_CLIMBERS, _MOST_CLIMBERS))
+    climbers = int(np.clip(_GENES_AT_ONCE // genes.size, (1 + is_thorough) * _FEWEST_CLIMBERS, _MOST_CLIMBERS))
     shape, size = (climbers, *genes.shape), steps.room_kwh.shape[-1]
-    is_free = np.arange(shape[2]) < shape[2] - size * (storage_values is None)
+    free = shape[2] - size * (storage_values is None)
+    is_free = np.arange(shape[2]) < free
 
     def score(trials: np.ndarray) -> np.ndarray:
         margins, stored_kwh, unbalanced_kw = steps.evaluate(trials)
@@ -97,7 +109,7 @@ def climb(
     for sweeps, share in _STAGES:
         survivors = max(1, round(share * climbers))
         for _ in range(sweeps):
-            trials = _mutated(herd, is_free, random)
+            trials = _mutated(herd, free, random)
             better = (tried := score(trials)) >= scores
             herd[better], scores[better] = trials[better], tried[better]
         order = np.argsort(-scores, axis=0, kind="stable")[np.arange(climbers) % survivors]
@@ -106,13 +118,15 @@ def climb(
     return np.concatenate(found[::-1])
 
 
-def _mutated(herd: np.ndarray, is_free: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Now and then a step borrows another step's genes. A few genes of each are then redrawn or nudged."""
-    _, steps, width = herd.shape
-    borrows, reach, count = random.random((3, *herd.shape[:2], 1))
-    trials = np.where((borrows < _BORROW_CHANCE) & is_free, herd[:, random.permutation(steps)], herd)
-    changed = (random.random(herd.shape) < (1 + _MOST_EXTRA_CHANGES * count) / width) & is_free
-    drawn, choice = random.random((2, np.count_nonzero(changed)))
-    nudge = (2 * drawn - 1) * 10 ** (-_NUDGE_DECADES * np.broadcast_to(reach, herd.shape)[changed])
-    trials[changed] = np.where(choice < _REDRAW_CHANCE, drawn, (trials[changed] + nudge).clip(0, 1))
+def _mutated(herd: np.ndarray, free: int, random: np.random.Generator) -> np.ndarray:
+    """Now and then a step borrows another step's genes. A few of its first `free` are then redrawn or nudged."""
+    climbers, steps, width = herd.shape
+    borrows, reach, count = random.random((3, climbers, steps))
+    trials, (climber, step) = herd.copy(), np.nonzero(borrows < _BORROW_CHANCE)
+    trials[climber, step, :free] = herd[climber, random.permutation(steps)[step], :free]
+    rows = np.repeat(np.arange(count.size), random.poisson(1 + _MOST_EXTRA_CHANGES * count.ravel()))
+    changed = width * rows + random.integers(free, size=len(rows))
+    drawn, choice = random.random((2, len(rows)))
+    nudge = (2 * drawn - 1) * 10 ** (-_NUDGE_DECADES * reach.take(rows))
+    trials.put(changed, np.where(choice < _REDRAW_CHANCE, drawn, (trials.take(changed) + nudge).clip(0, 1)))
     return trials

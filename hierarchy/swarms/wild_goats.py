@@ -57,9 +57,11 @@ class WildGoats(Algorithm):
 
         group_weight = together @ weight / together.sum(axis=1)
         leaps = ~leads & (random.random(len(x)) > MUTATION * group_weight * weight)  # Eq. 39.
-        genes = leaps[:, None] & (random.random(x.shape) < 1.5 / x.shape[1])
-        elsewhere = random.uniform(*self.problem.bounds(), x.shape)
-        moved = np.where(genes, x + random.random(x.shape) * (elsewhere - x), x + self._velocity)  # Eq. 38.
+        moved = x + self._velocity  # Eq. 38.
+        goats = np.repeat(np.arange(len(x)), leaps * random.binomial(x.shape[1], min(1, 1.5 / x.shape[1]), len(x)))
+        genes = random.integers(x.shape[1], size=len(goats))
+        elsewhere = random.uniform(self.problem.xl[genes], self.problem.xu[genes])
+        moved[goats, genes] = x[goats, genes] + random.random(len(goats)) * (elsewhere - x[goats, genes])
         if self.n_gen % _EPOCH == 0:
             self._cooperate(group_weight, rank)
         return Population.new(X=np.clip(moved, *self.problem.bounds()))

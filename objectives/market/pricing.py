@@ -86,6 +86,8 @@ class Market:
         self.links_at = np.argsort(self.incidence.T == 0, axis=1, kind="stable")[:, :degree]
         self.sides = np.take_along_axis(self.incidence.T, self.links_at, axis=1)
         self._partners = self.ends[self.links_at, (self.sides > 0).astype(int)]
+        self._purchases = np.where(self.sides, self.links_at + len(self.ends) * (self.sides < 0), -1)
+        """For each of `links_at`, its place among all backward flows, then all forward ones, then a blank."""
 
     def dispatch_of(self, schedule: Schedule) -> Dispatch:
         """The part of a schedule that the market sees."""
@@ -112,7 +114,7 @@ class Market:
     def at_seller(self, flow_kw: np.ndarray, by_member: np.ndarray) -> np.ndarray:
         """For each link, the value of the member that sells over it; of its second end if it is idle."""
         first, second = self.ends.T
-        return np.where(flow_kw > 0, by_member[..., first], by_member[..., second])
+        return np.where(flow_kw > 0, by_member.take(first, axis=-1), by_member.take(second, axis=-1))
 
     def offers(self, flow_kw: np.ndarray, trade_prices: np.ndarray) -> np.ndarray:
         """For each of `links_at`, the price at which the member buys over it; −∞ if it does not."""
@@ -125,12 +127,22 @@ class Market:
         if rule == "broker":
             trade = (own[..., first] + own[..., second]) / 2
             return Prices(own, np.maximum(own, _highest(self.offers(flow_kw, trade))), trade)
-        member, flows = (np.ascontiguousarray(a.reshape(own[..., 0].size, a.shape[-1]).T) for a in (own, flow_kw))
-        barred = np.where(self.sides[..., None] * flows[self.links_at] < 0, 0, -np.inf)
-        while ((offered := (member[self._partners] + barred).max(axis=1, initial=-np.inf)) > member).any():
-            member = np.maximum(member, offered)
-        member = member.T.reshape(own.shape)
+        member = self._passed_on(own, flow_kw)
         return Prices(own, member, self.at_seller(flow_kw, member))
+
+    def _passed_on(self, own: np.ndarray, flow_kw: np.ndarray) -> np.ndarray:
+        """The highest price among each member and all that it buys from, directly or not.
+
+        Chains can be long, so each price is passed on as its place among the prices, which takes one byte.
+        """
+        count, size = own[..., 0].size, own.shape[-1]
+        prices, flows = own.reshape(count, size), flow_kw.reshape(count, len(self.ends))
+        buys = np.concatenate([(flows < 0).T, (flows > 0).T, np.zeros((1, count), bool)])[self._purchases]
+        by_member = np.ascontiguousarray(prices.T)
+        place = (by_member > by_member[:, None]).sum(axis=0, dtype=np.min_scalar_type(size))
+        while ((offered := (place[self._partners] * buys.view(np.uint8)).max(axis=1, initial=0)) > place).any():
+            place = np.maximum(place, offered)
+        return np.sort(prices).take(place.T + size * np.arange(count)[:, None]).reshape(own.shape)
 
     def margins(self, dispatch: Dispatch, prices: Prices) -> np.ndarray:
         """By step and member, eq. 18 without the costs that a dispatch does not change."""

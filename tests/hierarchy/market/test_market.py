@@ -12,6 +12,7 @@ import gridpact as gp
 from benchmarks.generated import market_case
 from hierarchy.layers import ac_check
 from hierarchy.market import scenarios, search, steps
+from hierarchy.solving.options import Options
 from hierarchy.swarms.wild_goats import weights
 from tests.builders import battery, generator, group, island, quadratic, small_cases, two_islands
 from tests.hierarchy.layers.test_networks import feeders, triangle
@@ -39,12 +40,39 @@ def test_two_islands_come_out_as_by_hand(cli_json, write):
     assert (found["least_cost"]["generation_cost"], broker["generation_cost"]) == approx((292.5 + 150, 510))
 
 
-@pytest.mark.parametrize(("size", "length", "algorithm"), [(3, 1, "wga"), (2, 2, "de")])
+@pytest.mark.parametrize(
+    ("size", "length", "algorithm"),
+    [
+        (2, 1, "wga"),
+        pytest.param(3, 1, "wga", marks=pytest.mark.slow),
+        pytest.param(2, 2, "de", marks=pytest.mark.slow),
+    ],
+)
 def test_every_scenario_is_within_a_percent_of_scips_global_optimum(size, length, algorithm):
     pytest.importorskip("pyscipopt")
     from benchmarks.market import gaps_to_scip
 
     assert gaps_to_scip(market_case(1, size, length), algorithm).abs().max() < 0.01
+
+
+def test_an_owners_best_resells_all_the_free_power_that_the_others_can_take(hasty):
+    # The trader buys 0.5 kW at 1.0, which sets its price. The suns' 120 kW are free, and eight towns take them.
+    members = {"trader": island(0), "diesel": island(0, unit=generator(0.5, cost_per_kwh=1))}
+    members |= {f"sun{n}": island(0, pv={"type": "renewable", "available_kw": 60}) for n in range(2)}
+    members |= {f"town{n}": island(20) for n in range(8)}
+    case = group(members) | {"market": {"least_trade_kw": 0.5}}
+    study = scenarios._Study(scenarios.islanded(gp.load_case(case))[0], "wga", 0, Options())
+    task = search.Search(study.model, study.owners["trader"], "seller", study.cheapest, owner=0)
+    first = search.search(task, "wga", (0,), np.inf).points[0]
+    assert study.model.profits(first, "seller")[0] == approx(120 * study.model.case.time.count)
+
+
+def test_a_polish_is_given_up_once_it_cannot_beat_an_earlier_one():
+    study = scenarios._Study(scenarios.islanded(gp.load_case(two_islands()))[0], "wga", 0, Options())
+    polisher, start = search.Polisher(study.model, study.total, "seller"), study.cheapest
+    b_sells = replace(start.dispatch, flow_kw=np.array([[-100.0]]), output_kw=np.array([[[300.0, 0], [400, 0]]]))
+    assert study.model.profits(polisher.polish(start.x, b_sells), "seller").sum() == approx(680)
+    assert polisher.polish(start.x, start.dispatch) is None
 
 
 def test_the_bundled_case_is_fair_and_covers_its_losses(hasty):

@@ -5,7 +5,7 @@ from pytest import approx
 import gridpact as gp
 from objectives.audit.market import audit_market
 from objectives.market.islanding import islanded
-from objectives.market.pricing import Market
+from objectives.market.pricing import Dispatch, Market
 from tests.builders import chp, generator, group, island, one_site, quadratic, two_islands
 
 
@@ -88,3 +88,20 @@ def test_a_chp_unit_stays_on_for_its_heat_and_leaves_with_its_owner():
 def test_rolling_operation_pays_for_heat_too():
     case = one_site(buy=9, load_kw=500, steps=2, unit=chp([1000, 0]), case={"operation": {"noise_kw": 0}})
     assert gp.operate(case).to_dict()["doc"] == approx(590 + 350)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_price_is_the_highest_of_all_members_upstream(seed):
+    random, size = np.random.default_rng(seed), 9
+    own = random.integers(1, 6, size) / 10
+    members = {f"m{i}": island(1, unit=generator(5, cost_per_kwh=price)) for i, price in enumerate(own.tolist())}
+    pairs = [(i, j) for i in range(size) for j in range(i) if random.random() < 0.3]
+    links = [{"between": [f"m{i}", f"m{j}"], "limit_kw": 1} for i, j in pairs]
+    market = Market(islanded(gp.load_case(group(members) | {"links": links}))[0])
+    flows, expected = random.integers(-1, 2, len(pairs)), own.copy()
+    for (first, second), flow in size * list(zip(pairs, flows, strict=True)):
+        seller, buyer = (first, second) if flow > 0 else (second, first)
+        expected[buyer] = max(expected[buyer], expected[seller] * abs(flow))
+    idle = np.zeros(market.linear.shape)
+    dispatch = Dispatch(idle, np.tile(flows, (len(idle), 1)), idle[..., 0], idle[..., 0])
+    assert market.prices(dispatch, "seller").member[0] == approx(expected)

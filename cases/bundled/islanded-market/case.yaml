@@ -1,7 +1,12 @@
 # The three islanded microgrids of Jafari et al. (2020), section 7.
 # Values marked "paper" are printed there, as are all ratings and cost coefficients of the units (Tables 1 and 2).
-# Assumed: the feeders, where things stand on them, the loads, the links, and each battery's power and first charge.
-# Profiles are SimBench's (see ../NOTICE.md). Each peak load equals the microgrid's rated diesel and CHP power.
+# The rest is assumed, for the paper's situation: microgrids that are barely self-sufficient, and trade at the margin.
+# - Loads: each peak equals the rated diesel and CHP power, as the paper's units run near their ratings (Table 3).
+#   Profiles are SimBench's (see ../NOTICE.md), at a power factor of 0.93.
+# - Links: a tenth of the smaller end's peak load. The paper's trades are small beside its loads: no owner's net trade
+#   reaches 8% of its income in Tables 7-9. The ratio depends strongly on this limit (see docs/papers.md).
+# - Batteries: 40 hours to fill, so that they cannot replace the units. Each starts midway, free to move either way.
+# - Feeders: short and radial, at 11 kV, with the assets spread along them, so that losses and voltages count.
 format: 1
 name: islanded-market
 description: Three microgrids that trade during an outage, after Jafari et al. (2020)
@@ -10,9 +15,9 @@ time: {start: "2016-06-15 12:00", step: 60min, steps: 8}       # paper: eight ho
 shed_cost_per_kwh: 20              # assumed; the market has its own penalty
 market: {penalty_factor: 10}       # paper
 links:                             # paper: each trades at its first bus; assumed: the limit
-  - {between: [mg1, mg2], limit_kw: 500}
-  - {between: [mg1, mg3], limit_kw: 500}
-  - {between: [mg2, mg3], limit_kw: 500}
+  - {between: [mg1, mg2], limit_kw: 180}
+  - {between: [mg1, mg3], limit_kw: 120}
+  - {between: [mg2, mg3], limit_kw: 120}
 network:                           # assumed, but for the size of the capacitor banks
   buses:
     a1: &bus {kv: 11}

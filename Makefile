@@ -15,7 +15,7 @@ lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/gridpact decide tri-layer
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 slow: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 -m slow

@@ -123,6 +123,7 @@ def test_reference_edges(shared, cli, cli_json):
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_fifty_members(shared):
     decision = gp.decide(shared / "reference/cases/large-50", gap=1e-3, allocate=None)
     assert 15_593.30 <= decision.layers[0].optimum <= 15_593.45 * 1.001

@@ -169,6 +169,7 @@ def test_a_failed_day_keeps_all_before_it_and_names_those_after(cli, five_days, 
     assert document["partial"]["cost"] == approx(2 * 6 - 10 * 0.3)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_statements(cli, write, tmp_path):
     arguments = ["settle", write(home_and_mill()), "--from", FIRST, "--to", "2025-02-05", "--out"]
     with subprocess.Popen([sys.executable, "-m", "gridpact", *arguments, tmp_path / "broken"]) as process:

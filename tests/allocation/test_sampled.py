@@ -87,6 +87,7 @@ def test_large_published_games_are_covered(shared, name):
         ("committed-10", 300, 0.015),
     ],
 )
+@pytest.mark.slow
 def test_the_error_on_the_reference_tables_is_below_shapiqs(shared, name, budget, rival):
     table = shared / "reference/cases" / name / "coalitions.csv"
     exact = gp.allocate(table, "shapley")

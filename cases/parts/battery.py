@@ -52,6 +52,12 @@ class Battery(Placed):
         """Wear is bilinear, so the model prices it at the energy that it expects: mid-band."""
         return self.wear_price((self.min_kwh + self.top_kwh) / 2)
 
+    @property
+    def limiting_keys(self) -> list[str]:
+        """Those of its keys for self-discharge and own use that are set. Not every job can handle them."""
+        keys = ("self_discharge_per_day", "charges_from", "discharges_to")
+        return [key for key in keys if getattr(self, key) != Battery.model_fields[key].default]
+
     def kept_share(self, hours: float) -> float:
         """The share of its charge that self-discharge leaves after this time."""
         return float((1 - self.self_discharge_per_day) ** (hours / 24))

@@ -71,7 +71,8 @@ def _read(table: Table, source: VisitsFile) -> VisitRows:
     energy = _energy_column(table, source, {*arrives, *leaves})
     rows = table.rows_where(source.where)
     rows = rows[
-        [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)] | _is_unnamed(table, rows, arrives)
+        [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)]
+        | _has_another_date(table, rows, arrives)
     ]
     ends = table.text(leaves[-1] if duration is None else duration, rows)
     is_open = np.array([cell.lower() in NO_VALUE for cell in ends], dtype=bool)
@@ -99,7 +100,7 @@ def _is_only_a_header(reader: FileReader, source: SeriesFile) -> bool:
     return says(words, *_WORDS["arrives"]) and not re.search(r"\d", words)
 
 
-def _is_unnamed(table: Table, rows: np.ndarray, arrives: list[int]) -> np.ndarray:
+def _has_another_date(table: Table, rows: np.ndarray, arrives: list[int]) -> np.ndarray:
     """A row with no arrival is a total or a repeated header, unless it has another date."""
     dated = [column for column in range(len(table.header)) if column not in arrives and _holds_dates(table, column)]
     has_date = np.zeros(len(rows), dtype=bool)
@@ -112,12 +113,8 @@ def _headed(table: Table, what: str) -> list[int]:
     return [column for column, heading in enumerate(table.header) if says(heading, *_WORDS[what])]
 
 
-def _cells(table: Table, column: int) -> list[str]:
-    return [row[column] for row in table.sample if column < len(row)]
-
-
 def _holds_dates(table: Table, column: int) -> bool:
-    return any(map(is_stamp, _cells(table, column))) or _holds_day_numbers(table, column)
+    return any(map(is_stamp, table.sampled(column))) or _holds_day_numbers(table, column)
 
 
 def _holds_day_numbers(table: Table, column: int) -> bool:
@@ -127,7 +124,7 @@ def _holds_day_numbers(table: Table, column: int) -> bool:
 
 
 def _holds_clocks(table: Table, column: int) -> bool:
-    return any(":" in cell and match_clock(cell) for cell in _cells(table, column))
+    return any(":" in cell and match_clock(cell) for cell in table.sampled(column))
 
 
 def _time_columns(table: Table, source: VisitsFile, key: str) -> list[int]:

@@ -179,7 +179,7 @@ def _is_always_on(unit: Generator) -> bool:
 
 
 def _is_plain_store(store: Battery) -> bool:
-    return not store.self_discharge_per_day and store.charges_from == store.discharges_to == "any"
+    return not store.limiting_keys
 
 
 GENES: dict[type, Genes] = {

@@ -69,8 +69,7 @@ class BatteryPart(StorePart[Battery]):
         return Contribution(charging_kw=charging_kw, stored_kwh=schedule.of(self, "energy_kwh"))
 
     def keys_refused_by(self, feature: Feature) -> list[str]:
-        keys = ["self_discharge_per_day", "charges_from", "discharges_to"] if feature is Feature.MARKET else []
-        return [key for key in keys if getattr(self.spec, key) != Battery.model_fields[key].default]
+        return self.spec.limiting_keys if feature is Feature.MARKET else []
 
     def kept_share(self, hours: float) -> float:
         return self.spec.kept_share(hours)

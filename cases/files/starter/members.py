@@ -1,7 +1,7 @@
 """Reads the series that were found, and settles the clock, and each one's direction and sign."""
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from cases.horizon import parse_zone
 from cases.reading.keys import Needs
 from cases.reading.reader import FileReader, Found
 from cases.reading.times.offsets import Offsets
+from cases.reading.times.zones import keep_the_same_time
 
 _IMPORT, _EXPORT, _NET = "import_kw", "export_kw", "net_kw"
 _KEYS = {Role.IMPORT: _IMPORT, Role.USE: _IMPORT, Role.EXPORT: _EXPORT, Role.OUTPUT: _EXPORT, Role.NET: _NET}
 _OPPOSITE = {_IMPORT: _EXPORT, _EXPORT: _IMPORT}
-_WINTER_AND_SUMMER = (datetime(2025, 1, 15), datetime(2025, 7, 15))
 _RENAME = 'Write "import" or "export" in its place.'
 
 Read = tuple[Channel, Found]
@@ -62,13 +62,9 @@ def common_zone(channels: list[Channel], reader: FileReader, remarks: Remarks) -
             remarks.add(
                 f"The times in {{}} name no zone, and are taken to be in {zone} like the others. {way_out}", file
             )
-        elif own != zone and _offsets(own) != _offsets(zone):
+        elif not keep_the_same_time(parse_zone(own), parse_zone(zone)):
             remarks.add(f"The times in {{}} are on another clock. Days go by {zone}. {way_out}", file)
     return zone
-
-
-def _offsets(zone: str) -> list[timedelta | None]:
-    return [parse_zone(zone).utcoffset(day) for day in _WINTER_AND_SUMMER]
 
 
 def _rank(zone: tzinfo) -> tuple[bool, bool]:

@@ -149,7 +149,7 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
 
 def _is_a_label(table: Table, column: int) -> bool:
     """The same long number in every row is that of a meter or a product."""
-    cells = {cell for row in table.sample for cell in row[column : column + 1]}
+    cells = set(table.sampled(column))
     return len(cells) == 1 and bool(re.fullmatch(r"\d{8,}", cells.pop()))
 
 

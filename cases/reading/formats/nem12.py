@@ -1,7 +1,6 @@
 """Australia's NEM12: a 200 record opens a channel, and each 300 record holds one of its days."""
 
 import re
-from dataclasses import dataclass, field
 
 from cases.errors import InputError, quoted
 from cases.reading.formats.sheet import MOST_CELLS, MOST_TABLES, Sheet, line_of
@@ -11,13 +10,8 @@ _DAY_MINUTES = 1440
 _NO_DATA = "N"
 _MARKET_TIME = "UTC+10"
 _DIRECTIONS = {"E": "import", "B": "export"}
-
-
-@dataclass
-class _Channel:
-    """The intervals of one suffix of one meter: their line, day, place in the day, length, value and unit."""
-
-    rows: list[tuple[int, str, int, int, str, str]] = field(default_factory=list)
+_Channel = list[tuple[int, str, int, int, str, str]]
+"""The intervals of one suffix of one meter: their line, day, place in the day, length, value and unit."""
 
 
 def is_in(head: str) -> bool:
@@ -34,16 +28,13 @@ def sheets(text: str, place: str) -> dict[str, Sheet]:
         kind, *cells = (cell.strip(' "') for cell in line.split(separator))
         try:
             if kind == "200":
-                channel, unit, minutes = (
-                    channels.setdefault((cells[0], cells[3]), _Channel()),
-                    cells[6],
-                    int(cells[7]),
-                )
+                channel = channels.setdefault((cells[0], cells[3]), [])
+                unit, minutes = cells[6], int(cells[7])
                 if minutes <= 0 or _DAY_MINUTES % minutes:
                     raise ValueError
-            elif kind == "300" and channel:
+            elif kind == "300" and channel is not None:
                 cells_so_far += _add_day(channel, number, cells, minutes, unit)
-            elif kind == "400" and channel and cells[2].upper().startswith(_NO_DATA):
+            elif kind == "400" and channel is not None and cells[2].upper().startswith(_NO_DATA):
                 _blank(channel, range(int(cells[0]) - 1, int(cells[1])), _DAY_MINUTES // minutes)
             elif kind == "250":
                 raise InputError(f"{place}:{number} this is NEM13, which has no intervals. Ask for NEM12.")
@@ -59,7 +50,7 @@ def sheets(text: str, place: str) -> dict[str, Sheet]:
             raise InputError(
                 f"{place}: the limits are {MOST_CELLS:,} values and {MOST_TABLES:,} channels. Split it."
             )
-    return {f"{nmi} {suffix}": _sheet(nmi, suffix, own) for (nmi, suffix), own in channels.items() if own.rows}
+    return {f"{nmi} {suffix}": _sheet(nmi, suffix, own) for (nmi, suffix), own in channels.items() if own}
 
 
 def _add_day(channel: _Channel, number: int, cells: list[str], minutes: int, unit: str) -> int:
@@ -68,15 +59,15 @@ def _add_day(channel: _Channel, number: int, cells: list[str], minutes: int, uni
     if len(values) < count or not re.fullmatch(r"\d{8}", day) or quality[:1].isdigit() or values[-1][:1].isalpha():
         raise ValueError
     values = [""] * count if quality.startswith(_NO_DATA) else values
-    channel.rows += [(number, day, n, minutes, value, unit) for n, value in enumerate(values)]
+    channel += [(number, day, n, minutes, value, unit) for n, value in enumerate(values)]
     return count
 
 
 def _blank(channel: _Channel, intervals: range, count: int) -> None:
     """An event may say that some of the last day's values are no readings."""
     for n in intervals[:count]:
-        number, day, position, minutes, _, unit = channel.rows[n - count]
-        channel.rows[n - count] = number, day, position, minutes, "", unit
+        number, day, position, minutes, _, unit = channel[n - count]
+        channel[n - count] = number, day, position, minutes, "", unit
 
 
 def _sheet(nmi: str, suffix: str, channel: _Channel) -> Sheet:
@@ -86,7 +77,7 @@ def _sheet(nmi: str, suffix: str, channel: _Channel) -> Sheet:
     titles = [("Meter", nmi), ("Direction", _DIRECTIONS.get(suffix[:1].upper(), "")), ("Time zone", _MARKET_TIME)]
     rows = (
         (f"{day[:4]}-{day[4:6]}-{day[6:]} {clock(n * minutes)} - {clock((n + 1) * minutes)}", value, unit)
-        for _, day, n, minutes, value, unit in channel.rows
+        for _, day, n, minutes, value, unit in channel
     )
     lines = list(map(line_of, [*titles, ("time", suffix, "unit"), *rows]))
-    return Sheet(lines, header=len(titles), numbers=[0] * (len(titles) + 1) + [row[0] for row in channel.rows])
+    return Sheet(lines, header=len(titles), numbers=[0] * (len(titles) + 1) + [row[0] for row in channel])

@@ -150,6 +150,10 @@ class Table:
         """The cells of one row as text."""
         return [self.cell(row, column) for column in range(len(self.header))]
 
+    def sampled(self, column: int) -> list[str]:
+        """A column's cells in the sample of rows."""
+        return [row[column] for row in self.sample if column < len(row)]
+
     def coded(self, column: int) -> Labels:
         """A column as its distinct texts, and which of them each row has."""
         if column not in self._labels:
@@ -222,7 +226,7 @@ class Table:
         found = set()
         for column in range(len(self.header)):
             if self.is_text(column):
-                has_numbers = any(is_number(cell) for row in self.sample for cell in row[column : column + 1])
+                has_numbers = any(map(is_number, self.sampled(column)))
             else:
                 has_numbers = self._cells[column].first_valid_index() is not None
             found |= {column} if has_numbers else set()

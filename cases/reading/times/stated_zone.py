@@ -127,7 +127,7 @@ def _in_a_column(table: Table) -> StatedZone | None:
     """Under a heading that does not speak of zones, EST may as well mean "estimated"."""
     for column in range(min(len(table.header), 50)):
         is_headed = says(table.header[column], "zone")
-        sampled = {cell for row in table.sample for cell in row[column : column + 1]} - {""}
+        sampled = set(table.sampled(column)) - {""}
         if not 0 < len(sampled) <= _MOST_ZONES_IN_A_COLUMN:
             continue
         if not is_headed and not any(

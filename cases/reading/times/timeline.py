@@ -135,7 +135,7 @@ def _clock_columns(table: Table, typical: dict[int, str], *, is_named: bool) -> 
     clocks = [column for column, cell in typical.items() if match_clock(cell) and not is_stamp(cell)]
 
     def is_dotted_clock(column: int) -> bool:
-        cells = [cell for row in table.sample for cell in row[column : column + 1] if NUMBER_CELL.fullmatch(cell)]
+        cells = [cell for cell in table.sampled(column) if NUMBER_CELL.fullmatch(cell)]
         is_headed = is_named or says(table.header[column], "time", "start", "end")
         return is_headed and all(re.fullmatch(r"([01]?\d|2[0-4])\.[0-5]\d", cell) for cell in cells)
 
@@ -144,7 +144,7 @@ def _clock_columns(table: Table, typical: dict[int, str], *, is_named: bool) -> 
 
 
 def _is_constant(table: Table, column: int) -> bool:
-    return len({row[column] for row in table.sample if column < len(row)}) == 1
+    return len(set(table.sampled(column))) == 1
 
 
 def _has_offset(cell: str) -> bool:

@@ -78,9 +78,7 @@ def _row_by_row(units: list[Unit | None], codes: np.ndarray, at: str) -> Stated 
 
 def _in_the_cells(column: Column, rows: np.ndarray) -> Stated | None:
     table, own = column.table, column.columns[0]
-    if not table.is_text(own) or not any(
-        UNIT_SUFFIX.search(cell) for row in table.sample for cell in row[own : own + 1]
-    ):
+    if not table.is_text(own) or not any(UNIT_SUFFIX.search(cell) for cell in table.sampled(own)):
         return None
     labels = table.coded(own)
     units = [(suffix := UNIT_SUFFIX.search(text)) and find_unit(suffix[0], whole=True) for text in labels.texts]
@@ -114,7 +112,7 @@ def _in_a_column(column: Column, rows: np.ndarray) -> Stated | None:
 
 def _units_of_rows(table: Table, column: int) -> list[Unit | None]:
     """The unit for each text of a column: the text itself, or what a type of reading names."""
-    sampled = {cell for row in table.sample for cell in row[column : column + 1]}
+    sampled = set(table.sampled(column))
     if len(sampled) > _MOST_KINDS_OF_ROW or len(texts := table.coded(column).texts) > _MOST_KINDS_OF_ROW:
         return []
     is_headed = says(table.header[column], "unit")

@@ -117,9 +117,7 @@ class Trace:
         values = np.where(inside | (np.diff(cuts) <= 2 * _SLACK_S), window.values[rows], np.nan)
         notes, pieces = [], np.searchsorted(cuts, edges[:-1])
         if (missing := np.isnan(values)).any():
-            for entry in window.entries[rows[missing & inside]][:_MOST_CELLS_CHECKED].tolist():
-                if cause := self.why_missing(entry):
-                    raise InputError(f"{self.at(entry)} {cause}")
+            window.pick(rows[missing & inside]).refuse_words()
             piece = int(missing.argmax())
             row = first + rows[piece] + (not inside[piece])
             place = self.at(self.entries[min(row, len(self.entries) - 1)])

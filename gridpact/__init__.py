@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from gridpact.importing import namesakes as _namesakes
+from gridpact.importing import shadowing as _shadowing
 
 __version__ = "0.1.0"
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name == "__all__" or not name.startswith("_"):
         if "gridpact.api" not in sys.modules:
-            _namesakes.refuse_namesakes()
+            _shadowing.refuse_namesakes()
         api = import_module("gridpact.api")
         if name == "__all__" or name in api.__all__:
             return getattr(api, name)

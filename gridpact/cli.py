@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 from gridpact import __version__
 from gridpact.commands import billing, cases, decide, inputs, market, pareto, reporting, sharing, studies
-from gridpact.importing.namesakes import prefer_own_packages
+from gridpact.importing.shadowing import prefer_own_packages
 
 _JOBS: dict[str, tuple[Callable[..., None], ...]] = {
     "Set up a case": (cases.cases, inputs.new, inputs.check, inputs.series, inputs.schema),

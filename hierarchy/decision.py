@@ -9,10 +9,10 @@ from allocation.game import GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema.case import Case
-from hierarchy.billing.borrowed_meters import Span, borrowed_meters_note
 from hierarchy.billing.ledger import cost_split, ledger
 from hierarchy.billing.overcharge import overcharge_note
 from hierarchy.billing.premium import bills, largest_epsilon
+from hierarchy.billing.tariff_arbitrage import Span, borrowed_meters_note
 from hierarchy.coalitions.dual_shares import nodal_prices
 from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
 from hierarchy.coalitions.rules import check_method, share

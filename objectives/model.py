@@ -9,11 +9,11 @@ import pyomo.core as pyo
 from cases.derived.scenarios import stages
 from cases.errors import InputError
 from cases.schema.case import Case
+from objectives.implied_bounds import Reach
 from objectives.inventory import parts_of
 from objectives.parts import modelled_parts
 from objectives.parts.base import ModelledPart
 from objectives.parts.frame import Frame, Relation, Term
-from objectives.reach import Reach
 from objectives.schedule import Key
 
 MOST_PART_STEPS = 1_000_000

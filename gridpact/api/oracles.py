@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from allocation.game import GameError, oracle_failure
-from gridpact.importing.namesakes import advice_on_namesakes, import_users_module, prefer_own_packages
+from gridpact.importing.shadowing import advice_on_namesakes, import_users_module, prefer_own_packages
 from hierarchy.solving.options import Options, all_cores
 from hierarchy.solving.workers import run_tasks
 

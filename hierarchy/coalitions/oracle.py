@@ -11,20 +11,20 @@ import numpy as np
 from cases.digest import digest
 from cases.errors import listed
 from cases.schema.case import Case
+from hierarchy.coalitions.aggregate import Pool
+from hierarchy.coalitions.blocking import best_deviation
 from hierarchy.coalitions.guided import MOST_MISSING_SHARE, Guide, needs_a_guide
-from hierarchy.coalitions.leavers import best_deviation
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.pool import Pool
 from hierarchy.coalitions.runs import Value, at_true_cost, cut_into_runs, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
 from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
-from hierarchy.solving.effort import Effort, one_of_many
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import Effort, one_of_many
 from hierarchy.solving.workers import run_tasks
 from objectives.schedule import Schedule
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
-from hierarchy.solving.effort import Effort
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.lp import Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver, gap_of
+from hierarchy.solving.work_limits import Effort
 
 _MOST_RUN_LENGTH, _RUN_COLUMNS = 64, 600_000
 _LONG_COLUMNS, _LONG_RUN_LENGTH, _FAR_MEMBERS = 12_000, 34, 8

@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
+from hierarchy.coalitions.aggregate import Pool
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.pool import Pool
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver

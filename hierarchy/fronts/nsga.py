@@ -13,7 +13,7 @@ from pymoo.core.problem import Problem
 from hierarchy.fronts.epsilon_constraint import Point, evaluate
 from hierarchy.fronts.front import Goals
 from hierarchy.layers.lexicographic import hold
-from hierarchy.layers.standing_still import with_fewest_trips
+from hierarchy.layers.trip_tie_break import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options

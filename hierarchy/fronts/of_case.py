@@ -20,7 +20,7 @@ from hierarchy.decision import Decision, conclude
 from hierarchy.fronts.front import Goals, cut_short_notes, exact_points
 from hierarchy.layers.lexicographic import SIGN
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
-from hierarchy.layers.standing_still import with_fewest_trips
+from hierarchy.layers.trip_tie_break import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from hierarchy.solving.effort import Effort
 from hierarchy.solving.errors import ModelError, UnboundedError
 from hierarchy.solving.solver import Solver, gap_of
+from hierarchy.solving.work_limits import Effort
 
 Sense = Literal["min", "max"]
 SIGN = {"min": 1.0, "max": -1.0}

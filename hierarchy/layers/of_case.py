@@ -9,12 +9,12 @@ from allocation.rounding import HALF_A_CENT
 from cases.errors import InputError, listed
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, LayerResult, hold, solve_layers
-from hierarchy.layers.standing_still import with_fewest_trips
+from hierarchy.layers.trip_tie_break import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explaining
-from hierarchy.solving.effort import SECONDARY, SECONDARY_ON_OWN_METERS
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import SECONDARY, SECONDARY_ON_OWN_METERS
 from objectives.registry import OBJECTIVES, check_objectives
 
 

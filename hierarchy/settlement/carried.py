@@ -23,10 +23,10 @@ from hierarchy.rolling.state import Readings, States, after_schedule, as_reading
 from hierarchy.settlement.plans import Plan
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explain_infeasible
-from hierarchy.solving.effort import Effort
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import Effort
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import cost_of
 from objectives.parts import modelled_parts

@@ -12,8 +12,8 @@ import pandas as pd
 from allocation.rules import Sampling
 from cases.digest import digest
 from cases.files.calendar import Calendar
-from hierarchy.billing.borrowed_meters import Span, borrowed_meters_note
 from hierarchy.billing.premium import premium_weights
+from hierarchy.billing.tariff_arbitrage import Span, borrowed_meters_note
 from hierarchy.coalitions.rules import chosen_rule, seeded_for
 from hierarchy.coalitions.runs import Value
 from hierarchy.layers.of_case import run_layers

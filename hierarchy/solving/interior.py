@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.solving.effort import SECOND
+from hierarchy.solving.aggregation import Pooling
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError
 from hierarchy.solving.highs import stop_if_asked
 from hierarchy.solving.lp import Solution
-from hierarchy.solving.pooling import Pooling
 from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.work_limits import SECOND
 
 _WORK_PER_ENTRY_AND_STEP = 150
 _MOST_STEPS = 120

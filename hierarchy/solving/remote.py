@@ -39,7 +39,7 @@ def envoy() -> Callable[[str, bytes, bytes], Reply]:
         has = "no gridpact"
         try:
             has = f"another gridpact ({import_module('gridpact').__version__})"
-            import_module("gridpact.importing.namesakes").prefer_own_packages()
+            import_module("gridpact.importing.shadowing").prefer_own_packages()
             remote = import_module("hierarchy.solving.remote")
             is_same = remote.release() == wanted
         except Exception:

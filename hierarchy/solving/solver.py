@@ -8,14 +8,14 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from hierarchy.solving.branching import Search, gap_scale
-from hierarchy.solving.effort import FULL, Effort
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError
-from hierarchy.solving.hand_over import hand_over, is_affordable, steer_by_pool
 from hierarchy.solving.highs import Highs
 from hierarchy.solving.interior import Interior
 from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
+from hierarchy.solving.mip_fallback import hand_over, is_affordable, steer_by_pool
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program, Sparse, Trial
+from hierarchy.solving.work_limits import FULL, Effort
 
 _MANY_FRACTIONAL = 40
 _MOST_SOLVES = 150

@@ -8,7 +8,7 @@ from cases.errors import InputError
 from cases.schema.case import Case
 from hierarchy.layers.lexicographic import Layer, solve_layers
 from hierarchy.layers.of_case import cut_short_note
-from hierarchy.layers.standing_still import with_fewest_trips
+from hierarchy.layers.trip_tie_break import with_fewest_trips
 from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.errors import InfeasibleError

@@ -11,11 +11,11 @@ from cases.errors import InputError
 from cases.schema.case import Case
 from cases.schema.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
 from hierarchy.solving.case_program import CompiledCase, compile_case
-from hierarchy.solving.effort import SECONDARY
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Sparse
 from hierarchy.solving.solver import Solver, gap_of
+from hierarchy.solving.work_limits import SECONDARY
 from hierarchy.solving.workers import run_tasks
 from objectives.registry import measure
 from objectives.schedule import FIRST_STAGE, Schedule

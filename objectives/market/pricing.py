@@ -8,9 +8,9 @@ import numpy as np
 
 from cases.parts.generator import Generator
 from cases.schema.case import Case
+from objectives.implied_bounds import Reach
 from objectives.inventory import Part, parts_of_kind
 from objectives.parts import modelled_parts
-from objectives.reach import Reach
 from objectives.schedule import Schedule
 
 Rule = Literal["seller", "broker"]

@@ -12,10 +12,10 @@ import pyomo.core as pyo
 from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.schema.case import Case
+from objectives.implied_bounds import ByBus, Reach
 from objectives.inventory import Part, Spec
 from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Moment, Response, Role
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 EMISSIONS_ARE_UNUSED = "emissions_kg_per_kwh: rolling operation neither lowers nor reports emissions."

@@ -7,13 +7,13 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.battery import Battery, RunningBattery
+from objectives.implied_bounds import ByBus, Reach
 from objectives.inventory import Part
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Store, Term, bounded, outside_band
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
 from objectives.parts.targets import NOTICEABLE
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 # When infeasibility is explained, a battery is blamed only if no shortfall of load accounts for it.

@@ -12,11 +12,11 @@ from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.parts.charger import Charger
 from cases.series.visits import HOUR_S, Visit, Visits
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.parts.targets import NOTICEABLE
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 # When infeasibility is explained, a car is blamed before the load, which weighs 1 per kWh.

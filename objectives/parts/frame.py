@@ -14,8 +14,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.schema.case import Case
+from objectives.implied_bounds import Reach
 from objectives.inventory import Part
-from objectives.reach import Reach
 
 _STEERING = 50.0
 Relation = Any

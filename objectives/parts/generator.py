@@ -11,11 +11,11 @@ import pyomo.core as pyo
 from cases.errors import InputError
 from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
-from objectives.parts.commitment import commit, limit_slow_ramps, next_step
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.parts.real_time import Lever, Moment, Response, Role
-from objectives.reach import ByBus, Reach
+from objectives.parts.unit_commitment import commit, limit_slow_ramps, next_step
 from objectives.schedule import Schedule
 
 

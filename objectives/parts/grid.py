@@ -11,12 +11,12 @@ import pyomo.core as pyo
 from cases.horizon import Horizon
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
+from objectives.implied_bounds import MARGIN, ByBus, Reach
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.demand_charges import Peaks, charged_times, price_peaks
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
 from objectives.parts.own_meter import bound_resale, shared_cost, split_meter
 from objectives.parts.real_time import Lever, Moment, Response, Role
-from objectives.reach import MARGIN, ByBus, Reach
 from objectives.schedule import Schedule
 
 

@@ -6,10 +6,10 @@ from typing import ClassVar
 import pyomo.core as pyo
 
 from cases.parts.link import Link
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature, State, StatelessPart
 from objectives.parts.frame import Frame, Reported, Term, bounded
 from objectives.parts.real_time import Moment, Response, Tie
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 

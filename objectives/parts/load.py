@@ -9,13 +9,13 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
+from objectives.implied_bounds import ByBus, Reach
 from objectives.inventory import Part, load_weights
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.joint_limits import add_joint_limits, couple_levers
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.parts.targets import NOTICEABLE
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 _LAST_RESORT = 1e7

@@ -7,10 +7,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.network import Network
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term
 from objectives.parts.load import LoadPart
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.source import Source
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature, Flow, State, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.parts.real_time import Lever, Moment, Response, Role
-from objectives.reach import ByBus, Reach
 from objectives.risk import SEGMENTS, RiskCost
 from objectives.schedule import Schedule
 

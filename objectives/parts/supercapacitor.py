@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import pyomo.core as pyo
 
 from cases.parts.supercapacitor import Supercapacitor
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 

@@ -9,11 +9,11 @@ import pyomo.core as pyo
 
 from cases.errors import InputError
 from cases.parts.thermal import Thermal
+from objectives.implied_bounds import ByBus, Reach
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, outside_band, steering_price
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.parts.targets import NOTICEABLE
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 _PLAUSIBLE_C = (-100.0, 200.0)

@@ -7,12 +7,12 @@ import pyomo.core as pyo
 
 from cases.errors import InputError
 from cases.parts.truck import Truck
+from objectives.implied_bounds import ByBus, Reach
 from objectives.inventory import Dock
 from objectives.parts.base import Contribution, ModelledPart, StatelessPart
 from objectives.parts.battery import store_energy
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.parts.store import STORE_FLOWS, Charge
-from objectives.reach import ByBus, Reach
 from objectives.schedule import Schedule
 
 

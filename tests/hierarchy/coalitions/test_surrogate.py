@@ -7,8 +7,8 @@ from pytest import approx
 
 import gridpact as gp
 from benchmarks.towns import town
-from hierarchy.coalitions import leavers, rules
-from hierarchy.coalitions.pool import Pool
+from hierarchy.coalitions import blocking, rules
+from hierarchy.coalitions.aggregate import Pool
 from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds
 from tests.builders import battery, group, site, small_cases
 
@@ -54,7 +54,7 @@ def test_a_hundred_solves_give_a_towns_shares_within_half_a_percent():
 def test_a_pooled_search_gives_a_true_ceiling(monkeypatch):
     cost = gp.coalition_costs(town(7, steps_per_hour=1), gap=0)
     exact = gp.shapley(cost.members, cost)
-    monkeypatch.setattr(leavers, "_EXACT_COLUMNS", cost.membership.program.width - 1)
+    monkeypatch.setattr(blocking, "_EXACT_COLUMNS", cost.membership.program.width - 1)
     members, ceiling = cost.best_deviation(exact.shares.to_dict(), 0)
     assert 0 < exact.shares[members].sum() - cost(members) <= exact.stability.gain + 1e-9 <= ceiling
 
@@ -69,7 +69,7 @@ def test_the_default_rule_follows_the_size_and_says_so(monkeypatch):
 
 
 def test_a_search_too_large_for_the_usual_effort_needs_a_time_limit(monkeypatch):
-    monkeypatch.setattr(leavers, "_MOST_BOUNDS", 0)
+    monkeypatch.setattr(blocking, "_MOST_BOUNDS", 0)
     case, shares = group({"a": site(1), "b": site(2)}), {"a": 2, "b": 1}
     assert gp.coalition_costs(case).best_deviation(shares, 0) == ([], math.inf)
     assert gp.coalition_costs(case, time_limit=60).best_deviation(shares, 0) == (["a"], approx(1))

@@ -94,7 +94,7 @@ def test_a_cluster_that_falls_apart_ends_in_plain_errors(cluster, cli, write, tm
     case = write(producer_and_consumers())
     for package in PACKAGES:
         shutil.copytree(ROOT / package, tmp_path / "edited" / package, ignore=shutil.ignore_patterns("bundled"))
-    with (tmp_path / "edited/objectives/reach.py").open("a") as file:
+    with (tmp_path / "edited/objectives/implied_bounds.py").open("a") as file:
         file.write("# The same version number, but not the same source.\n")
     (worker,) = cluster.add_workers(tmp_path / "edited")
     result = cli("decide", case, "--cluster", cluster.address)

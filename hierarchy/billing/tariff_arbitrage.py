@@ -10,10 +10,10 @@ from cases.errors import InputError
 from cases.parts.sharing import Sharing
 from cases.schema.case import Case
 from hierarchy.solving.case_program import CompiledCase, compile_case
-from hierarchy.solving.effort import SECOND, Effort
 from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import SECOND, Effort
 
 MOST_COLUMNS = 15_000
 """A wider program gets no figure, as even its relaxation would take seconds."""

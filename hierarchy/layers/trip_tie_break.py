@@ -4,10 +4,10 @@ import numpy as np
 
 from hierarchy.layers.lexicographic import hold
 from hierarchy.solving.case_program import TRIPS, CompiledCase
-from hierarchy.solving.effort import SECONDARY
 from hierarchy.solving.errors import SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import SECONDARY
 from objectives.registry import OBJECTIVES
 
 _HALF_A_TRIP = 0.5

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from hierarchy.solving.aggregation import Pooling, graded
 from hierarchy.solving.branching import Search, gap_scale
-from hierarchy.solving.effort import FULL
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError
 from hierarchy.solving.highs import LEAK_PROOF, LEAN_SEARCH, Highs
 from hierarchy.solving.lp import ABSOLUTE_GAP, Solution
-from hierarchy.solving.pooling import Pooling, graded
 from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.work_limits import FULL
 
 _ROOT_WORK_PER_SQUARED_COLUMN = 40
 _WORTH_POOLING = 0.5

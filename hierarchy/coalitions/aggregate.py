@@ -11,9 +11,9 @@ from typing import Self
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
+from hierarchy.solving.aggregation import Pooling, graded, senses
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
-from hierarchy.solving.pooling import Pooling, graded, senses
 from hierarchy.solving.program import Program, Sparse
 from hierarchy.solving.solver import Solver
 

@@ -5,10 +5,10 @@ import sys
 import pytest
 from pytest import approx
 
-from gridpact.importing.namesakes import PACKAGES
+from gridpact.importing.shadowing import PACKAGES
 
 FIVE_EACH = "def cost(members):\n    return 5 * len(members)\n"
-CHECK = "from gridpact.importing.namesakes import refuse_namesakes\nrefuse_namesakes()\n"
+CHECK = "from gridpact.importing.shadowing import refuse_namesakes\nrefuse_namesakes()\n"
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
 import gridpact as gp
-from hierarchy.billing import borrowed_meters
-from hierarchy.billing.borrowed_meters import Span
+from hierarchy.billing import tariff_arbitrage
+from hierarchy.billing.tariff_arbitrage import Span
 from hierarchy.solving.errors import SolverError
 from tests.builders import group, metered, renewable, site, supplied
 
@@ -71,7 +71,7 @@ def test_a_member_without_a_connection_leaves_no_figure():
 
 
 def test_a_large_program_gets_no_figure(monkeypatch):
-    monkeypatch.setattr(borrowed_meters, "MOST_COLUMNS", 1)
+    monkeypatch.setattr(tariff_arbitrage, "MOST_COLUMNS", 1)
     assert NO_FIGURE in note(UNLIKE)
 
 
@@ -79,7 +79,7 @@ def test_a_failed_solve_does_not_fail_the_decision(monkeypatch):
     def fail(*_):
         raise SolverError
 
-    monkeypatch.setattr(borrowed_meters, "compile_case", fail)
+    monkeypatch.setattr(tariff_arbitrage, "compile_case", fail)
     assert NO_FIGURE in note(UNLIKE)
 
 
@@ -93,7 +93,7 @@ def test_a_failed_solve_does_not_fail_the_decision(monkeypatch):
     ],
 )
 def test_a_search_that_was_cut_short_shows_in_the_figure(own, least, words):
-    assert words in borrowed_meters._size(own, least, 10, "")
+    assert words in tariff_arbitrage._size(own, least, 10, "")
 
 
 def test_a_settlement_has_the_note_once_and_solves_nothing_for_it():

@@ -8,7 +8,7 @@ from pytest import approx
 import gridpact as gp
 from benchmarks.baseline import PlainModel
 from benchmarks.towns import town
-from hierarchy.solving import effort
+from hierarchy.solving import work_limits
 from tests.builders import battery, group, site
 
 LEAST_COST = -1.607514  # By a plain Pyomo model with a binary per battery and hour.
@@ -23,7 +23,7 @@ def three_homes(steps=11):
 
 @pytest.fixture
 def little_effort(monkeypatch):
-    monkeypatch.setattr(effort, "_FOR_ALL_CONTESTED", 1.0)
+    monkeypatch.setattr(work_limits, "_FOR_ALL_CONTESTED", 1.0)
 
 
 def test_a_hard_proof_is_cut_short_with_a_true_gap_in_money(cli_json, write):

@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from hierarchy.coalitions.aggregate import Pool
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.pool import Pool
-from hierarchy.solving.effort import SECOND, Effort
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Linear, Program, Sparse
 from hierarchy.solving.solver import Solver
+from hierarchy.solving.work_limits import SECOND, Effort
 
 _EXACT_COLUMNS, _MOST_COLUMNS = 12_000, 30_000
 _MOST_BOUNDS = 150_000

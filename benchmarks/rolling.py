@@ -102,7 +102,9 @@ def one_window(source: str, seconds: float) -> None:
     for _ in range(5):
         start = time.perf_counter()
         compiled = compile_case(case)
-        schedule = compiled.schedule(Solver(compiled.program, Options()).minimise(compiled.program.forms["cost"]).x)
+        schedule = compiled.schedule(
+            Solver(compiled.program, Options()).minimise(compiled.program.expressions["cost"]).x
+        )
         times.append(time.perf_counter() - start)
     ours_s, site = float(np.median(times)), case.microgrids["site"]
     store, done = site.assets["battery"], schedule.frame["site", "battery"]

@@ -9,7 +9,7 @@ optimum, so each has one of three grounds:
 - Waste. Power that is bought or generated only to be sold at no profit can be taken off its whole path, and no
   objective gets worse. That holds only where `is_plain`.
 - Trial. Where those leave a flow unbounded, or balance alone leaves it immoderate, it is capped at
-  `trial_kw`. The solver widens that cap when it binds.
+  `artificial_bound_kw`. The solver widens that cap when it binds.
 """
 
 import math
@@ -28,7 +28,7 @@ from objectives.inventory import Part, parts_of_kind
 
 MARGIN = 10.0
 """A bound that stands in for a rating is this far above any real flow, so that it sets no dual price."""
-_TRIAL_TIMES_PEAK = 100.0
+_ARTIFICIAL_BOUND_TIMES_PEAK = 100.0
 _ROUNDING = 1e-12
 
 ByBus = Mapping[str, Any]
@@ -85,7 +85,7 @@ class Reach:
         return not (has_loop and is_limited) and not network.feedback.cuts
 
     @cached_property
-    def trial_kw(self) -> float:
+    def artificial_bound_kw(self) -> float:
         """The first cap on flows: far above the peaks that the case itself states."""
         stated_kw = [
             self.all_sinks_kw.max(),
@@ -94,7 +94,7 @@ class Reach:
         ]
         stated_kw += [unit.spec.min_kw + (unit.spec.state.kw or 0) for unit in parts_of_kind(self.case, Generator)]
         stated_kw += [source.spec.power_kw.max() for source in parts_of_kind(self.case, Source)]
-        return _TRIAL_TIMES_PEAK * (1 + float(sum(stated_kw)))
+        return _ARTIFICIAL_BOUND_TIMES_PEAK * (1 + float(sum(stated_kw)))
 
     def generator_kw(self, part: Part[Generator]) -> float:
         """A generator's rating, or less if nothing could take that much from it."""

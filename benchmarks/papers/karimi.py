@@ -104,14 +104,14 @@ def afdgpp_as_the_goal(case: Case) -> tuple[float, float]:
         return b.ready_kw[n, t] + blocks[unit.member, unit.name, GeneratorPart].output_kw[t] <= unit.rated_kw
 
     means = [sum(root.ready_kw[n, t] for t in peak) / len(peak) for n in numbers]
-    forms = {
+    expressions = {
         "cost": model.total("cost"),
         "ens": model.total("unserved_kwh"),
         "group": sum(means),
         "mg2": sum(mean for mean, unit in zip(means, units, strict=True) if unit.member == "mg2"),
     }
     layers = [Layer("cost", "min", case.layers.epsilon - 1, {"ens": 0}), Layer("group", "max"), Layer("mg2", "max")]
-    _, group, mg2 = solve_layers(Solver(compile_model(model, forms, Compiler()), Options()), layers).layers
+    _, group, mg2 = solve_layers(Solver(compile_model(model, expressions, Compiler()), Options()), layers).layers
     return mg2.optimum, group.optimum
 
 

@@ -24,21 +24,21 @@ class Asked:
     case: str = _ANY_CASE
     allocate: str = "auto"
     sampling: Sampling = field(default_factory=Sampling)
-    effort: Mapping[str, Any] = field(default_factory=dict)
+    limits: Mapping[str, Any] = field(default_factory=dict)
     of_front: Mapping[str, Any] = field(default_factory=dict)
     """The options that shape a front, where they are not the usual ones."""
 
     @classmethod
     def of(cls, case: object, allocate: str | None, sampling: Sampling, options: Options, **of_front: Any) -> Self:
         """A case that came as an object has no name that a command could use."""
-        effort = {} if options.is_bounded else {"gap": float(options.gap), "time_limit": options.time_limit}
+        limits = {} if options.is_bounded else {"gap": float(options.gap), "time_limit": options.time_limit}
         name = fspath(case) if isinstance(case, str | PathLike) else _ANY_CASE
-        return cls(name, str(allocate).lower(), sampling, effort, of_front)
+        return cls(name, str(allocate).lower(), sampling, limits, of_front)
 
     def command(self, **more: Any) -> str:
         """The `pareto` command, to which a point's row is added."""
         rule = {"allocate": None if self.allocate == "auto" else self.allocate}
-        flags = {**more, **self.effort, **rule, **vars(self.sampling), "seed": self.sampling.seed or None}
+        flags = {**more, **self.limits, **rule, **vars(self.sampling), "seed": self.sampling.seed or None}
         words = [
             word
             for name, value in flags.items()

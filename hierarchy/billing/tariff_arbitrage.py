@@ -13,11 +13,11 @@ from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
-from hierarchy.solving.work_limits import SECOND, Effort
+from hierarchy.solving.work_limits import SECOND, WorkLimit
 
 MOST_COLUMNS = 15_000
 """A wider program gets no figure, as even its relaxation would take seconds."""
-_EFFORT = Effort(usual=1 * SECOND, contested=0.5 * SECOND)
+_WORK_LIMIT = WorkLimit(usual=1 * SECOND, violation_pays=0.5 * SECOND)
 _NARROW = 0.01
 """A range within this share of the saving is given as one figure."""
 _CAUSE = "The members' tariffs differ, and on one bus each may buy and sell through another's meter."
@@ -74,7 +74,7 @@ def _cost_on_own_meters(case: Case, alone: pd.Series) -> Span | None:
     apart = alone.drop(planned).sum()
     try:
         program = compile_case(_with_own_meters(case.only(planned))).program
-        found = Solver(program, Options(), effort=_EFFORT).minimise(program.forms["cost"])
+        found = Solver(program, Options(), work_limit=_WORK_LIMIT).minimise(program.expressions["cost"])
     except (InfeasibleError, InputError, ModelError, SolverError):
         return None
     return Span(apart + found.bound, apart + found.value)

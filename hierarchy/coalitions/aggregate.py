@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from hierarchy.coalitions.membership import Membership
-from hierarchy.solving.aggregation import Pooling, graded, senses
+from hierarchy.solving.aggregation import Aggregation, graded, senses
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Program, Sparse
@@ -23,7 +23,7 @@ _MOST_ROWS_TO_GRADE = 2000
 
 
 @dataclass(frozen=True)
-class Pool:
+class Aggregate:
     """A program for the whole group, and what each group of owners adds to each of its bounds."""
 
     program: Program
@@ -33,7 +33,7 @@ class Pool:
     """For the rows' lower and upper bounds, then the columns': a row per bound and a column per group."""
 
     @classmethod
-    def unpooled(cls, membership: Membership) -> Self:
+    def exact(cls, membership: Membership) -> Self:
         """The exact program, with its integers and exclusions."""
         program = membership.program
         return cls._of(membership, program, np.arange(program.matrix.height), np.arange(program.width))
@@ -51,19 +51,19 @@ class Pool:
             matrix = replace(matrix, value=np.where(joins[matrix.row], matrix.value, means[kind]))
         own_labels = -1 - np.arange(matrix.height)
 
-        def pooled(labels: np.ndarray) -> Pooling:
-            return Pooling.of(
-                matrix, program.forms["cost"], np.where(joins, own_labels, labels), np.zeros(program.width)
+        def aggregated(labels: np.ndarray) -> Aggregation:
+            return Aggregation.of(
+                matrix, program.expressions["cost"], np.where(joins, own_labels, labels), np.zeros(program.width)
             )
 
-        pooling = pooled(senses(program))
+        aggregation = aggregated(senses(program))
         # With own meters, each grade would take a whole bus of its own.
-        if pooling.matrix.height <= _MOST_ROWS_TO_GRADE and not membership.has_sharing:
-            solver = Solver(pooling.program(program), Options())
+        if aggregation.matrix.height <= _MOST_ROWS_TO_GRADE and not membership.has_sharing:
+            solver = Solver(aggregation.program(program), Options())
             with suppress(InfeasibleError):
-                solver.relax(pooling.cost)
-                pooling = pooled(graded(program, solver.lp.duals()[0][pooling.of_row], ~joins))
-        return cls._of(membership, pooling.program(program), pooling.of_row, pooling.of_column)
+                solver.relax(aggregation.cost)
+                aggregation = aggregated(graded(program, solver.lp.duals()[0][aggregation.of_row], ~joins))
+        return cls._of(membership, aggregation.program(program), aggregation.of_row, aggregation.of_column)
 
     @classmethod
     def _of(cls, membership: Membership, program: Program, of_row: np.ndarray, of_column: np.ndarray) -> Self:
@@ -79,7 +79,7 @@ class Pool:
     def costs_at_own_prices(self, options: Options) -> np.ndarray:
         """What each group of owners costs at the dual prices of the whole group's relaxation."""
         solver = Solver(self.program, options)
-        solver.relax(self.program.forms["cost"])
+        solver.relax(self.program.expressions["cost"])
         return self.priced(*solver.lp.duals())
 
     def present(self, inside: np.ndarray) -> np.ndarray:
@@ -107,7 +107,7 @@ def _without_own_slopes(membership: Membership) -> Membership:
     program, matrix = membership.program, membership.program.matrix
     is_of_meter = np.isinf(program.row_lower) & (matrix @ (membership.sharing_step >= 0) > 0)
     is_slope = is_of_meter[matrix.row] & (matrix.value > 0) & (matrix.value != 1)
-    is_import = np.isin(matrix.column, program.exclusions.first.column)
+    is_import = np.isin(matrix.column, program.complementarity.first.column)
     # Only a battery's row on imports stands in every step. The others come and go with each member's sunshine.
     is_kept = (matrix.row_sums(is_slope & is_import) == 0) & (matrix.row_sums(matrix.value < 0) > 0)
     is_kept |= matrix.row_sums(is_slope) == 0

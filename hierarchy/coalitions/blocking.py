@@ -9,18 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.coalitions.aggregate import Pool
+from hierarchy.coalitions.aggregate import Aggregate
 from hierarchy.coalitions.membership import Membership
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 from hierarchy.solving.solver import Solver
-from hierarchy.solving.work_limits import SECOND, Effort
+from hierarchy.solving.work_limits import SECOND, WorkLimit
 
 _EXACT_COLUMNS, _MOST_COLUMNS = 12_000, 30_000
 _MOST_BOUNDS = 150_000
 """Beyond these sizes, the relaxation alone takes more than the usual effort."""
-_EFFORT = Effort(8 * SECOND, 4 * SECOND)
+_WORK_LIMIT = WorkLimit(8 * SECOND, 4 * SECOND)
 
 
 def best_deviation(
@@ -29,33 +29,35 @@ def best_deviation(
     """A coalition, 0 if none was found, and a ceiling on any coalition's gain. A share of NaN bars that member."""
     if not options.seconds:
         return 0, math.inf
-    pooled = Pool.of(membership) if membership.program.width > _EXACT_COLUMNS else None
-    pool = pooled if pooled and pooled.program.width <= _EXACT_COLUMNS else Pool.unpooled(membership)
-    bounds = sum(len(side.value) for side in pool.sides)
-    if options.is_bounded and (pool.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):
+    aggregated = Aggregate.of(membership) if membership.program.width > _EXACT_COLUMNS else None
+    aggregate = (
+        aggregated if aggregated and aggregated.program.width <= _EXACT_COLUMNS else Aggregate.exact(membership)
+    )
+    bounds = sum(len(side.value) for side in aggregate.sides)
+    if options.is_bounded and (aggregate.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):
         return 0, math.inf
-    program = _with_membership(pool, np.isfinite(shares))
-    inside = slice(pool.program.width, pool.program.width + len(shares))
-    loss = program.forms["cost"].coefficients.copy()
+    program = _with_membership(aggregate, np.isfinite(shares))
+    inside = slice(aggregate.program.width, aggregate.program.width + len(shares))
+    loss = program.expressions["cost"].coefficients.copy()
     loss[inside] -= np.nan_to_num(shares)
-    solver = Solver(program, options, effort=_EFFORT, interior_above=np.inf)
+    solver = Solver(program, options, work_limit=_WORK_LIMIT, interior_above=np.inf)
     ceiling = math.inf
     try:
-        if (ceiling := -solver.relax(Linear(loss)).value) <= enough:
+        if (ceiling := -solver.relax(LinearExpression(loss)).value) <= enough:
             return 0, ceiling
-        if pool is pooled and options.is_bounded:  # It could rarely prove its answer, so it does not try.
-            x = solver.sketch(Linear(loss))
+        if aggregate is aggregated and options.is_bounded:  # It could rarely prove its answer, so it does not try.
+            x = solver.sketch(LinearExpression(loss))
         else:
-            solution = solver.minimise(Linear(loss))
+            solution = solver.minimise(LinearExpression(loss))
             x, ceiling = solution.x, -solution.bound
     except (SolverError, InfeasibleError):
         return 0, ceiling
     return sum(1 << member for member in np.flatnonzero(x[inside] > 0.5).tolist()), ceiling
 
 
-def _with_membership(pool: Pool, allowed: np.ndarray) -> Program:
+def _with_membership(aggregate: Aggregate, allowed: np.ndarray) -> Program:
     """Columns after the program's own: one per member, then one per group of owners."""
-    own, needs = pool.program, pool.needs
+    own, needs = aggregate.program, aggregate.needs
     groups, size = needs.shape
     member_column, group_column = own.width + np.arange(size), own.width + size + np.arange(groups)
 
@@ -65,9 +67,9 @@ def _with_membership(pool: Pool, allowed: np.ndarray) -> Program:
             matrix=Sparse.of_rows([], [], []),
             row_lower=np.zeros(0),
             row_upper=np.zeros(0),
-            trial=None,
-            lower=np.where(np.isinf(own.lower), own.lower, _summed(pool.sides[2], np.minimum)),
-            upper=np.where(np.isinf(own.upper), own.upper, _summed(pool.sides[3], np.maximum)),
+            artificial_bounds=None,
+            lower=np.where(np.isinf(own.lower), own.lower, _summed(aggregate.sides[2], np.minimum)),
+            upper=np.where(np.isinf(own.upper), own.upper, _summed(aggregate.sides[3], np.maximum)),
         )
         .with_columns(size, integer=True)
         .with_columns(groups)
@@ -77,11 +79,11 @@ def _with_membership(pool: Pool, allowed: np.ndarray) -> Program:
     columns = Sparse.of_triplets(own.width, (each, each, 1.0))
     is_equal = own.row_lower == own.row_upper
     blocks = (
-        (own.matrix, pool.sides[0], is_equal, 0, 0),
-        (own.matrix, pool.sides[0], ~is_equal & np.isfinite(own.row_lower), 0, np.inf),
-        (own.matrix, pool.sides[1], ~is_equal & np.isfinite(own.row_upper), -np.inf, 0),
-        (columns, pool.sides[2], np.diff(pool.sides[2].starts) > 0, 0, np.inf),
-        (columns, pool.sides[3], np.diff(pool.sides[3].starts) > 0, -np.inf, 0),
+        (own.matrix, aggregate.sides[0], is_equal, 0, 0),
+        (own.matrix, aggregate.sides[0], ~is_equal & np.isfinite(own.row_lower), 0, np.inf),
+        (own.matrix, aggregate.sides[1], ~is_equal & np.isfinite(own.row_upper), -np.inf, 0),
+        (columns, aggregate.sides[2], np.diff(aggregate.sides[2].starts) > 0, 0, np.inf),
+        (columns, aggregate.sides[3], np.diff(aggregate.sides[3].starts) > 0, -np.inf, 0),
     )
     for matrix, bounds, picked, least, most in blocks:
         rows, scaled = (side.rows(np.flatnonzero(picked)) for side in (matrix, bounds))

@@ -25,14 +25,16 @@ def priced(program: Program, x: np.ndarray, options: Options) -> tuple[np.ndarra
 
     If the relaxation is cheaper than `x`, the commitments of `x` are fixed, and if need be its directions of flow.
     """
-    while np.any(program.on_trial() & (np.abs(x) > program.upper)):
+    while np.any(program.is_artificial() & (np.abs(x) > program.upper)):
         program = program.widened()
-    cost, solver = program.forms["cost"], Solver.for_few_solves(program, options)
+    cost, solver = program.expressions["cost"], Solver.for_few_solves(program, options)
     fixed_lower, fixed_upper = (
         np.where(program.integer, x.round(), bound) for bound in (program.lower, program.upper)
     )
     directed_upper = fixed_upper.copy()
-    directed_upper[program.exclusions.lesser_columns(x, np.ones(len(program.exclusions.limits), dtype=bool))] = 0
+    directed_upper[
+        program.complementarity.lesser_columns(x, np.ones(len(program.complementarity.limits), dtype=bool))
+    ] = 0
     bounds = [(program.lower, program.upper), (fixed_lower, fixed_upper), (fixed_lower, directed_upper)]
     for lower, upper in bounds:
         solver.set_columns(lower, upper)

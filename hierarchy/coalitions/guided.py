@@ -23,8 +23,10 @@ MOST_MISSING_SHARE = 0.06
 def needs_a_guide(membership: Membership, options: Options) -> bool:
     """Whether searching each coalition afresh would take far more than the usual effort."""
     program = membership.program
-    is_hard = program.width > _LARGE_COLUMNS and program.exclusions.contested.any() and options.is_bounded
-    return bool(is_hard and membership.has_sharing and membership.estimated is None and program.trial is None)
+    is_hard = program.width > _LARGE_COLUMNS and program.complementarity.violation_pays.any() and options.is_bounded
+    return bool(
+        is_hard and membership.has_sharing and membership.estimated is None and program.artificial_bounds is None
+    )
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,12 @@ class Guide:
     @classmethod
     def of(cls, membership: Membership, x: np.ndarray, floors: np.ndarray, options: Options) -> Self:
         """From a solution for the whole group."""
-        program, exclusions = membership.program, membership.program.exclusions
-        upper, first_runs = program.upper.copy(), exclusions.first_runs(x) | ~exclusions.running(x, Highs.noise)
-        upper[exclusions.closed_columns(first_runs, exclusions.contested)] = 0
+        program, complementarity = membership.program, membership.program.complementarity
+        upper, first_runs = (
+            program.upper.copy(),
+            complementarity.first_runs(x) | ~complementarity.running(x, Highs.noise),
+        )
+        upper[complementarity.closed_columns(first_runs, complementarity.violation_pays)] = 0
         return cls(replace(membership, program=replace(program, upper=upper)), floors, options.gap)
 
     def with_true_gap(self, value: Value, coalition: int) -> Value:

@@ -41,7 +41,7 @@ class Membership:
         group_of_part = np.array([groups[group] for group in owners])
         members = compiled.case.members
         whole = cls(
-            replace(compiled.program, forms={"cost": compiled.program.forms["cost"]}),
+            replace(compiled.program, expressions={"cost": compiled.program.expressions["cost"]}),
             np.array([[member in group for member in members] for group in groups]),
             group_of_part[compiled.part_of_row],
             group_of_part[compiled.part_of_column],

@@ -11,20 +11,20 @@ import numpy as np
 from cases.digest import digest
 from cases.errors import listed
 from cases.schema.case import Case
-from hierarchy.coalitions.aggregate import Pool
+from hierarchy.coalitions.aggregate import Aggregate
 from hierarchy.coalitions.blocking import best_deviation
 from hierarchy.coalitions.guided import MOST_MISSING_SHARE, Guide, needs_a_guide
 from hierarchy.coalitions.membership import Membership
 from hierarchy.coalitions.runs import Value, at_true_cost, cut_into_runs, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
-from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
+from hierarchy.coalitions.surrogate import AggregatedCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
-from hierarchy.solving.work_limits import Effort, one_of_many
+from hierarchy.solving.work_limits import WorkLimit, one_of_many
 from hierarchy.solving.workers import run_tasks
 from objectives.schedule import Schedule
 
@@ -49,7 +49,7 @@ _SEARCH_COST = 3
 """A coalition whose meters would gain by running both ways takes as long as this many others."""
 
 
-def effort_for_coalitions(membership: Membership) -> Effort:
+def work_limit_for_coalitions(membership: Membership) -> WorkLimit:
     """The effort for each of as many coalitions as shares usually take."""
     size = membership.needs.shape[1]
     return one_of_many(
@@ -146,15 +146,17 @@ class CoalitionCosts:
         if size > MOST_MEMBERS_UNASKED and self.membership.has_sharing:
             program = self.membership.program
             free = (
-                _OWN_METER_COLUMNS // program.width // (_SEARCH_COST if program.exclusions.contested.any() else 1)
+                _OWN_METER_COLUMNS
+                // program.width
+                // (_SEARCH_COST if program.complementarity.violation_pays.any() else 1)
             )
             return 2 * size + int(np.clip(free, _FEWEST_OWN_METER_CALLS, _MOST_QUICK_CALLS // 2))
-        if size > MOST_MEMBERS_UNASKED and isinstance(self.surrogate, PooledCosts):
+        if size > MOST_MEMBERS_UNASKED and isinstance(self.surrogate, AggregatedCosts):
             return 2 * size + max(_FEWEST_FREE_CALLS, quick // 2)
         return max(8 * size, quick)
 
     @cached_property
-    def surrogate(self) -> PooledCosts | PriceBounds | None:
+    def surrogate(self) -> AggregatedCosts | PriceBounds | None:
         """A cheap oracle with similar values, if there is one."""
         is_small = len(self.members) <= MOST_MEMBERS_UNASKED
         if self.membership.has_sharing and not is_small:
@@ -230,7 +232,7 @@ class CoalitionCosts:
             own, (value, solved) = self.membership, self._grand
         else:
             value, solution = solve_one(
-                own, Solver(own.program, self.options, effort=one_of_many(len(self.members)))
+                own, Solver(own.program, self.options, work_limit=one_of_many(len(self.members)))
             )
             if solution is None:
                 return value, None
@@ -253,7 +255,7 @@ class CoalitionCosts:
     @cached_property
     def _floors(self) -> np.ndarray:
         """What each group of owners costs at the whole group's dual prices."""
-        return Pool.unpooled(self.membership).costs_at_own_prices(replace(self.options, time_limit=None))
+        return Aggregate.exact(self.membership).costs_at_own_prices(replace(self.options, time_limit=None))
 
     def _solve(self, coalitions: set[int]) -> None:
         size, near = len(self.members), set()
@@ -273,8 +275,8 @@ class CoalitionCosts:
         if not tasks:
             return
         self.options.tell("Valuing coalitions", done, len(ordered))
-        effort = effort_for_coalitions(self.membership)
-        shared = (self._guide.membership if is_guided else self.membership, self.options.for_worker(), effort)
+        work_limit = work_limit_for_coalitions(self.membership)
+        shared = (self._guide.membership if is_guided else self.membership, self.options.for_worker(), work_limit)
         for run, values in run_tasks(value_run, shared, tasks, self.options):
             values = list(map(self._guide.with_true_gap, values, run)) if is_guided else values
             self._remember(dict(zip(run, values, strict=True)))

@@ -13,7 +13,7 @@ from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.lp import Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver, gap_of
-from hierarchy.solving.work_limits import Effort
+from hierarchy.solving.work_limits import WorkLimit
 
 _MOST_RUN_LENGTH, _RUN_COLUMNS = 64, 600_000
 _LONG_COLUMNS, _LONG_RUN_LENGTH, _FAR_MEMBERS = 12_000, 34, 8
@@ -47,10 +47,10 @@ def solve_one(
         solver.set_rows(np.where(rows, program.row_lower, 0), np.where(rows, program.row_upper, 0))
         solver.set_columns(np.where(columns, program.lower, 0), np.where(columns, program.upper, 0))
     try:
-        solution = solver.minimise(program.forms["cost"])
+        solution = solver.minimise(program.expressions["cost"])
     except InfeasibleError:
         return Value(math.inf), None
-    return Value(solution.value, gap_of(solution, program.forms["cost"]), solution.cut_short), solution
+    return Value(solution.value, gap_of(solution, program.expressions["cost"]), solution.cut_short), solution
 
 
 def at_true_cost(value: Value, membership: Membership, x: np.ndarray, coalition: int) -> Value:
@@ -76,19 +76,19 @@ def cut_into_runs(ordered: Sequence[int], size: int, width: int, most_length: fl
     return runs
 
 
-def value_run(shared: tuple[Membership, Options, Effort], coalitions: Sequence[int]) -> list[Value]:
+def value_run(shared: tuple[Membership, Options, WorkLimit], coalitions: Sequence[int]) -> list[Value]:
     """A run starts cold, so that its values depend on nothing but the run."""
-    _, options, effort = shared
+    _, options, work_limit = shared
     whole = shared[0].only(reduce(or_, coalitions))
     every_column = np.ones(whole.program.width, dtype=bool)
     left_out = whole.select(whole.seldom_binding, every_column)
     membership = whole.select(~whole.seldom_binding, every_column)
-    solver = Solver(membership.program, options, effort=effort)
+    solver = Solver(membership.program, options, work_limit=work_limit)
     values = []
     for coalition in coalitions:
         value, solution = solve_one(membership, solver, coalition)
         if solution and membership is not whole and not _keeps(left_out, coalition, solution.x):
-            membership, solver = whole, Solver(whole.program, options, effort=effort)
+            membership, solver = whole, Solver(whole.program, options, work_limit=work_limit)
             value, solution = solve_one(membership, solver, coalition)
         values.append(at_true_cost(value, membership, solution.x, coalition) if solution else value)
     return values

@@ -1,7 +1,7 @@
 """Cheap stand-ins for the coalition costs of a case, so that sampling pays only for the difference.
 
-`PooledCosts` solves one small LP per coalition. `PriceBounds` solves nothing: at any dual prices each member has
-a cost of its own, their sum is a lower bound, and the best such bound over many prices is close.
+`AggregatedCosts` solves one small LP per coalition. `PriceBounds` solves nothing: at any dual prices each member
+has a cost of its own, their sum is a lower bound, and the best such bound over many prices is close.
 """
 
 from abc import ABC, abstractmethod
@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hierarchy.coalitions.aggregate import Pool
+from hierarchy.coalitions.aggregate import Aggregate
 from hierarchy.coalitions.membership import Membership
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
@@ -30,45 +30,49 @@ _BLOCK = 4096
 
 def surrogate_for(
     membership: Membership, members: Sequence[str], options: Options, *, is_small: bool
-) -> "PooledCosts | PriceBounds | None":
+) -> "AggregatedCosts | PriceBounds | None":
     """The best stand-in that is much cheaper than the true costs, if there is one."""
-    pool, options = Pool.of(membership), replace(options, time_limit=None)
-    if pool.program.width > _CHEAP_COLUMNS:
-        pool = Pool.of(membership, roughly=True)
-    is_smaller = pool.program.width <= _CHEAP_SHARE * membership.program.width
+    aggregate, options = Aggregate.of(membership), replace(options, time_limit=None)
+    if aggregate.program.width > _CHEAP_COLUMNS:
+        aggregate = Aggregate.of(membership, roughly=True)
+    is_smaller = aggregate.program.width <= _CHEAP_SHARE * membership.program.width
     if is_small:
-        return PooledCosts(pool, members, options, None) if is_smaller or membership.program.integer.any() else None
-    bounds = PriceBounds(pool, members, options)
-    if is_smaller and pool.program.width <= _CHEAP_COLUMNS:
-        return PooledCosts(pool, members, options, bounds)
+        return (
+            AggregatedCosts(aggregate, members, options, None)
+            if is_smaller or membership.program.integer.any()
+            else None
+        )
+    bounds = PriceBounds(aggregate, members, options)
+    if is_smaller and aggregate.program.width <= _CHEAP_COLUMNS:
+        return AggregatedCosts(aggregate, members, options, bounds)
     return bounds
 
 
 def surrogate_for_own_meters(
     membership: Membership, members: Sequence[str], options: Options, true_costs: np.ndarray
-) -> "PooledCosts | PriceBounds":
+) -> "AggregatedCosts | PriceBounds":
     """Pooled meters pay no fee among themselves, so what that spares each in the whole group is added back.
 
     `true_costs` are the owners' costs at the whole group's dual prices.
     """
-    pool, options = Pool.of(membership), replace(options, time_limit=None)
-    if pool.program.width > _CHEAP_COLUMNS:
-        pool = Pool.of(membership, roughly=True)
-    spared = true_costs - pool.costs_at_own_prices(options)
-    bounds = PriceBounds(pool, members, options, spared)
-    if pool.program.width > min(_CHEAP_SHARE * membership.program.width, _MOST_OWN_METER_COLUMNS):
+    aggregate, options = Aggregate.of(membership), replace(options, time_limit=None)
+    if aggregate.program.width > _CHEAP_COLUMNS:
+        aggregate = Aggregate.of(membership, roughly=True)
+    spared = true_costs - aggregate.costs_at_own_prices(options)
+    bounds = PriceBounds(aggregate, members, options, spared)
+    if aggregate.program.width > min(_CHEAP_SHARE * membership.program.width, _MOST_OWN_METER_COLUMNS):
         return bounds
-    pooled = PooledCosts(pool, members, options, bounds, spared)
-    bounds.calls_per_true_call = _BOUNDS_PER_OWN_METER_CALL // pooled.calls_per_true_call
-    return pooled
+    aggregated = AggregatedCosts(aggregate, members, options, bounds, spared)
+    bounds.calls_per_true_call = _BOUNDS_PER_OWN_METER_CALL // aggregated.calls_per_true_call
+    return aggregated
 
 
 class _StandIn(ABC):
     def __init__(
-        self, pool: Pool, members: Sequence[str], options: Options, spared: np.ndarray | None = None
+        self, aggregate: Aggregate, members: Sequence[str], options: Options, spared: np.ndarray | None = None
     ) -> None:
-        self.pool, self.options, self.spared = pool, options, spared
-        self._is_member = pool.needs.sum(axis=1) == 1
+        self.aggregate, self.options, self.spared = aggregate, options, spared
+        self._is_member = aggregate.needs.sum(axis=1) == 1
         self._index = {member: index for index, member in enumerate(members)}
 
     def __call__(self, members: Iterable[str]) -> float:
@@ -93,18 +97,18 @@ class _StandIn(ABC):
         inside = np.zeros((len(coalitions), len(self._index)), dtype=np.float32)
         for row, members in zip(inside, coalitions, strict=True):
             row[list(map(self._index.__getitem__, members))] = 1
-        return self.pool.present(inside)
+        return self.aggregate.present(inside)
 
     def _solved(self, weights: np.ndarray, what: str) -> np.ndarray:
         """For each row of weights, what each group of owners costs at the duals of that LP."""
         order, length = (
             np.argsort(weights.sum(axis=1), kind="stable"),
-            max(8, _RUN_COLUMNS // self.pool.program.width),
+            max(8, _RUN_COLUMNS // self.aggregate.program.width),
         )
         runs = [(start, weights[order[start : start + length]]) for start in range(0, len(order), length)]
         costs, done = np.zeros(weights.shape), 0
         for (start, run), found in run_tasks(
-            _price_run, (self.pool, self.options.for_worker()), runs, self.options
+            _price_run, (self.aggregate, self.options.for_worker()), runs, self.options
         ):
             costs[order[start : start + length]] = found
             done += len(run)
@@ -112,20 +116,20 @@ class _StandIn(ABC):
         return costs
 
 
-class PooledCosts(_StandIn):
+class AggregatedCosts(_StandIn):
     """The least cost of a coalition's pooled relaxation."""
 
     def __init__(
         self,
-        pool: Pool,
+        aggregate: Aggregate,
         members: Sequence[str],
         options: Options,
         surrogate: "PriceBounds | None",
         spared: np.ndarray | None = None,
     ) -> None:
-        super().__init__(pool, members, options, spared)
+        super().__init__(aggregate, members, options, spared)
         self.surrogate = surrogate
-        per_call = 4 if pool.program.width <= 2 * _CHEAP_COLUMNS else 2
+        per_call = 4 if aggregate.program.width <= 2 * _CHEAP_COLUMNS else 2
         self.calls_per_true_call = per_call if surrogate else 2 ** len(members)
 
     def _values(self, weights: np.ndarray) -> np.ndarray:
@@ -145,23 +149,23 @@ class PriceBounds(_StandIn):
     def _costs_by_group(self) -> np.ndarray:
         size, generator = len(self._index), np.random.default_rng(0)
         count = int(
-            np.clip(min(10 * size, _PRICING_COLUMNS // self.pool.program.width), _FEWEST_PRICES, _MOST_PRICES)
+            np.clip(min(10 * size, _PRICING_COLUMNS // self.aggregate.program.width), _FEWEST_PRICES, _MOST_PRICES)
         )
         sizes = 1 + (np.linspace(0, 1, count) ** 2 * (size - 1)).astype(int)  # Small groups' prices vary most.
         inside = np.array([generator.permutation(size) < k for k in sizes], dtype=np.float32)
-        costs = self._solved(np.maximum(self.pool.present(inside), _ABSENT), "Pricing power for sample groups")
+        costs = self._solved(np.maximum(self.aggregate.present(inside), _ABSENT), "Pricing power for sample groups")
         return costs[costs.any(axis=1)] if costs.any() else costs
 
 
-def _price_run(shared: tuple[Pool, Options], run: tuple[int, np.ndarray]) -> np.ndarray:
-    pool, options = shared
-    solver, costs = Solver(pool.program, options), np.zeros(run[1].shape)
+def _price_run(shared: tuple[Aggregate, Options], run: tuple[int, np.ndarray]) -> np.ndarray:
+    aggregate, options = shared
+    solver, costs = Solver(aggregate.program, options), np.zeros(run[1].shape)
     for row, weights in zip(costs, run[1], strict=True):
-        row_lower, row_upper, lower, upper = pool.bounds(weights)
+        row_lower, row_upper, lower, upper = aggregate.bounds(weights)
         solver.set_rows(row_lower, row_upper)
         solver.set_columns(lower, upper)
         # Any fixed value serves where there is no schedule: the true oracle reports that, if it is ever asked.
         with suppress(InfeasibleError):
-            solver.relax(pool.program.forms["cost"])
-            row[:] = pool.priced(*solver.lp.duals())
+            solver.relax(aggregate.program.expressions["cost"])
+            row[:] = aggregate.priced(*solver.lp.duals())
     return costs

@@ -12,7 +12,7 @@ import numpy as np
 from hierarchy.layers.lexicographic import hold
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 from hierarchy.solving.solver import Solver, gap_of
 
 
@@ -50,7 +50,7 @@ class Plan:
     names: list[str]
     axes: list[Axis]
     """One for each goal after the first."""
-    objective: Linear
+    objective: LinearExpression
     first_optimum: Point
     options: Options
     solver: type[Solver] = Solver
@@ -67,7 +67,7 @@ class Swept:
 def evaluate(program: Program, names: list[str], x: np.ndarray) -> np.ndarray:
     """The value of each goal, with integers exactly whole."""
     whole = np.where(program.integer, x.round(), x)
-    return np.array([program.forms[name](whole) for name in names])
+    return np.array([program.expressions[name](whole) for name in names])
 
 
 def sweep_slice(plan: Plan, span: tuple[float, float]) -> Swept:

@@ -13,7 +13,7 @@ from hierarchy.fronts.epsilon_constraint import Axis, Plan, Point, evaluate, swe
 from hierarchy.layers.lexicographic import SIGN, Layer, Sense, solve_layers
 from hierarchy.solving.errors import ModelError
 from hierarchy.solving.options import Options, all_cores
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 
@@ -42,7 +42,9 @@ class Goals:
         if len(senses) < 2:
             raise ModelError("A front needs at least two different objectives.")
         names = list(senses)
-        program = replace(program, forms={name: program.forms[name] * SIGN[senses[name]] for name in names})
+        program = replace(
+            program, expressions={name: program.expressions[name] * SIGN[senses[name]] for name in names}
+        )
         rows = {}
         for name, point in run_tasks(_payoff_row, (program, names, options.for_worker(), solver), names, options):
             rows[name] = point
@@ -65,11 +67,13 @@ class Goals:
         """The ranges, with 1 in place of none."""
         return np.where(self.spans > 0, self.spans, 1.0)
 
-    def augmented(self) -> Linear:
+    def augmented(self) -> LinearExpression:
         """The first goal, plus a trace of the others that breaks its ties in their favour."""
-        objective = self.program.forms[self.names[0]]
+        objective = self.program.expressions[self.names[0]]
         for name, scale in zip(self.names[1:], self.scales[1:], strict=True):
-            objective += Linear(self.program.forms[name].coefficients) * (AUGMENTATION * self.scales[0] / scale)
+            objective += LinearExpression(self.program.expressions[name].coefficients) * (
+                AUGMENTATION * self.scales[0] / scale
+            )
         # Enlarged, so that the trace stays above the solver's tolerance on reduced costs.
         return objective * (1e3 / (np.abs(objective.coefficients).max(initial=0) or 1.0))
 
@@ -121,7 +125,7 @@ def _payoff_row(shared: tuple[Program, list[str], Options, type[Solver]], first:
 
 def value_step(program: Program, name: str) -> float | None:
     """The step between the values that a form can take, or None if it is continuous."""
-    coefficients = np.where(program.lower < program.upper, program.forms[name].coefficients, 0)
+    coefficients = np.where(program.lower < program.upper, program.expressions[name].coefficients, 0)
     if np.any(coefficients[~program.integer]):
         return None
     distinct = np.unique(np.abs(coefficients[coefficients != 0])).tolist()
@@ -152,7 +156,7 @@ def cut_short_notes(points: Sequence[Point], options: Options, timed_out: int = 
     return notes + [f"{timed_out} solves found nothing in time, so the front may have holes."] * bool(timed_out)
 
 
-def _grid(goals: Goals, levels: int) -> tuple[Linear, list[Axis], list[float]]:
+def _grid(goals: Goals, levels: int) -> tuple[LinearExpression, list[Axis], list[float]]:
     if not 2 <= levels <= round(MOST_GRID_POINTS ** (1 / (len(goals.names) - 1))):
         raise ModelError(
             f"points: give at least 2, and at most {MOST_GRID_POINTS:,} over all objectives; not {levels}."
@@ -165,7 +169,7 @@ def _grid(goals: Goals, levels: int) -> tuple[Linear, list[Axis], list[float]]:
     return goals.augmented(), axes, list(axes[-1].levels[stride - 1 :: stride])
 
 
-def _complete(goals: Goals, options: Options) -> tuple[Linear, list[Axis], list[float]]:
+def _complete(goals: Goals, options: Options) -> tuple[LinearExpression, list[Axis], list[float]]:
     """No augmentation: any trace large enough to count could hide a point, and ties are filtered out afterwards."""
     axes = [
         Axis(best, step=value_step(goals.program, name) or 0)
@@ -174,4 +178,4 @@ def _complete(goals: Goals, options: Options) -> tuple[Linear, list[Axis], list[
     workers = options.workers or all_cores()
     parts = 1 if workers == 1 and not options.cluster else 3 * workers
     steps = np.unique(np.round(goals.spans[-1] / axes[-1].step * np.arange(1, parts) / parts))[::-1]
-    return goals.program.forms[goals.names[0]], axes, (axes[-1].best + axes[-1].step * steps).tolist()
+    return goals.program.expressions[goals.names[0]], axes, (axes[-1].best + axes[-1].step * steps).tolist()

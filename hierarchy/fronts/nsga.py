@@ -17,7 +17,7 @@ from hierarchy.layers.trip_tie_break import with_fewest_trips
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 from objectives.schedule import Schedule
@@ -33,7 +33,7 @@ class _Decoder:
 
     goals: Goals
     program: Program
-    objective: Linear
+    objective: LinearExpression
     unit_of_column: np.ndarray
     options: Options
 
@@ -42,10 +42,10 @@ def _decoder(goals: Goals, unit_of_column: np.ndarray, options: Options) -> _Dec
     width, misses = goals.program.width, len(goals.names) - 1
     program = goals.program.with_columns(misses, upper=np.inf)
     for index, name in enumerate(goals.names[1:]):
-        program.forms[name].coefficients[width + index] = -goals.scales[1 + index]
+        program.expressions[name].coefficients[width + index] = -goals.scales[1 + index]
     augmented = goals.augmented()
     first_span = abs(augmented(goals.payoff[1].x) - augmented(goals.payoff[0].x)) + 1.0
-    objective = Linear(np.append(augmented.coefficients, np.full(misses, _MISS_PENALTY * first_span)))
+    objective = LinearExpression(np.append(augmented.coefficients, np.full(misses, _MISS_PENALTY * first_span)))
     return _Decoder(goals, program, objective, np.append(unit_of_column, np.zeros(misses, dtype=int)), options)
 
 

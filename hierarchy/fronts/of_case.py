@@ -87,7 +87,7 @@ def goals_of_case(
     if most_ens_kwh is None:
         with explaining(case, options):
             return compiled, Goals.of(program, senses, options)
-    unserved = Sparse.of_vector(program.forms["ens"].coefficients)
+    unserved = Sparse.of_vector(program.expressions["ens"].coefficients)
     try:
         return compiled, Goals.of(
             program.with_rows(unserved, -np.inf, most_ens_kwh + _ROUNDING_KWH), senses, options

@@ -9,7 +9,7 @@ import numpy as np
 
 from hierarchy.solving.errors import ModelError, UnboundedError
 from hierarchy.solving.solver import Solver, gap_of
-from hierarchy.solving.work_limits import Effort
+from hierarchy.solving.work_limits import WorkLimit
 
 Sense = Literal["min", "max"]
 SIGN = {"min": 1.0, "max": -1.0}
@@ -58,7 +58,7 @@ def solve_layers(
     *,
     start: np.ndarray | None = None,
     search_all: bool = True,
-    later_effort: Effort | None = None,
+    later_effort: WorkLimit | None = None,
 ) -> Layering:
     """Optimise each layer within the bounds of those before it, then take back slack that bought nothing.
 
@@ -72,10 +72,10 @@ def solve_layers(
         relax = layer.relax if done < len(layers) - 1 else 0.0
         result, x, floors[layer.name] = _optimise(solver, layer, relax, x)
         for name, share in layer.guards.items():
-            hold(solver, name, "min", solver.program.forms[name](x), share)
+            hold(solver, name, "min", solver.program.expressions[name](x), share)
         results.append(result)
         points.append(x)
-        solver.effort = later_effort or solver.effort
+        solver.work_limit = later_effort or solver.work_limit
     assert x is not None
 
     solver.options.tell("Solving the layers", len(layers), len(layers) + 1)
@@ -86,8 +86,8 @@ def solve_layers(
             clean_up = clean_up if clean_up and not result.cut_short else result
         else:
             if not solver.is_binding(layer.name):
-                x = solver.polish(solver.program.forms[layer.name] * SIGN[layer.sense], x)
-            hold(solver, layer.name, layer.sense, solver.program.forms[layer.name](x), 0.0)
+                x = solver.polish(solver.program.expressions[layer.name] * SIGN[layer.sense], x)
+            hold(solver, layer.name, layer.sense, solver.program.expressions[layer.name](x), 0.0)
     solver.options.tell("Solving the layers", len(layers) + 1, len(layers) + 1)
     return Layering(results, points, x, clean_up)
 
@@ -95,7 +95,7 @@ def solve_layers(
 def hold(solver: Solver, name: str, sense: Sense, value: float, relax: float) -> float:
     """Keep a form within a share of a value from now on, and return that limit."""
     limit = value + SIGN[sense] * (relax * abs(value) if 0 < relax < math.inf else relax)
-    room = _ABSOLUTE_ROOM + _RELATIVE_ROOM * abs(value - solver.program.forms[name].constant)
+    room = _ABSOLUTE_ROOM + _RELATIVE_ROOM * abs(value - solver.program.expressions[name].constant)
     if sense == "min":
         solver.limit(name, upper=limit + room)
     else:
@@ -106,13 +106,13 @@ def hold(solver: Solver, name: str, sense: Sense, value: float, relax: float) ->
 def _optimise(
     solver: Solver, layer: Layer, relax: float, start: np.ndarray | None, floor: float = -math.inf
 ) -> tuple[LayerResult, np.ndarray, float]:
-    form = solver.program.forms[layer.name]
-    cost = form * SIGN[layer.sense]
+    expression = solver.program.expressions[layer.name]
+    cost = expression * SIGN[layer.sense]
     try:
         solution = solver.minimise(cost, start, floor)
     except UnboundedError:
         raise ModelError(f'The goal "{layer.name}" is unbounded. Give its variables bounds.') from None
-    optimum = form(solution.x) + 0.0
+    optimum = expression(solution.x) + 0.0
     limit = hold(solver, layer.name, layer.sense, optimum, relax)
     return (
         LayerResult(

@@ -75,7 +75,7 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
         if least:
             solver.limit("cost")
             if "ens" not in names:  # Otherwise shedding all load would be the way to least emissions.
-                hold(solver, "ens", "min", compiled.program.forms["ens"](least.x), case.layers.sigma - 1)
+                hold(solver, "ens", "min", compiled.program.expressions["ens"](least.x), case.layers.sigma - 1)
         layering = solve_layers(
             solver, layers, start=least.x if least else None, search_all=False, later_effort=later_effort
         )

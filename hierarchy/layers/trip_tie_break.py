@@ -16,17 +16,17 @@ _COST_NOISE = 1e-6
 
 def with_fewest_trips(compiled: CompiledCase, x: np.ndarray, options: Options) -> np.ndarray:
     """The solution with the fewest trips among those that are no worse than `x` in any compiled objective."""
-    forms = compiled.program.forms
-    if TRIPS not in forms or forms[TRIPS](x) < _HALF_A_TRIP:
+    expressions = compiled.program.expressions
+    if TRIPS not in expressions or expressions[TRIPS](x) < _HALF_A_TRIP:
         return x
-    solver = Solver(compiled.program, options, effort=SECONDARY)
-    for name in (name for name in forms if name in OBJECTIVES):
-        hold(solver, name, OBJECTIVES[name].sense, forms[name](x), 0.0)
+    solver = Solver(compiled.program, options, work_limit=SECONDARY)
+    for name in (name for name in expressions if name in OBJECTIVES):
+        hold(solver, name, OBJECTIVES[name].sense, expressions[name](x), 0.0)
     try:
-        found = solver.minimise(forms[TRIPS], x).x
+        found = solver.minimise(expressions[TRIPS], x).x
     except SolverError:  # Only a tie is at stake, and `x` is a whole solution.
         return x
-    if forms[TRIPS](found) > forms[TRIPS](x) - _HALF_A_TRIP:
+    if expressions[TRIPS](found) > expressions[TRIPS](x) - _HALF_A_TRIP:
         return x
     is_dearer = compiled.has_estimated_cost and compiled.true_cost(found) > compiled.true_cost(x) + _COST_NOISE
     return x if is_dearer else found

@@ -55,7 +55,7 @@ class MarketModel:
         program.lower[fixed], program.upper[fixed] = 0, np.inf
         self.program = program.done()
 
-        cost, place = compiled.program.forms["cost"].coefficients, {m: i for i, m in enumerate(case.members)}
+        cost, place = compiled.program.expressions["cost"].coefficients, {m: i for i, m in enumerate(case.members)}
         priced = np.flatnonzero(cost)
         owners = np.array([place[compiled.parts[index].member] for index in compiled.part_of_column[priced]], int)
         self.other_costs = priced, cost[priced] * (owners == np.arange(len(place))[:, None])

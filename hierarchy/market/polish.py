@@ -16,7 +16,7 @@ from hierarchy.market.trades import keeps_rule, openings
 from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.highs import Highs
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Exclusions, Linear, Program
+from hierarchy.solving.program import ComplementarityPairs, LinearExpression, Program
 from hierarchy.solving.solver import Solver
 from objectives.market.pricing import Dispatch, Rule
 
@@ -110,18 +110,18 @@ class Polisher:
             program.upper[columns] = np.minimum(program.upper[columns], values + reach_kw)
         return program
 
-    def _solve(self, program: Program, cost: Linear, closed: np.ndarray, commits: bool) -> np.ndarray:
+    def _solve(self, program: Program, cost: LinearExpression, closed: np.ndarray, commits: bool) -> np.ndarray:
         """Minimise. A battery that both charges and discharges has its lesser flow closed from then on."""
         if commits:
-            return Solver(replace(program, exclusions=Exclusions()), Options()).sketch(cost)
+            return Solver(replace(program, complementarity=ComplementarityPairs()), Options()).sketch(cost)
         pricing = _STEEPEST_EDGE if isinstance(self.aim, Fair) else _DEVEX
         lp = Highs(program, relaxed=True, simplex_dual_edge_weight_strategy=pricing)
         size = program.width, program.matrix.height
         lp.set_cost(cost)
         if self._basis and self._basis[0] == size:
             lp.basis = self._basis[1]
-        while (both := program.exclusions.overlap(x := lp.run(np.inf).x) > 1e-7).any():
-            columns = program.exclusions.lesser_columns(x, both)
+        while (both := program.complementarity.overlap(x := lp.run(np.inf).x) > 1e-7).any():
+            columns = program.complementarity.lesser_columns(x, both)
             lp.set_columns(columns, *np.zeros((2, len(columns))))
             closed[columns] = True
         self._basis = size, lp.basis

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from hierarchy.solving.program import NO_ROWS, Linear, Program, Sparse
+from hierarchy.solving.program import NO_ROWS, LinearExpression, Program, Sparse
 
 Terms = tuple[np.ndarray, Any]
 """Columns and their coefficients: one for each row, or several along a last axis."""
 EMPTY = Program(NO_ROWS, np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool), {})
 
 
-def maximising(terms: list[Terms], width: int) -> Linear:
+def maximising(terms: list[Terms], width: int) -> LinearExpression:
     """The cost that is least where the sum of these terms is greatest."""
     cost = np.zeros(width)
     for columns, values in terms:
         cost[columns] -= values
-    return Linear(cost)
+    return LinearExpression(cost)
 
 
 class Extension:

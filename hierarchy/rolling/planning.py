@@ -50,7 +50,7 @@ def _plan(window: Case, options: Options, *, may_give_up: bool) -> Plan:
     schedule, parts = compiled.schedule(x), modelled_parts(window)
     values = {".".join(key): column.tolist() for key, column in schedule.columns.items()}
     notes = [note for part in parts for note in part.missed_targets(schedule)]
-    if (shed_kwh := compiled.program.forms["ens"](x)) > NOTICEABLE:
+    if (shed_kwh := compiled.program.expressions["ens"](x)) > NOTICEABLE:
         notes.append(f"The plan sheds {shed_kwh:.4g} kWh of load.")
     cut_short = [note for result in results for note in cut_short_note("the plan", result, window, options)]
     return Plan(values | forecasts_of(window), notes + cut_short[-1:])
@@ -67,33 +67,33 @@ def forecasts_of(window: Case) -> dict[str, list[float]]:
 
 def _meeting_every_target(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
     """Most windows need only this one solve."""
-    misses = np.any([program.forms[target].coefficients != 0 for target in Target], axis=0)
+    misses = np.any([program.expressions[target].coefficients != 0 for target in Target], axis=0)
     strict = replace(program, upper=np.where(misses, 0.0, program.upper))
     found = solve_layers(Solver(strict, options), [_COST])
-    if program.forms["ens"](found.x) > _NO_KWH:
+    if program.expressions["ens"](found.x) > _NO_KWH:
         raise InfeasibleError("The cheapest plan that meets every target sheds load.")
     return found.x, found.layers
 
 
 def _by_priority(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
-    forms = program.forms
-    without_waste = forms[Target.NO_SURPLUS] + forms[WASTED] * _WASTE_WEIGHT
-    solver = Solver(replace(program, forms=forms | {"without_waste": without_waste}), options)
-    targets = [target for target in Target if forms[target].coefficients.any()]
+    expressions = program.expressions
+    without_waste = expressions[Target.NO_SURPLUS] + expressions[WASTED] * _WASTE_WEIGHT
+    solver = Solver(replace(program, expressions=expressions | {"without_waste": without_waste}), options)
+    targets = [target for target in Target if expressions[target].coefficients.any()]
     names = ["ens", *(target for target in targets if target is not Target.NO_SURPLUS), "without_waste"]
     nearest = solve_layers(solver, [Layer(name, "min") for name in names])
     for name in names:
         solver.limit(name)
 
     # Where shedding is cheaper than supply, a plan may shed what it would if it had nothing to catch up on.
-    shed_kwh = forms["ens"](nearest.x)
-    if program.upper[forms["ens"].coefficients != 0].any():
-        hold(solver, WORSENED, "min", forms[WORSENED](nearest.x), 0.0)
-        shed_kwh = max(shed_kwh, forms["ens"](solver.minimise(forms["cost"], nearest.x).x))
+    shed_kwh = expressions["ens"](nearest.x)
+    if program.upper[expressions["ens"].coefficients != 0].any():
+        hold(solver, WORSENED, "min", expressions[WORSENED](nearest.x), 0.0)
+        shed_kwh = max(shed_kwh, expressions["ens"](solver.minimise(expressions["cost"], nearest.x).x))
         solver.limit(WORSENED)
 
     hold(solver, "ens", "min", shed_kwh, 0.0)
     for target in targets:
-        hold(solver, target, "min", forms[target](nearest.x), 0.0)
+        hold(solver, target, "min", expressions[target](nearest.x), 0.0)
     cheapest = solve_layers(solver, [_COST], start=nearest.x)
     return cheapest.x, nearest.layers + cheapest.layers

@@ -15,7 +15,7 @@ import numpy as np
 from cases.errors import listed
 from cases.schema.case import Case
 from hierarchy.coalitions.membership import Membership
-from hierarchy.coalitions.oracle import effort_for_coalitions, gaps_note
+from hierarchy.coalitions.oracle import gaps_note, work_limit_for_coalitions
 from hierarchy.coalitions.runs import Value, cut_into_runs, solve_one
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.layers.of_case import objectives_of
@@ -26,7 +26,7 @@ from hierarchy.solving.diagnosis import explain_infeasible
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
-from hierarchy.solving.work_limits import Effort
+from hierarchy.solving.work_limits import WorkLimit
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import cost_of
 from objectives.parts import modelled_parts
@@ -166,7 +166,7 @@ class CarriedCosts:
         )
         runs = cut_into_runs(ordered, size, width, most_length=1 + len(ordered) // _RUNS_TO_SHARE_OUT)
         tasks = [[(mask, self.start(mask).readings) for mask in run] for run in runs]
-        shared = self.today, self.options.for_worker(), effort_for_coalitions(self.today.membership)
+        shared = self.today, self.options.for_worker(), work_limit_for_coalitions(self.today.membership)
         for task, advances in run_tasks(_advance_run, shared, tasks, self.options):
             self.advances |= {mask: own for (mask, _), own in zip(task, advances, strict=True) if own}
         if infeasible := coalitions - self.advances.keys():
@@ -184,12 +184,12 @@ class CarriedCosts:
 
 
 def _advance_run(
-    shared: tuple[CompiledPlan, Options, Effort], run: Sequence[tuple[int, Readings]]
+    shared: tuple[CompiledPlan, Options, WorkLimit], run: Sequence[tuple[int, Readings]]
 ) -> list[Advance | None]:
     """A run starts cold, so that its values depend on nothing but the run. None stands for no schedule."""
-    today, options, effort = shared
+    today, options, work_limit = shared
     whole = today.membership.only(reduce(or_, (mask for mask, _ in run)))
-    solver, advances = Solver(whole.program, options, effort=effort), list[Advance | None]()
+    solver, advances = Solver(whole.program, options, work_limit=work_limit), list[Advance | None]()
     for coalition, readings in run:
         members, states, compiled = today.names(coalition), with_readings(today.states, readings), today.compiled
         case = started_from(today.plan.case.only(members), states)
@@ -197,7 +197,7 @@ def _advance_run(
             value, solution = solve_one(membership, solver, coalition)
         else:
             membership = Membership.of(compiled := compile_case(case))
-            value, solution = solve_one(membership, Solver(membership.program, options, effort=effort))
+            value, solution = solve_one(membership, Solver(membership.program, options, work_limit=work_limit))
         x = _widened(solution.x, membership, compiled) if solution else None
         advances.append(None if x is None else _kept(today, members, states, value, compiled, x))
     return advances

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from hierarchy.solving.program import Exclusions, Linear, Program, Sparse
+from hierarchy.solving.program import ComplementarityPairs, LinearExpression, Program, Sparse
 
 _GRADES, _LONG_ROW, _SENSES = 6, 12, 4
 _NO_ROOM = 1e-12
@@ -18,16 +18,16 @@ _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
-class Pooling:
+class Aggregation:
     """The class of each row and column, and the matrix and costs between the classes."""
 
     of_row: np.ndarray
     of_column: np.ndarray
     matrix: Sparse
-    cost: Linear
+    cost: LinearExpression
 
     @classmethod
-    def of(cls, matrix: Sparse, cost: Linear, row_labels: np.ndarray, column_labels: np.ndarray) -> Self:
+    def of(cls, matrix: Sparse, cost: LinearExpression, row_labels: np.ndarray, column_labels: np.ndarray) -> Self:
         """The coarsest pooling in which only rows, and columns, with equal whole-number labels share a class."""
         values = _scrambled((matrix.value + 0.0).view(np.uint64))
         of_row = _classes(row_labels.astype(np.uint64))
@@ -42,8 +42,8 @@ class Pooling:
         first = np.unique(of_column, return_index=True)[1]
         speaks = first[of_column[matrix.column]] == matrix.column
         entries = of_row[matrix.row[speaks]], of_column[matrix.column[speaks]], matrix.value[speaks]
-        pooled = Sparse.of_triplets(int(of_row.max(initial=-1)) + 1, entries).summed()
-        return cls(of_row, of_column, pooled, Linear(cost.coefficients[first], cost.constant))
+        aggregated = Sparse.of_triplets(int(of_row.max(initial=-1)) + 1, entries).summed()
+        return cls(of_row, of_column, aggregated, LinearExpression(cost.coefficients[first], cost.constant))
 
     def program(self, whole: Program) -> Program:
         """The pooled linear program within the sums of a program's bounds. Its one form is `cost`."""
@@ -53,19 +53,23 @@ class Pooling:
             self.matrix, row_lower, row_upper, lower, upper, np.zeros(len(lower), bool), {"cost": self.cost}
         )
 
-    def with_exclusions(self, whole: Program) -> tuple[Program, np.ndarray]:
+    def with_complementarity(self, whole: Program) -> tuple[Program, np.ndarray]:
         """The pooled program with the exclusions that share no class with another column, and a mask of those."""
-        sizes, exclusions, sides = np.bincount(self.of_column), whole.exclusions, []
-        kept = np.ones(len(exclusions.steps), dtype=bool)
-        for side in exclusions.sides:
+        sizes, complementarity, sides = np.bincount(self.of_column), whole.complementarity, []
+        kept = np.ones(len(complementarity.steps), dtype=bool)
+        for side in complementarity.sides:
             rows, columns = np.unique([side.row, self.of_column[side.column]], axis=1)
             sides.append(Sparse.of_triplets(side.height, (rows, columns, 1.0)))
             kept &= sides[-1] @ sizes == np.diff(side.starts)
         first, second = (side.select(kept, sizes > 0) for side in sides)
-        pairs = Exclusions(
-            first, second, exclusions.limits[kept], exclusions.steps[kept], exclusions.contested[kept]
+        pairs = ComplementarityPairs(
+            first,
+            second,
+            complementarity.limits[kept],
+            complementarity.steps[kept],
+            complementarity.violation_pays[kept],
         )
-        return replace(self.program(whole), exclusions=pairs), kept
+        return replace(self.program(whole), complementarity=pairs), kept
 
 
 def senses(program: Program) -> np.ndarray:

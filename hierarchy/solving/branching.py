@@ -12,7 +12,7 @@ import numpy as np
 
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 
 WHOLE = 1e-9
 _DIVE_SHARE = 0.2
@@ -20,7 +20,7 @@ _FAR = 0.01
 _SOLVES_PER_ROUND, _REMEMBERED_SOLVES = 3, 2
 
 
-def gap_scale(cost: Linear, x: np.ndarray) -> float:
+def gap_scale(cost: LinearExpression, x: np.ndarray) -> float:
     """What a relative gap is relative to: the objective's value, unless a large constant inflates that."""
     return min(abs(cost(x)), float(np.abs(cost.coefficients * x).sum()))
 
@@ -35,12 +35,12 @@ class _Node:
 class Search:
     """One minimisation. It tightens the LP's bounds as it goes; `restore` puts them back."""
 
-    def __init__(self, lp: Lp, program: Program, cost: Linear, gap: float, deadline: float) -> None:
+    def __init__(self, lp: Lp, program: Program, cost: LinearExpression, gap: float, deadline: float) -> None:
         self.lp, self.program, self.cost, self.gap, self.deadline = lp, program, cost, gap, deadline
         self.integers = np.flatnonzero(program.integer)
         self.lower, self.upper = program.lower, program.upper
-        self.best: np.ndarray | None = None
-        self.value = np.inf
+        self.incumbent: np.ndarray | None = None
+        self.incumbent_value = np.inf
         self.cutoff = np.inf
         self.bound = -np.inf
         self.solves = 0
@@ -55,20 +55,20 @@ class Search:
     @property
     def is_spent(self) -> bool:
         """Whether it has a solution, and no effort left for a better one."""
-        return self.work_left <= 0 and self.best is not None
+        return self.work_left <= 0 and self.incumbent is not None
 
     @property
     def is_far(self) -> bool:
         """Whether the best solution may miss by much, against all that the objective adds up, whatever its sign."""
         return (
-            self.best is not None
-            and self.value - self.bound > _FAR * np.abs(self.cost.coefficients * self.best).sum()
+            self.incumbent is not None
+            and self.incumbent_value - self.bound > _FAR * np.abs(self.cost.coefficients * self.incumbent).sum()
         )
 
     def offer(self, x: np.ndarray) -> None:
         """Keep a feasible point if it is the best so far."""
-        if (value := self.cost(x)) < self.value:
-            self.best, self.value = x, value
+        if (value := self.cost(x)) < self.incumbent_value:
+            self.incumbent, self.incumbent_value = x, value
             self.cutoff = value - max(ABSOLUTE_GAP, self.gap * gap_scale(self.cost, x))
 
     def relax(self, lower: np.ndarray, upper: np.ndarray) -> Solution:
@@ -93,44 +93,44 @@ class Search:
         values = x[self.integers]
         return self.integers[np.abs(values - values.round()) > WHOLE]
 
-    def clashes(self, x: np.ndarray) -> np.ndarray:
+    def violations(self, x: np.ndarray) -> np.ndarray:
         """A mask of the exclusions that are broken."""
-        return self.program.exclusions.overlap(x) > self.lp.noise
+        return self.program.complementarity.overlap(x) > self.lp.noise
 
-    def settle(
+    def fix_and_resolve(
         self,
         x: np.ndarray,
         pairs: np.ndarray | None = None,
         *,
         upper: np.ndarray | None = None,
         in_time_order: bool = False,
-        haste: float = 0.0,
+        dive_fraction: float = 0.0,
     ) -> None:
         """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that.
 
         In time order, only the earliest broken ones are closed between solves, so that later steps can adapt.
         """
-        exclusions, lower = self.program.exclusions, self.program.lower.copy()
+        complementarity, lower = self.program.complementarity, self.program.lower.copy()
         upper = (self.program.upper if upper is None else upper).copy()
         lower[self.integers] = upper[self.integers] = x[self.integers].round()
-        pairs = self.clashes(x) if pairs is None else pairs
+        pairs = self.violations(x) if pairs is None else pairs
         with suppress(InfeasibleError):
             while True:
                 if in_time_order and pairs.any():
-                    steps = np.unique(exclusions.steps[pairs])
-                    pairs = pairs & (exclusions.steps <= steps[self._portion(len(steps), haste) - 1])
+                    steps = np.unique(complementarity.steps[pairs])
+                    pairs = pairs & (complementarity.steps <= steps[self._portion(len(steps), dive_fraction) - 1])
                 if self.work_left < self._work_per_solve:  # With every way fixed, one solve is sure to end it.
-                    pairs = pairs | exclusions.running(x, self.lp.noise)
+                    pairs = pairs | complementarity.running(x, self.lp.noise)
                 upper = upper.copy()
-                upper[exclusions.lesser_columns(x, pairs)] = 0
+                upper[complementarity.lesser_columns(x, pairs)] = 0
                 relaxed = self.relax(lower, upper)
                 if len(self.fractional(relaxed.x)):
                     # A fixed column in the basis may stray by the tolerance, which a big rating turns into power.
                     self.lp.forget()
                     relaxed = self.relax(lower, upper)
-                if relaxed.value >= self.value:
+                if relaxed.value >= self.incumbent_value:
                     return None
-                if not (pairs := self.clashes(x := relaxed.x)).any():
+                if not (pairs := self.violations(x := relaxed.x)).any():
                     return self.offer(x)
 
     def dive(self, x: np.ndarray, readiness: np.ndarray | None = None) -> None:
@@ -163,7 +163,7 @@ class Search:
                 share, most = share / 4, 1 + len(columns) // 4
             else:
                 return
-        self.settle(x)
+        self.fix_and_resolve(x)
 
     def branch(self, root: Solution, most_solves: int) -> None:
         """Plunge from the node with the best bound, until the gap is closed or the solves are spent."""
@@ -197,17 +197,17 @@ class Search:
             lower[column], upper[column] = np.ceil(x[column]), np.floor(x[column])
             halves = [_Node(relaxed.value, lower, node.upper), _Node(relaxed.value, node.lower, upper)]
             return halves if x[column] % 1 > 0.5 else halves[::-1]
-        if not self.clashes(x).any():
+        if not self.violations(x).any():
             self.offer(x)
             return []
-        self.settle(x)
+        self.fix_and_resolve(x)
         if relaxed.value >= self.cutoff:
             return []
-        exclusions = self.program.exclusions
-        pair = np.argmax(exclusions.overlap(x))
+        complementarity = self.program.complementarity
+        pair = np.argmax(complementarity.overlap(x))
         halves = []
         for closed in sorted(
-            (side.column[side.row == pair] for side in exclusions.sides), key=lambda c: x[c].sum()
+            (side.column[side.row == pair] for side in complementarity.sides), key=lambda c: x[c].sum()
         ):
             upper = node.upper.copy()
             upper[closed] = 0

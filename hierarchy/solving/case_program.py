@@ -11,14 +11,14 @@ import pyomo.core as pyo
 
 from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
-from hierarchy.solving.program import Exclusions, Program, Sparse, Trial
+from hierarchy.solving.program import ArtificialBounds, ComplementarityPairs, Program, Sparse
 from objectives.audit import audit, cost_of
 from objectives.inventory import AnySpec, Part, parts_of
 from objectives.loops import cancel_loops
 from objectives.matching import spread_ties
 from objectives.model import Model, build_model
 from objectives.parts import modelled_parts
-from objectives.parts.frame import Capped, Exclusion
+from objectives.parts.frame import Capped, ComplementarityPair
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
 
@@ -77,7 +77,7 @@ class CompiledCase:
 
         schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
         spread_ties(case, schedule)
-        return audit(case, schedule, self.program.forms["cost"](x), is_least=is_least)
+        return audit(case, schedule, self.program.expressions["cost"](x), is_least=is_least)
 
     def first_steps(self, x: np.ndarray, case: Case) -> Schedule:
         """The start of a solution, for a case with fewer steps or members. It is not audited, so never shown."""
@@ -99,10 +99,10 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
     with modelling():
         model = build_model(case)
         stages, steps = model.stages, range(case.time.count)
-        forms = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
-        forms |= {name: model.total(name) for name in [*totals, *([TRIPS] if case.trucks else [])]}
+        expressions = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
+        expressions |= {name: model.total(name) for name in [*totals, *([TRIPS] if case.trucks else [])]}
         compiler = Compiler()
-        program = compile_model(model, forms, compiler)
+        program = compile_model(model, expressions, compiler)
         terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)
         readout, _ = compiler.rows(terms, "quantity")
         owner = {id(block): index for stage in stages for index, block in stage.root.parts.items()}
@@ -141,36 +141,38 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
     )
 
 
-def compile_model(model: Model, forms: dict[str, Any], compiler: Compiler) -> Program:
+def compile_model(model: Model, expressions: dict[str, Any], compiler: Compiler) -> Program:
     """The program of a case's model, with its exclusions."""
     flows = (flow for stage in model.stages for flow in stage.reported.values() if isinstance(flow, pyo.Var))
     starts = (variables for stage in model.stages for variables in stage.frame.starts.values())
-    program = compiler.program(model.pyomo, forms, chain(*(flow.values() for flow in flows), *starts))
-    declared = [exclusion for stage in model.stages for exclusion in stage.frame.exclusions.values()]
+    program = compiler.program(model.pyomo, expressions, chain(*(flow.values() for flow in flows), *starts))
+    declared = [pair for stage in model.stages for pair in stage.frame.complementarity.values()]
     capped = [flow for stage in model.stages for flow in stage.frame.capped]
     return replace(
-        program, exclusions=_exclusions(declared, compiler), trial=_trial(capped, compiler) if capped else None
+        program,
+        complementarity=_complementarity(declared, compiler),
+        artificial_bounds=_artificial_bounds(capped, compiler) if capped else None,
     )
 
 
-def _trial(capped: list[Capped], compiler: Compiler) -> Trial:
+def _artificial_bounds(capped: list[Capped], compiler: Compiler) -> ArtificialBounds:
     width = len(compiler.variables)
-    trial = Trial(np.zeros(width), np.full(width, "", dtype=object))
+    artificial_bounds = ArtificialBounds(np.zeros(width), np.full(width, "", dtype=object))
     for part, variable, ceiling in capped:
         column = compiler.column(variable)
-        trial.ceilings[column], trial.owners[column] = ceiling, str(part)
-    return trial
+        artificial_bounds.ceilings[column], artificial_bounds.owners[column] = ceiling, str(part)
+    return artificial_bounds
 
 
-def _exclusions(declared: list[Exclusion], compiler: Compiler) -> Exclusions:
+def _complementarity(declared: list[ComplementarityPair], compiler: Compiler) -> ComplementarityPairs:
     def matrix(sides: list[list[Any]]) -> Sparse:
         columns = [compiler.column(variable) for side in sides for variable in side]
         return Sparse.of_rows([len(side) for side in sides], columns, [1.0] * len(columns))
 
-    return Exclusions(
+    return ComplementarityPairs(
         matrix([pair.first for pair in declared]),
         matrix([pair.second for pair in declared]),
         np.array([(pair.first_kw, pair.second_kw) for pair in declared]).reshape(-1, 2),
         np.array([pair.step for pair in declared], dtype=int),
-        np.array([pair.is_contested for pair in declared], dtype=bool),
+        np.array([pair.violation_pays for pair in declared], dtype=bool),
     )

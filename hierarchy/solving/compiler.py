@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from hierarchy.solving.errors import ModelError
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 LARGEST_COEFFICIENT = 1e14
 _ONE_AT_A_TIME = threading.RLock()
@@ -74,7 +74,7 @@ class Compiler:
             )
         return matrix, offsets
 
-    def program(self, model: pyo.Block, forms: Mapping[str, Any], shown: Iterable[Any] = ()) -> Program:
+    def program(self, model: pyo.Block, expressions: Mapping[str, Any], shown: Iterable[Any] = ()) -> Program:
         """The model's active constraints, and these expressions as forms. The model is not changed.
 
         Variables that are `shown` get a column even if nothing uses them.
@@ -82,7 +82,7 @@ class Compiler:
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         sides = [constraint.to_bounded_expression(evaluate_bounds=True) for constraint in self.constraints]
         matrix, constants = self.rows(zip(self.constraints, (side[1] for side in sides), strict=True), "constraint")
-        goals, offsets = self.rows(forms.items(), "goal")
+        goals, offsets = self.rows(expressions.items(), "goal")
         for variable in shown:
             self.column(variable)
         dense = np.zeros((goals.height, len(self.variables)))
@@ -96,7 +96,10 @@ class Compiler:
             lower,
             upper,
             np.array([variable.is_integer() for variable in self.variables], dtype=bool),
-            {name: Linear(row, float(offset)) for name, row, offset in zip(forms, dense, offsets, strict=True)},
+            {
+                name: LinearExpression(row, float(offset))
+                for name, row, offset in zip(expressions, dense, offsets, strict=True)
+            },
         )
 
 

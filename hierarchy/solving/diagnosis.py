@@ -30,7 +30,7 @@ def explain_infeasible(
     compiler = Compiler()
     program = compile_model(model, {"penalty": penalty}, compiler)
     try:
-        x = Solver(program, options).minimise(program.forms["penalty"]).x
+        x = Solver(program, options).minimise(program.expressions["penalty"]).x
     except (InfeasibleError, SolverError):
         return InfeasibleError(
             f"{heading} No single cause was found. Check initial states, ramps and minimum times, "

@@ -14,7 +14,7 @@ import numpy as np
 
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError, UnboundedError
 from hierarchy.solving.lp import Solution
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
@@ -78,7 +78,7 @@ class Highs:
         """A search stops at `most_work`, once it has a solution."""
         self.work, self._most_work, self._width = 0.0, most_work, program.width
         self._highs = highspy.Highs()
-        self._cost = Linear(np.zeros(program.width))
+        self._cost = LinearExpression(np.zeros(program.width))
         self.is_mip = not relaxed and bool(program.integer.any())
         self._is_long_lp = not self.is_mip and program.width > _LONG_LP_COLUMNS
         # `threads` keeps its default: any other value fails if the process has used HiGHS with a different one.
@@ -99,7 +99,7 @@ class Highs:
         for name, value in options.items():
             self._check(self._highs.setOptionValue(name, value))
 
-    def set_cost(self, cost: Linear) -> None:
+    def set_cost(self, cost: LinearExpression) -> None:
         """Replace the objective."""
         if cost is not self._cost:
             self._cost = cost

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hierarchy.solving.aggregation import Pooling
+from hierarchy.solving.aggregation import Aggregation
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError
 from hierarchy.solving.highs import stop_if_asked
 from hierarchy.solving.lp import Solution
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 from hierarchy.solving.work_limits import SECOND
 
 _WORK_PER_ENTRY_AND_STEP = 150
@@ -37,11 +37,11 @@ class Interior:
     noise = 2e-6
 
     def __init__(self, program: Program) -> None:
-        self._program, self._cost = program, Linear(np.zeros(program.width))
+        self._program, self._cost = program, LinearExpression(np.zeros(program.width))
         self._row_prices = np.zeros(0)
         self.work = 0.0
 
-    def set_cost(self, cost: Linear) -> None:
+    def set_cost(self, cost: LinearExpression) -> None:
         """Replace the objective."""
         self._cost = cost
 
@@ -80,20 +80,25 @@ class Interior:
         x = np.where(is_free, 0, whole.lower)
         fixed = whole.matrix @ x
         rest = replace(
-            whole, row_lower=whole.row_lower - fixed, row_upper=whole.row_upper - fixed, forms={"cost": self._cost}
+            whole,
+            row_lower=whole.row_lower - fixed,
+            row_upper=whole.row_upper - fixed,
+            expressions={"cost": self._cost},
         )
         free = rest.select(rows, is_free)
         width = free.upper - free.lower
         kept_apart = np.where(np.isfinite(width), 0, 1 + np.arange(free.width))
         if not free.width:
             raise InfeasibleError(_NO_POINT)
-        pooling = Pooling.of(free.matrix, free.forms["cost"], np.arange(free.matrix.height), kept_apart)
-        pooled = pooling.program(free)
+        aggregation = Aggregation.of(
+            free.matrix, free.expressions["cost"], np.arange(free.matrix.height), kept_apart
+        )
+        aggregated = aggregation.program(free)
         self._row_prices = np.zeros(len(rows))
-        sums, self._row_prices[rows] = self._solve(pooled, deadline)
+        sums, self._row_prices[rows] = self._solve(aggregated, deadline)
         with np.errstate(invalid="ignore"):  # Each takes the same share of its range.
-            shares = ((sums - pooled.lower) / (pooled.upper - pooled.lower))[pooling.of_column]
-            x[is_free] = np.where(kept_apart, sums[pooling.of_column], free.lower + shares * width)
+            shares = ((sums - aggregated.lower) / (aggregated.upper - aggregated.lower))[aggregation.of_column]
+            x[is_free] = np.where(kept_apart, sums[aggregation.of_column], free.lower + shares * width)
         x = self._cleaned(x)
         return Solution(x, self._cost(x), self._cost(x))
 
@@ -102,7 +107,7 @@ class Interior:
         import piqp
         from scipy import sparse
 
-        entries, cost = program.matrix, program.forms["cost"].coefficients
+        entries, cost = program.matrix, program.expressions["cost"].coefficients
         matrix = sparse.csr_matrix((entries.value, entries.column, entries.starts), (entries.height, program.width))
         is_equal = program.row_lower == program.row_upper
         equations = matrix[is_equal].tocsc(), program.row_lower[is_equal]
@@ -135,12 +140,12 @@ class Interior:
 
     def _cleaned(self, x: np.ndarray) -> np.ndarray:
         """The point without the traces that keep it inside its bounds, as far as it then keeps every row."""
-        program, exclusions = self._program, self._program.exclusions
+        program, complementarity = self._program, self._program.complementarity
         x = np.clip(x, program.lower, program.upper)
         clean = np.where(x - program.lower < _AT_ITS_BOUND, program.lower, x)
         clean = np.where(program.upper - clean < _AT_ITS_BOUND, program.upper, clean)
         clean = np.where(program.integer & (np.abs(clean - clean.round()) < _AT_ITS_BOUND), clean.round(), clean)
-        clean[exclusions.lesser_columns(clean, exclusions.overlap(clean) < self.noise)] = 0
+        clean[complementarity.lesser_columns(clean, complementarity.overlap(clean) < self.noise)] = 0
         size = replace(program.matrix, value=np.abs(program.matrix.value)) @ np.abs(x)
         for point in (clean, x):
             activity = program.matrix @ point

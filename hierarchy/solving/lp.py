@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hierarchy.solving.program import Linear, Sparse
+from hierarchy.solving.program import LinearExpression, Sparse
 
 ABSOLUTE_GAP = 1e-6
 
@@ -28,7 +28,7 @@ class Lp(Protocol):
     noise: float
     """A flow below this is none."""
 
-    def set_cost(self, cost: Linear) -> None: ...
+    def set_cost(self, cost: LinearExpression) -> None: ...
     def set_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...
     def set_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...
     def add_rows(self, rows: Sparse, lower: np.ndarray, upper: np.ndarray) -> None: ...

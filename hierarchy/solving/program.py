@@ -90,7 +90,7 @@ NO_ROWS = Sparse.of_rows([], [], [])
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearExpression:
     """coefficients · x + constant."""
 
     coefficients: np.ndarray
@@ -100,22 +100,22 @@ class Linear:
         # Not `@`: BLAS would wake its own threads for every long vector.
         return float(np.einsum("i,i", self.coefficients, x)) + self.constant
 
-    def __mul__(self, factor: float) -> "Linear":
-        return Linear(factor * self.coefficients, factor * self.constant)
+    def __mul__(self, factor: float) -> "LinearExpression":
+        return LinearExpression(factor * self.coefficients, factor * self.constant)
 
-    def __add__(self, other: "Linear") -> "Linear":
-        return Linear(self.coefficients + other.coefficients, self.constant + other.constant)
+    def __add__(self, other: "LinearExpression") -> "LinearExpression":
+        return LinearExpression(self.coefficients + other.coefficients, self.constant + other.constant)
 
 
 @dataclass(frozen=True)
-class Exclusions:
+class ComplementarityPairs:
     """Pairs of sums of columns, of which at most one may be above zero, with the most each can be."""
 
     first: Sparse = NO_ROWS
     second: Sparse = NO_ROWS
     limits: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     steps: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
-    contested: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    violation_pays: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=bool))
     """Whether breaking each may pay."""
 
     @property
@@ -148,11 +148,11 @@ class Exclusions:
         """The pairs that still have both sides when only these columns are kept."""
         pairs = (self.first @ columns > 0) & (self.second @ columns > 0)
         first, second = (side.select(pairs, columns) for side in self.sides)
-        return type(self)(first, second, self.limits[pairs], self.steps[pairs], self.contested[pairs])
+        return type(self)(first, second, self.limits[pairs], self.steps[pairs], self.violation_pays[pairs])
 
 
 @dataclass(frozen=True)
-class Trial:
+class ArtificialBounds:
     """Bounds that may be too narrow. By column: the size that it may really reach, or 0; and whose it is."""
 
     ceilings: np.ndarray
@@ -169,9 +169,9 @@ class Program:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
-    forms: dict[str, Linear]
-    exclusions: Exclusions = Exclusions()
-    trial: Trial | None = None
+    expressions: dict[str, LinearExpression]
+    complementarity: ComplementarityPairs = ComplementarityPairs()
+    artificial_bounds: ArtificialBounds | None = None
 
     @property
     def width(self) -> int:
@@ -187,9 +187,13 @@ class Program:
             self.lower[columns],
             self.upper[columns],
             self.integer[columns],
-            {name: Linear(form.coefficients[columns], form.constant) for name, form in self.forms.items()},
-            self.exclusions.select(columns),
-            self.trial and Trial(self.trial.ceilings[columns], self.trial.owners[columns]),
+            {
+                name: LinearExpression(expression.coefficients[columns], expression.constant)
+                for name, expression in self.expressions.items()
+            },
+            self.complementarity.select(columns),
+            self.artificial_bounds
+            and ArtificialBounds(self.artificial_bounds.ceilings[columns], self.artificial_bounds.owners[columns]),
         )
 
     def with_rows(self, rows: Sparse, lower: np.ndarray | float, upper: np.ndarray | float) -> Self:
@@ -208,29 +212,39 @@ class Program:
             self,
             lower=np.append(self.lower, zeros),
             upper=np.append(self.upper, zeros + upper),
-            trial=self.trial
-            and Trial(np.append(self.trial.ceilings, zeros), np.append(self.trial.owners, [""] * count)),
+            artificial_bounds=self.artificial_bounds
+            and ArtificialBounds(
+                np.append(self.artificial_bounds.ceilings, zeros),
+                np.append(self.artificial_bounds.owners, [""] * count),
+            ),
             integer=np.append(self.integer, np.full(count, integer)),
-            forms={name: Linear(np.append(f.coefficients, zeros), f.constant) for name, f in self.forms.items()},
+            expressions={
+                name: LinearExpression(np.append(f.coefficients, zeros), f.constant)
+                for name, f in self.expressions.items()
+            },
         )
 
-    def on_trial(self) -> np.ndarray:
+    def is_artificial(self) -> np.ndarray:
         """A mask of the columns whose bounds may be widened."""
-        return (self.upper > 0) & (self.upper < (self.trial.ceilings if self.trial else 0))
+        return (self.upper > 0) & (self.upper < (self.artificial_bounds.ceilings if self.artificial_bounds else 0))
 
     def widened(self) -> Self:
         """The program with all its trial bounds further out."""
-        if self.trial is None:
+        if self.artificial_bounds is None:
             return self
-        upper = np.where(self.on_trial(), np.minimum(_WIDENING * self.upper, self.trial.ceilings), self.upper)
-        return replace(self, lower=np.where(self.on_trial() & (self.lower < 0), -upper, self.lower), upper=upper)
+        upper = np.where(
+            self.is_artificial(), np.minimum(_WIDENING * self.upper, self.artificial_bounds.ceilings), self.upper
+        )
+        return replace(
+            self, lower=np.where(self.is_artificial() & (self.lower < 0), -upper, self.lower), upper=upper
+        )
 
     def enforcing(self, pairs: np.ndarray) -> Self:
         """The program with a binary for each exclusion that a mask picks: 1 lets the first side run."""
         count, everything = int(pairs.sum()), np.ones(self.width, dtype=bool)
-        first, second = (side.select(pairs, everything) for side in self.exclusions.sides)
-        first_limit = np.minimum(self.exclusions.limits[pairs, 0], first @ self.upper)
-        second_limit = np.minimum(self.exclusions.limits[pairs, 1], second @ self.upper)
+        first, second = (side.select(pairs, everything) for side in self.complementarity.sides)
+        first_limit = np.minimum(self.complementarity.limits[pairs, 0], first @ self.upper)
+        second_limit = np.minimum(self.complementarity.limits[pairs, 1], second @ self.upper)
         each = np.arange(count)
         rows = Sparse.of_triplets(
             2 * count,

@@ -12,10 +12,10 @@ from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverErro
 from hierarchy.solving.highs import Highs
 from hierarchy.solving.interior import Interior
 from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
-from hierarchy.solving.mip_fallback import hand_over, is_affordable, steer_by_pool
+from hierarchy.solving.mip_fallback import is_affordable, mip_fallback, steer_by_aggregate
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Program, Sparse, Trial
-from hierarchy.solving.work_limits import FULL, Effort
+from hierarchy.solving.program import ArtificialBounds, LinearExpression, Program, Sparse
+from hierarchy.solving.work_limits import FULL, WorkLimit
 
 _MANY_FRACTIONAL = 40
 _MOST_SOLVES = 150
@@ -23,12 +23,12 @@ _SOME_PRICE = 1e-6
 _LARGE_COLUMNS = 120_000
 _LARGE_FOR_FEW_SOLVES = 25_000
 _MORE_ROOTS_WHEN_FAR = 4
-_WIDEST_TRIAL = 1e7
+_WIDEST_ARTIFICIAL_BOUND = 1e7
 _NEAR_ITS_BOUND, _NOISE = 0.99, 1e-9
 _MOST_SOLVES_TIMES_COLUMNS = 1_000_000
 
 
-def gap_of(solution: Solution, cost: Linear) -> float:
+def gap_of(solution: Solution, cost: LinearExpression) -> float:
     """How far from optimal a solution may be, as a share of its value; if that is zero, as an amount."""
     distance = solution.value - solution.bound
     if distance <= ABSOLUTE_GAP:
@@ -40,10 +40,15 @@ class Solver:
     """Keeps the LP relaxation warm, and searches for whole solutions only as far as it must."""
 
     def __init__(
-        self, program: Program, options: Options, *, effort: Effort = FULL, interior_above: float = _LARGE_COLUMNS
+        self,
+        program: Program,
+        options: Options,
+        *,
+        work_limit: WorkLimit = FULL,
+        interior_above: float = _LARGE_COLUMNS,
     ) -> None:
         """Programs wider than `interior_above` get the interior point method."""
-        self.program, self.options, self.effort = program, options, effort
+        self.program, self.options, self.work_limit = program, options, work_limit
         self.lp: Lp = Interior(program) if program.width > interior_above else Highs(program, relaxed=True)
         self._most_solves = max(1, min(_MOST_SOLVES, _MOST_SOLVES_TIMES_COLUMNS // max(1, program.width)))
         self._failures = 0
@@ -77,46 +82,51 @@ class Solver:
 
     def limit(self, name: str, lower: float = -np.inf, upper: float = np.inf) -> None:
         """Hold a form between two values in later solves. With neither, free it again."""
-        form = self.program.forms[name]
+        expression = self.program.expressions[name]
         if name not in self._limit_rows:
             self._limit_rows[name] = self.program.matrix.height
-            self.add_rows(Sparse.of_vector(form.coefficients), np.array([-np.inf]), np.array([np.inf]))
+            self.add_rows(Sparse.of_vector(expression.coefficients), np.array([-np.inf]), np.array([np.inf]))
         row_lower, row_upper = self.program.row_lower.copy(), self.program.row_upper.copy()
-        row_lower[self._limit_rows[name]] = lower - form.constant
-        row_upper[self._limit_rows[name]] = upper - form.constant
+        row_lower[self._limit_rows[name]] = lower - expression.constant
+        row_upper[self._limit_rows[name]] = upper - expression.constant
         self.set_rows(row_lower, row_upper)
 
     def is_binding(self, name: str) -> bool:
         """Whether the last optimum is proven to get worse if this form gets any better than its limit."""
         return self._prices is not None and abs(self._prices[self._limit_rows[name]]) > _SOME_PRICE
 
-    def relax(self, cost: Linear) -> Solution:
+    def relax(self, cost: LinearExpression) -> Solution:
         """Minimise with no regard for integers or exclusions."""
         return self._root(self._search(cost, None))
 
-    def polish(self, cost: Linear, start: np.ndarray) -> np.ndarray:
+    def polish(self, cost: LinearExpression, start: np.ndarray) -> np.ndarray:
         """The best point that has the same integers as `start`; in haste, also the same contested ways."""
         search = self._search(cost, start)
         try:
             search.work_left = self._usual_work()
-            exclusions = self.program.exclusions
-            search.settle(start, exclusions.contested & exclusions.running(start) if self.effort.haste else None)
+            complementarity = self.program.complementarity
+            search.fix_and_resolve(
+                start,
+                complementarity.violation_pays & complementarity.running(start)
+                if self.work_limit.dive_fraction
+                else None,
+            )
         except SolverError:
             pass
         finally:
             search.restore()
-        return start if search.best is None else search.best
+        return start if search.incumbent is None else search.incumbent
 
-    def round(self, cost: Linear, readiness: np.ndarray) -> np.ndarray:
+    def round(self, cost: LinearExpression, readiness: np.ndarray) -> np.ndarray:
         """A feasible point near the relaxation's optimum. For `readiness`, see `Search.dive`."""
         search = self._search(cost, None)
         try:
             search.dive(self._root(search).x, readiness)
         finally:
             search.restore()
-        return self.minimise(cost).x if search.best is None else search.best
+        return self.minimise(cost).x if search.incumbent is None else search.incumbent
 
-    def sketch(self, cost: Linear) -> np.ndarray:
+    def sketch(self, cost: LinearExpression) -> np.ndarray:
         """A good point from the short search alone, which has a fixed effort and proves nothing."""
         search = self._search(cost, None)
         search.work_left = self._usual_work()
@@ -125,40 +135,45 @@ class Solver:
             search.branch(root, self._most_solves // 5)
         finally:
             search.restore()
-        if search.best is None:
+        if search.incumbent is None:
             raise InfeasibleError("The short search found no solution.")
-        return search.best
+        return search.incumbent
 
-    def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
+    def minimise(self, cost: LinearExpression, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
         """The optimum within the gap. `start` is a point known to be feasible, and `floor` a known bound."""
-        if self.program.trial is None:
+        if self.program.artificial_bounds is None:
             return self._minimise(cost, start, floor)
-        return self._widening(cost, start, self.program.trial)
+        return self._widening(cost, start, self.program.artificial_bounds)
 
-    def _widening(self, cost: Linear, start: np.ndarray | None, trial: Trial) -> Solution:
+    def _widening(
+        self, cost: LinearExpression, start: np.ndarray | None, artificial_bounds: ArtificialBounds
+    ) -> Solution:
         """Widen the trial bounds for as long as they leave no solution, or hold the optimum back."""
-        best, narrow = None, self.program
+        incumbent, narrow = None, self.program
         while True:
-            on_trial = self.program.on_trial()
-            is_widest = self.program.upper[on_trial].max(initial=0) > _WIDEST_TRIAL or not on_trial.any()
+            is_artificial = self.program.is_artificial()
+            is_widest = (
+                self.program.upper[is_artificial].max(initial=0) > _WIDEST_ARTIFICIAL_BOUND
+                or not is_artificial.any()
+            )
             try:
-                found = self._minimise(cost, best.x if best else start, -np.inf)
+                found = self._minimise(cost, incumbent.x if incumbent else start, -np.inf)
             except InfeasibleError:
                 if is_widest:
                     raise
             else:
-                if best and found.value >= best.bound - ABSOLUTE_GAP - _NOISE * abs(found.value):
+                if incumbent and found.value >= incumbent.bound - ABSOLUTE_GAP - _NOISE * abs(found.value):
                     self.set_columns(narrow.lower, narrow.upper)
-                    return best  # It lay at a bound by a tie.
-                if not (reached := on_trial & (np.abs(found.x) > _NEAR_ITS_BOUND * self.program.upper)).any():
+                    return incumbent  # It lay at a bound by a tie.
+                if not (reached := is_artificial & (np.abs(found.x) > _NEAR_ITS_BOUND * self.program.upper)).any():
                     return found
                 if is_widest:
-                    raise _without_limit(trial.owners[reached])
-                best, narrow = found, self.program
+                    raise _without_limit(artificial_bounds.owners[reached])
+                incumbent, narrow = found, self.program
             wider = self.program.widened()
             self.set_columns(wider.lower, wider.upper)
 
-    def _minimise(self, cost: Linear, start: np.ndarray | None, floor: float) -> Solution:
+    def _minimise(self, cost: LinearExpression, start: np.ndarray | None, floor: float) -> Solution:
         search = self._search(cost, start)
         search.bound, cut_short = floor, False
         try:
@@ -166,20 +181,22 @@ class Solver:
                 self._close_gap(search)
             cut_short = search.is_spent and not search.is_done
         except OutOfTimeError:
-            if search.best is None:
+            if search.incumbent is None:
                 raise
             cut_short = True
         finally:
             search.restore()
-        if search.best is None:
+        if search.incumbent is None:
             raise InfeasibleError("The model has no solution that keeps all its constraints.")
         if search.bound == -np.inf:
             used = cost.coefficients != 0
             corner = np.where(cost.coefficients > 0, self.program.lower, self.program.upper)
             search.bound = cost(np.where(used, corner, 0))
-        return Solution(search.best, search.value, min(search.bound, search.value), cut_short)
+        return Solution(
+            search.incumbent, search.incumbent_value, min(search.bound, search.incumbent_value), cut_short
+        )
 
-    def _search(self, cost: Linear, start: np.ndarray | None) -> Search:
+    def _search(self, cost: LinearExpression, start: np.ndarray | None) -> Search:
         self.lp.set_cost(cost)
         self._prices = None
         search = Search(self.lp, self.program, cost, self.options.gap, time.monotonic() + self.options.seconds)
@@ -190,24 +207,28 @@ class Solver:
     def _usual_work(self) -> float:
         if not self.options.is_bounded:
             return np.inf
-        return self.effort.contested if self.program.exclusions.contested.any() else self.effort.usual
+        return (
+            self.work_limit.violation_pays
+            if self.program.complementarity.violation_pays.any()
+            else self.work_limit.usual
+        )
 
     def _close_gap(self, search: Search) -> None:
-        start, before = search.best, self.lp.work
+        start, before = search.incumbent, self.lp.work
         root = self._root(search)
         search.bound = max(search.bound, root.value)
-        if not len(search.fractional(root.x)) and not search.clashes(root.x).any():
+        if not len(search.fractional(root.x)) and not search.violations(root.x).any():
             search.offer(root.x)
             self._prices = self.lp.duals()[0] if self._limit_rows else None
             return
-        row_prices = self.lp.duals()[0] if self.program.exclusions.contested.any() else np.zeros(0)
+        row_prices = self.lp.duals()[0] if self.program.complementarity.violation_pays.any() else np.zeros(0)
         root_work = max(0.0, self.lp.work - before)
-        search.work_left = self._usual_work() + self.effort.roots * root_work
+        search.work_left = self._usual_work() + self.work_limit.roots * root_work
         self._search_from(root, row_prices, search)
-        if search.is_spent and search.is_far and self.effort.when_far:
-            search.work_left = self.effort.when_far + _MORE_ROOTS_WHEN_FAR * self.effort.roots * root_work
+        if search.is_spent and search.is_far and self.work_limit.when_far:
+            search.work_left = self.work_limit.when_far + _MORE_ROOTS_WHEN_FAR * self.work_limit.roots * root_work
             if start is not None:  # Its integers and directions are sure to be feasible.
-                search.settle(start, self.program.exclusions.running(start))
+                search.fix_and_resolve(start, self.program.complementarity.running(start))
             self._search_from(root, row_prices, search)
 
     def _search_from(self, root: Solution, row_prices: np.ndarray, search: Search) -> None:
@@ -215,24 +236,26 @@ class Solver:
         fractional = len(search.fractional(root.x))
         if not search.is_done and (fractional > _MANY_FRACTIONAL or (fractional and isinstance(self.lp, Interior))):
             search.dive(root.x)
-        is_tangled = not fractional and (search.clashes(root.x) & self.program.exclusions.contested).any()
+        is_tangled = (
+            not fractional and (search.violations(root.x) & self.program.complementarity.violation_pays).any()
+        )
         if not search.is_done and is_tangled:
-            if not self.effort.haste:
-                steer_by_pool(search, root, row_prices)
+            if not self.work_limit.dive_fraction:
+                steer_by_aggregate(search, root, row_prices)
             if not (search.is_done or search.is_spent):
-                search.settle(root.x, in_time_order=True, haste=self.effort.haste)
+                search.fix_and_resolve(root.x, in_time_order=True, dive_fraction=self.work_limit.dive_fraction)
         elif not search.is_done:
             # Where the warm search keeps failing, as on knapsacks, it is given less and less time.
             solves = max(1, self._most_solves >> min(self._failures, 4))
-            search.branch(root, solves if self._can_hand_over(search) else _MOST_SOLVES)
+            search.branch(root, solves if self._can_fall_back_on_mip(search) else _MOST_SOLVES)
         self._failures = 0 if search.is_done else self._failures + 1
-        if search.best is not None and not self._can_hand_over(search):
+        if search.incumbent is not None and not self._can_fall_back_on_mip(search):
             search.work_left = 0
-        hand_over(search, root)
+        mip_fallback(search, root)
 
-    def _can_hand_over(self, search: Search) -> bool:
+    def _can_fall_back_on_mip(self, search: Search) -> bool:
         """HiGHS's root node is slow on contested and on very large programs, and must then fit into the effort."""
-        is_hard = isinstance(self.lp, Interior) or self.program.exclusions.contested.any()
+        is_hard = isinstance(self.lp, Interior) or self.program.complementarity.violation_pays.any()
         return is_affordable(self.program, search.work_left) if is_hard else search.work_left > 0
 
     def _root(self, search: Search) -> Solution:
@@ -240,12 +263,12 @@ class Solver:
             return search.relax(search.lower, search.upper)
         except InfeasibleError:
             if isinstance(self.lp, Interior):
-                if search.best is not None and self.options.is_bounded and self.program.width > _LARGE_COLUMNS:
+                if search.incumbent is not None and self.options.is_bounded and self.program.width > _LARGE_COLUMNS:
                     search.work_left = 0
                     raise OutOfTimeError from None  # The simplex method would take minutes.
                 self._replace_lp(search)
                 return self._root(search)
-            if search.best is None:
+            if search.incumbent is None:
                 raise
         # A feasible point is known, so the verdict comes from tolerances: start afresh without presolve.
         self._replace_lp(search, presolve="off")

@@ -13,7 +13,7 @@ from cases.schema.uncertainty import MOST_SCENARIOS, Uncertainty, cvar
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
-from hierarchy.solving.program import Linear, Sparse
+from hierarchy.solving.program import LinearExpression, Sparse
 from hierarchy.solving.solver import Solver, gap_of
 from hierarchy.solving.work_limits import SECONDARY
 from hierarchy.solving.workers import run_tasks
@@ -165,7 +165,7 @@ def _redispatch(
         )[picked]
 
     rows, values = rows_of(*FIRST_STAGE)
-    program, cost = program.with_rows(rows, values.round(), values.round()), program.forms["cost"]
+    program, cost = program.with_rows(rows, values.round(), values.round()), program.expressions["cost"]
     if follows:
         rows, values = rows_of("energy_kwh")
         program = program.with_rows(rows, -np.inf, values + 1e-6)
@@ -178,10 +178,10 @@ def _redispatch(
             (each, width + rows.height + each, -1.0),
         )
         program = program.with_columns(2 * rows.height, upper=most_stray_kw).with_rows(strays, values, values)
-        cost = Linear(
+        cost = LinearExpression(
             np.append(
                 cost.coefficients, np.full(2 * rows.height, case.time.step_h * (case.shed_cost_per_kwh or 0) / 4)
             )
         )
-    solution = Solver(program, options, effort=SECONDARY).minimise(cost)
+    solution = Solver(program, options, work_limit=SECONDARY).minimise(cost)
     return solution.x[: compiled.program.width], gap_of(solution, cost) if solution.cut_short else 0.0

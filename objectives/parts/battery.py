@@ -38,7 +38,7 @@ class BatteryPart(StorePart[Battery]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.discharge_kw[t] - b.charge_kw[t]
 
-        frame.exclude(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
+        frame.add_complementarity(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
         frame.stores[self.bus].append(Store((block.charge_kw, block.discharge_kw), limits_kw))
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
@@ -202,13 +202,13 @@ def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_k
     if is_below or _may_sink(battery):
         lowest_kwh = min(battery.min_kwh, battery.initial_kwh) * battery.kept_share(frame.step_h * len(frame.steps))
         block.below = bounded(frame.steps, 0, battery.min_kwh - lowest_kwh)
-        frame.exclude(
+        frame.add_complementarity(
             (id(block), "below"), block.below, block.discharge_kw, (battery.min_kwh - lowest_kwh, limits_kw[1])
         )
         distances.append((block.below, -1, battery.min_kwh))
     if battery.starts_outside and not is_below:
         block.above = bounded(frame.steps, 0, over_kwh := battery.initial_kwh - battery.top_kwh)
-        frame.exclude((id(block), "above"), block.above, block.charge_kw, (over_kwh, limits_kw[0]))
+        frame.add_complementarity((id(block), "above"), block.above, block.charge_kw, (over_kwh, limits_kw[0]))
         distances.append((block.above, 1, battery.top_kwh))
     if not distances:
         return

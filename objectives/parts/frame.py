@@ -25,7 +25,7 @@ Reported = Mapping[Any, Any]
 
 
 @dataclass
-class Exclusion:
+class ComplementarityPair:
     """Two sets of flows of which only one may run, with the most that each can carry.
 
     The solver adds the binary for an exclusion only once a solution breaks it.
@@ -36,7 +36,7 @@ class Exclusion:
     first_kw: float
     second_kw: float
     step: int
-    is_contested: bool
+    violation_pays: bool
     """Whether breaking it may pay, so that it takes a search to keep."""
 
 
@@ -73,7 +73,7 @@ class Frame:
     case: Case
     reach: Reach
     elastic: bool = False
-    exclusions: dict[Any, Exclusion] = field(default_factory=dict)
+    complementarity: dict[Any, ComplementarityPair] = field(default_factory=dict)
     blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
     """The blocks built so far, by member, name and kind."""
     named_blocks: dict[str, Any] = field(default_factory=dict)
@@ -102,7 +102,7 @@ class Frame:
         """Δt."""
         return self.case.time.step_h
 
-    def exclude(
+    def add_complementarity(
         self, key: Any, first: pyo.Var, second: pyo.Var, limits_kw: tuple[Any, Any], pays: Any = False
     ) -> None:
         """Forbid two flows to run in the same step. Flows declared under the same key are taken together."""
@@ -110,20 +110,23 @@ class Frame:
             np.broadcast_to(values, len(self.steps)).tolist() for values in (*limits_kw, pays)
         )
         for t in self.steps:
-            if (exclusion := self.exclusions.get((key, t))) is None:
-                exclusion = self.exclusions[key, t] = Exclusion([], [], 0.0, 0.0, t, pays[t])
-            exclusion.first.append(first[t])
-            exclusion.second.append(second[t])
-            exclusion.first_kw = max(exclusion.first_kw, first_kw[t])
-            exclusion.second_kw = max(exclusion.second_kw, second_kw[t])
+            if (pair := self.complementarity.get((key, t))) is None:
+                pair = self.complementarity[key, t] = ComplementarityPair([], [], 0.0, 0.0, t, pays[t])
+            pair.first.append(first[t])
+            pair.second.append(second[t])
+            pair.first_kw = max(pair.first_kw, first_kw[t])
+            pair.second_kw = max(pair.second_kw, second_kw[t])
 
     def cap(self, part: Part, power_kw: pyo.Var) -> None:
         """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
         for variable in power_kw.values():
             most_kw = np.inf if variable.ub is None else variable.ub
-            if most_kw == np.inf or (not self.reach.is_plain and most_kw > self.reach.trial_kw):
+            if most_kw == np.inf or (not self.reach.is_plain and most_kw > self.reach.artificial_bound_kw):
                 self.capped.append(Capped(part, variable, most_kw))
-                variable.bounds = (0 if variable.lb == 0 else -self.reach.trial_kw, self.reach.trial_kw)
+                variable.bounds = (
+                    0 if variable.lb == 0 else -self.reach.artificial_bound_kw,
+                    self.reach.artificial_bound_kw,
+                )
 
     def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:
         """Σ Δt · price · power over the horizon."""

@@ -63,7 +63,7 @@ class GridPart(ModelledPart[Grid, Exchange]):
         block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
         frame.cap(self, block.import_kw)
         frame.cap(self, block.export_kw)
-        frame.exclude(
+        frame.add_complementarity(
             self.bus, block.import_kw, block.export_kw, (imports_kw, exports_kw), frame.reach.resale_pays(self.bus)
         )
 

@@ -22,7 +22,9 @@ def split_meter(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
     for flow in (block.bought_kw, block.received_kw, block.sold_kw, block.given_kw):
         frame.cap(part, flow)
     for first, second in ((block.bought_kw, block.sold_kw), (block.received_kw, block.given_kw)):
-        frame.exclude(part.bus, first, second, (imports_kw, exports_kw), frame.reach.resale_pays(part.bus))
+        frame.add_complementarity(
+            part.bus, first, second, (imports_kw, exports_kw), frame.reach.resale_pays(part.bus)
+        )
 
     # A meter that runs one way carries no more than its reach, so a rating above that cannot bind.
     @block.Constraint([side for side in (0, 1) if reach_kw[side].max() > ratings_kw[side] > 0], steps)
@@ -45,8 +47,8 @@ def bound_resale(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
     """
     stores, reach_kw = frame.stores[part.bus], np.array(frame.reach.grid_kw(part))
     most_kw = np.minimum(reach_kw, [[part.spec.import_kw], [part.spec.export_kw]])
-    can_clash = (most_kw > 0).all(axis=0) & np.isfinite(reach_kw).all(axis=0)
-    steps = np.flatnonzero(frame.reach.resale_pays(part.bus) & can_clash).tolist()
+    can_violate = (most_kw > 0).all(axis=0) & np.isfinite(reach_kw).all(axis=0)
+    steps = np.flatnonzero(frame.reach.resale_pays(part.bus) & can_violate).tolist()
     stored_kw = np.reshape([store.limits_kw for store in stores], (-1, 2)).sum(axis=0)
     most, bare = most_kw.tolist(), np.maximum(reach_kw - stored_kw[:, None], 0).tolist()
     flows = (block.import_kw, block.export_kw)

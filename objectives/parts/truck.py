@@ -90,7 +90,9 @@ class TruckPart(ModelledPart[Truck, Charge]):
             )
 
         for dock in docks.values():
-            frame.exclude(id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.reach.waste_pays)
+            frame.add_complementarity(
+                id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.reach.waste_pays
+            )
         flows = (
             [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
             for name in ("charge_kw", "discharge_kw")

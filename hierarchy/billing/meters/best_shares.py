@@ -14,7 +14,7 @@ import numpy as np
 
 from hierarchy.billing.meters.readings import Readings, ratio
 from hierarchy.solving.highs import Highs
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 ENOUGH = 1e-4
 """An amount of money that is not worth searching for."""
@@ -142,5 +142,5 @@ def _solve(curves: Sequence[_Curve], together: np.ndarray) -> np.ndarray:
     rows = np.append(least, nothing), np.append(least, nothing + 1)
     program = Program(matrix, *rows, 0 * upper, upper, np.zeros(len(upper), dtype=bool), {})
     lp = Highs(program, relaxed=True, primal_feasibility_tolerance=1e-10, presolve="off")
-    lp.set_cost(Linear(np.append(-slopes, np.zeros(size))))
+    lp.set_cost(LinearExpression(np.append(-slopes, np.zeros(size))))
     return np.clip(lp.run(np.inf).x[sums], least, [curve.shares[-1] for curve in curves])

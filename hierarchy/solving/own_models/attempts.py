@@ -12,7 +12,7 @@ from hierarchy.solving.own_models.check import SOLVED_SHARE, excess
 from hierarchy.solving.own_models.model import OwnModel
 from hierarchy.solving.own_models.scaling import DROPPED, INFINITE, Lean, Scaled, scaled
 from hierarchy.solving.own_models.strict import NOISE, ImpreciseError, spreads
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 
 Answer = TypeVar("Answer")
 _SWAMPING = 1e6
@@ -71,11 +71,13 @@ def solve_in_good_units(
 
 def _attempt(model: OwnModel, lean: Lean, relaxed: Collection[str]) -> Attempt:
     units = scaled(model.program, lean)
-    forms = dict(units.program.forms)
-    for name, form in units.program.forms.items():
-        if name not in relaxed and abs(form.constant) > _SWAMPING * Linear(np.abs(form.coefficients))(units.sizes):
-            forms[name] = Linear(form.coefficients)
-    return Attempt(model, units, replace(units.program, forms=forms))
+    expressions = dict(units.program.expressions)
+    for name, expression in units.program.expressions.items():
+        if name not in relaxed and abs(expression.constant) > _SWAMPING * LinearExpression(
+            np.abs(expression.coefficients)
+        )(units.sizes):
+            expressions[name] = LinearExpression(expression.coefficients)
+    return Attempt(model, units, replace(units.program, expressions=expressions))
 
 
 def _row_with_lost_term(units: Scaled) -> int | None:

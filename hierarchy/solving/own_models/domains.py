@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from hierarchy.solving.errors import ModelError
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 _MOST_CHOICES = 10_000
 _ROUNDING = 1e-9
@@ -83,8 +83,8 @@ def with_domains(program: Program, domains: list[Domain]) -> tuple[Program, list
     starts = program.width + np.cumsum([0, *counts])
     program = replace(program, integer=np.array([domain.is_whole for domain in domains], dtype=bool))
     program = program.with_columns(sum(counts), integer=True)
-    coefficients = {name: form.coefficients for name, form in program.forms.items()}
-    constants = {name: form.constant for name, form in program.forms.items()}
+    coefficients = {name: expression.coefficients for name, expression in program.expressions.items()}
+    constants = {name: expression.constant for name, expression in program.expressions.items()}
     entries: list[tuple[Any, Any, Any]] = []
     owners: list[int] = []
     sides: list[float] = []
@@ -100,12 +100,14 @@ def with_domains(program: Program, domains: list[Domain]) -> tuple[Program, list
             for bounds in (program.lower, program.upper):
                 bounds[start] = np.round((bounds[column] - domain.origin) / domain.step)
         owners += [column] * (len(sides) - len(owners))
-        for name, form in coefficients.items():
-            constants[name] += form[column] * domain.origin
-            form[integers], form[column] = form[column] * weights, 0
+        for name, expression in coefficients.items():
+            constants[name] += expression[column] * domain.origin
+            expression[integers], expression[column] = expression[column] * weights, 0
     if entries:
         program = program.with_rows(Sparse.of_triplets(len(sides), *entries), np.array(sides), np.array(sides))
-    return replace(program, forms={name: Linear(coefficients[name], constants[name]) for name in constants}), owners
+    return replace(
+        program, expressions={name: LinearExpression(coefficients[name], constants[name]) for name in constants}
+    ), owners
 
 
 def _read(domain: Any) -> Domain | None:

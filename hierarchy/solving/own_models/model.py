@@ -12,7 +12,7 @@ from hierarchy.solving.compiler import Compiler, modelling
 from hierarchy.solving.own_models.check import bounds_of, check_settled, check_variable, sides_of
 from hierarchy.solving.own_models.components import variables_in, vet_model
 from hierarchy.solving.own_models.domains import Domain, Domains, with_domains
-from hierarchy.solving.program import Linear, Program
+from hierarchy.solving.program import LinearExpression, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class OwnModel:
             }.values():
                 check_variable(variable, known.find(variable))
             matrix, constants = compiler.rows(bodies, "constraint")
-            forms, offsets = compiler.rows(goals.items(), "goal")
+            expressions, offsets = compiler.rows(goals.items(), "goal")
             # A variable whose terms cancel needs a value too, or its expression could not be evaluated.
             for variable in used:
                 if not variable.fixed:
@@ -56,8 +56,8 @@ class OwnModel:
         lower, upper = np.array(bounds, dtype=float).reshape(-1, 2).T
         row_lower, row_upper = np.array([(side[0], side[2]) for side in sides], dtype=float).reshape(-1, 2).T
         settled = np.bincount(matrix.row, matrix.value != 0, matrix.height) == 0
-        dense = np.zeros((forms.height, len(variables)))
-        dense[forms.row, forms.column] = forms.value
+        dense = np.zeros((expressions.height, len(variables)))
+        dense[expressions.row, expressions.column] = expressions.value
         program = Program(
             matrix,
             np.where(settled, -np.inf, row_lower - constants),
@@ -65,7 +65,10 @@ class OwnModel:
             np.minimum(lower, upper),
             upper,
             np.zeros(len(variables), dtype=bool),
-            {name: Linear(row, float(offset)) for name, row, offset in zip(goals, dense, offsets, strict=True)},
+            {
+                name: LinearExpression(row, float(offset))
+                for name, row, offset in zip(goals, dense, offsets, strict=True)
+            },
         )
         program, tied = with_domains(program, domains)
         own = cls(program, dict(goals), constraints, variables, domains, tied, _booleans_of(model, variables))

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from hierarchy.solving.own_models.tightening import implied_bounds, tightened
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 DROPPED, INFINITE = 1e-9, 1e20
 """HiGHS drops a coefficient up to the first, and takes a bound from the second on as none."""
@@ -60,8 +60,13 @@ def scaled(program: Program, lean: Lean, implied: tuple[np.ndarray, np.ndarray] 
 
     matrix = replace(program.matrix, value=program.matrix.value * columns[program.matrix.column])
     rows = _row_units(matrix, _nearest_side(program.row_lower, program.row_upper), extents)
-    forms = {name: Linear(form.coefficients * columns, form.constant) for name, form in program.forms.items()}
-    units = {name: _form_unit(form, program.integer, extents) for name, form in forms.items()}
+    expressions = {
+        name: LinearExpression(expression.coefficients * columns, expression.constant)
+        for name, expression in program.expressions.items()
+    }
+    units = {
+        name: _expression_unit(expression, program.integer, extents) for name, expression in expressions.items()
+    }
     result = Program(
         replace(matrix, value=matrix.value / rows[matrix.row]),
         program.row_lower / rows,
@@ -69,7 +74,7 @@ def scaled(program: Program, lean: Lean, implied: tuple[np.ndarray, np.ndarray] 
         program.lower / columns,
         program.upper / columns,
         program.integer,
-        {name: _in_unit(form, units[name]) for name, form in forms.items()},
+        {name: _in_unit(expression, units[name]) for name, expression in expressions.items()},
     )
     return Scaled(result, columns, rows, units, np.exp2(size) / columns, extents)
 
@@ -108,7 +113,10 @@ def _without_fixed(program: Program) -> Program:
         matrix=Sparse(matrix.row[kept], matrix.column[kept], matrix.value[kept], matrix.height),
         row_lower=np.where(np.abs(lower) <= rounding, 0, lower),
         row_upper=np.where(np.abs(upper) <= rounding, 0, upper),
-        forms={name: Linear(np.where(fixed, 0, f.coefficients), f(values)) for name, f in program.forms.items()},
+        expressions={
+            name: LinearExpression(np.where(fixed, 0, f.coefficients), f(values))
+            for name, f in program.expressions.items()
+        },
     )
 
 
@@ -151,20 +159,20 @@ def _row_units(matrix: Sparse, sides: np.ndarray, extents: np.ndarray) -> np.nda
     return np.exp2(np.round(unit))
 
 
-def _form_unit(form: Linear, integer: np.ndarray, extents: np.ndarray) -> float:
+def _expression_unit(expression: LinearExpression, integer: np.ndarray, extents: np.ndarray) -> float:
     """A goal in integers alone is counted in its steps."""
-    used = form.coefficients != 0
+    used = expression.coefficients != 0
     if not used.any():
         return 1.0
-    if integer[used].all() and (step := _common_step(np.unique(np.abs(form.coefficients[used])).tolist())):
+    if integer[used].all() and (step := _common_step(np.unique(np.abs(expression.coefficients[used])).tolist())):
         return step
-    return float(_row_units(Sparse.of_vector(form.coefficients), np.zeros(1), extents)[0])
+    return float(_row_units(Sparse.of_vector(expression.coefficients), np.zeros(1), extents)[0])
 
 
-def _in_unit(form: Linear, unit: float) -> Linear:
-    coefficients = form.coefficients / unit
+def _in_unit(expression: LinearExpression, unit: float) -> LinearExpression:
+    coefficients = expression.coefficients / unit
     is_whole = np.isclose(coefficients, coefficients.round(), rtol=10 * _STEP_ROUNDING, atol=0)
-    return Linear(np.where(is_whole, coefficients.round(), coefficients), form.constant / unit)
+    return LinearExpression(np.where(is_whole, coefficients.round(), coefficients), expression.constant / unit)
 
 
 def _common_step(rising: list[float]) -> float | None:

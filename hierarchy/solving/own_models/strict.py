@@ -15,7 +15,7 @@ from hierarchy.solving.lp import ABSOLUTE_GAP, Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.own_models.scaling import Lean, Scaled, levelled, scaled
 from hierarchy.solving.own_models.tightening import implied_bounds
-from hierarchy.solving.program import Linear, Program, Sparse
+from hierarchy.solving.program import LinearExpression, Program, Sparse
 from hierarchy.solving.solver import Solver
 
 NOISE = 1e-9
@@ -50,7 +50,7 @@ class StrictSolver(Solver):
     def __init__(self, program: Program, options: Options) -> None:
         super().__init__(program, options, interior_above=np.inf)  # Its tolerances are made for schedules.
 
-    def minimise(self, cost: Linear, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
+    def minimise(self, cost: LinearExpression, start: np.ndarray | None = None, floor: float = -np.inf) -> Solution:
         """The optimum within the gap, among the points that keep every row with whole integers."""
         program, deadline = self.program, time.monotonic() + self.options.seconds
         if not _is_wide(program):
@@ -62,17 +62,17 @@ class StrictSolver(Solver):
 
     def limit(self, name: str, lower: float = -np.inf, upper: float = np.inf) -> None:
         """Hold a form between two values, with room for what its constant has rounded away."""
-        room = 2 * np.spacing(abs(self.program.forms[name].constant))
+        room = 2 * np.spacing(abs(self.program.expressions[name].constant))
         super().limit(name, lower - room, upper + room)
 
 
 class _LeakSearch:
     def __init__(
-        self, program: Program, cost: Linear, options: Options, start: np.ndarray | None, deadline: float
+        self, program: Program, cost: LinearExpression, options: Options, start: np.ndarray | None, deadline: float
     ) -> None:
-        self.program = replace(program, forms={"cost": cost})
+        self.program = replace(program, expressions={"cost": cost})
         self.cost, self.options, self.deadline = cost, options, deadline
-        self.best, self.cut_short = start, False
+        self.incumbent, self.cut_short = start, False
         self.leaking_row = int(np.argmax(np.append(spreads(program), 0)))
 
     def run(self) -> Solution:
@@ -83,7 +83,7 @@ class _LeakSearch:
             try:
                 bound, boxes = (bound, []) if self._is_beaten(bound) else self._explore(box)
             except OutOfTimeError:
-                if self.best is None:
+                if self.incumbent is None:
                     raise
                 self.cut_short, boxes = True, []
             waiting += [(bound, box) for box in boxes]
@@ -92,14 +92,14 @@ class _LeakSearch:
                 break
         else:
             raise ImpreciseError(self.leaking_row)
-        if self.best is None:
+        if self.incumbent is None:
             raise InfeasibleError("The model has no solution that keeps all its constraints.")
-        value = self.cost(self.best)
-        return Solution(self.best, value, min(value, *bounds), self.cut_short)
+        value = self.cost(self.incumbent)
+        return Solution(self.incumbent, value, min(value, *bounds), self.cut_short)
 
     def _explore(self, box: _Box) -> tuple[float, list[_Box]]:
         """A bound on the box, and the parts of it that are still to be searched."""
-        had_none, answers = self.best is None, self._solve(box)
+        had_none, answers = self.incumbent is None, self._solve(box)
         if not answers:
             return np.inf, []
         for found in answers:
@@ -108,7 +108,7 @@ class _LeakSearch:
                 return found.bound, []
             if boxes := self._split(found.x, x, box):
                 self._mend(found.x, x, box)
-                if had_none and self.best is not None:
+                if had_none and self.incumbent is not None:
                     # A known solution bounds the cost, and so the columns, which may shrink every big-M at once.
                     return found.bound, [box]
                 return found.bound, boxes
@@ -118,8 +118,8 @@ class _LeakSearch:
         """Answers for a box, the lowest first, whether or not they are sound. A wide box is solved in two ways."""
         program = replace(_with_last_digits_free(self.program), lower=box[0], upper=box[1])
         worthwhile = program
-        if self.best is not None:
-            terms = self.cost.coefficients * self.best
+        if self.incumbent is not None:
+            terms = self.cost.coefficients * self.incumbent
             most = terms.sum() + _SHARE * np.abs(terms).sum() + ABSOLUTE_GAP
             worthwhile = program.with_rows(Sparse.of_vector(self.cost.coefficients), -np.inf, most)
         units = scaled(program, Lean.AS_WRITTEN, implied_bounds(worthwhile))
@@ -139,7 +139,7 @@ class _LeakSearch:
         return sorted(answers, key=lambda found: found.value)
 
     def _minimise(self, program: Program, units: Scaled) -> Solution:
-        cost = program.forms["cost"]
+        cost = program.expressions["cost"]
         # Enlarged, so that the prices of wide rows stay above the solver's tolerance.
         factor = max(1.0, _LARGE_COST / (np.abs(cost.coefficients).max() or 1.0)) if _is_wide(program) else 1.0
         seconds = None if self.options.time_limit is None else max(0.0, self.deadline - time.monotonic())
@@ -149,9 +149,9 @@ class _LeakSearch:
         self.cut_short |= found.cut_short
         x, unit = found.x * units.column_units, units.form_units["cost"] / factor
         if self._is_sound(whole := _cleaned(self.program, x)) and (
-            self.best is None or self.cost(whole) < self.cost(self.best)
+            self.incumbent is None or self.cost(whole) < self.cost(self.incumbent)
         ):
-            self.best = whole
+            self.incumbent = whole
         return Solution(x, found.value * unit, found.bound * unit)
 
     def _is_sound(self, x: np.ndarray) -> bool:
@@ -188,9 +188,9 @@ class _LeakSearch:
         return boxes
 
     def _is_beaten(self, bound: float) -> bool:
-        if self.best is None:
+        if self.incumbent is None:
             return False
-        value, terms = self.cost(self.best), np.abs(self.cost.coefficients * self.best).sum()
+        value, terms = self.cost(self.incumbent), np.abs(self.cost.coefficients * self.incumbent).sum()
         return bound >= value - max(ABSOLUTE_GAP, self.options.gap * min(abs(value), terms), _ROUNDING * terms)
 
 
@@ -212,7 +212,7 @@ def _cleaned(program: Program, x: np.ndarray) -> np.ndarray:
     return np.clip(np.where(program.integer, x.round(), x), program.lower, program.upper)
 
 
-def _keeps_its_value(cost: Linear, x: np.ndarray, raw: np.ndarray) -> bool:
+def _keeps_its_value(cost: LinearExpression, x: np.ndarray, raw: np.ndarray) -> bool:
     return cost(x) - cost(raw) <= ABSOLUTE_GAP + _ROUNDING * np.abs(cost.coefficients * x).sum()
 
 

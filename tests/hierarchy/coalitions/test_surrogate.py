@@ -8,14 +8,16 @@ from pytest import approx
 import gridpact as gp
 from benchmarks.towns import town
 from hierarchy.coalitions import blocking, rules
-from hierarchy.coalitions.aggregate import Pool
-from hierarchy.coalitions.surrogate import PooledCosts, PriceBounds
+from hierarchy.coalitions.aggregate import Aggregate
+from hierarchy.coalitions.surrogate import AggregatedCosts, PriceBounds
 from tests.builders import battery, group, site, small_cases
 
 
 def stand_ins(cost):
-    pool = Pool.of(cost.membership)
-    return PooledCosts(pool, cost.members, cost.options, None), PriceBounds(pool, cost.members, cost.options)
+    aggregate = Aggregate.of(cost.membership)
+    return AggregatedCosts(aggregate, cost.members, cost.options, None), PriceBounds(
+        aggregate, cost.members, cost.options
+    )
 
 
 @settings(max_examples=15)
@@ -23,24 +25,24 @@ def stand_ins(cost):
 def test_no_stand_in_exceeds_the_true_cost(case):
     cost = gp.coalition_costs(case, gap=0, workers=1)
     groups = [group for size in (1, 2, 3) for group in combinations(cost.members, size)]
-    pooled, bounds = (np.array(cheap.batch(groups)) for cheap in stand_ins(cost))
-    assert np.all(bounds <= pooled + 1e-5)
-    assert np.all(pooled <= np.array(cost.batch(groups)) + 1e-5)
+    aggregated, bounds = (np.array(cheap.batch(groups)) for cheap in stand_ins(cost))
+    assert np.all(bounds <= aggregated + 1e-5)
+    assert np.all(aggregated <= np.array(cost.batch(groups)) + 1e-5)
 
 
 def test_like_batteries_act_as_one():
     # Together they carry 3 of the 8 kWh from the hour at 1 to the hour at 5.
     homes = {"a": site([0, 2], store=battery(1)), "b": site([0, 6], store=battery(2))}
     cost = gp.coalition_costs(group(homes, [1, 5]))
-    pooled = stand_ins(cost)[0]
-    assert pooled(["a", "b"]) == approx(3 * 1 + 5 * 5)
-    assert pooled.pool.program.width <= cost.membership.program.width / 2
+    aggregated = stand_ins(cost)[0]
+    assert aggregated(["a", "b"]) == approx(3 * 1 + 5 * 5)
+    assert aggregated.aggregate.program.width <= cost.membership.program.width / 2
 
 
 def test_slightly_different_efficiencies_are_pooled_only_roughly():
     homes = {f"m{n}": site([1, 2], store=battery(efficiency=0.9 + n / 1000)) for n in range(4)}
     membership = gp.coalition_costs(group(homes, [1, 5])).membership
-    assert Pool.of(membership, roughly=True).program.width < Pool.of(membership).program.width / 2
+    assert Aggregate.of(membership, roughly=True).program.width < Aggregate.of(membership).program.width / 2
 
 
 def test_a_hundred_solves_give_a_towns_shares_within_half_a_percent():

@@ -22,8 +22,8 @@ def three_homes(steps=11):
 
 
 @pytest.fixture
-def little_effort(monkeypatch):
-    monkeypatch.setattr(work_limits, "_FOR_ALL_CONTESTED", 1.0)
+def low_work_limit(monkeypatch):
+    monkeypatch.setattr(work_limits, "_FOR_ALL_WHERE_VIOLATION_PAYS", 1.0)
 
 
 def test_a_hard_proof_is_cut_short_with_a_true_gap_in_money(cli_json, write):
@@ -40,14 +40,14 @@ def test_a_hard_proof_is_cut_short_with_a_true_gap_in_money(cli_json, write):
     assert re.search(r"move a Shapley share by at most [\d.]+ EUR", notes)
 
 
-def test_bounded_results_repeat_on_any_number_of_workers(little_effort):
+def test_bounded_results_repeat_on_any_number_of_workers(low_work_limit):
     first, second = (gp.coalitions(three_homes(), workers=workers).values for workers in (1, 3))
     assert first == second
     assert any(value.cut_short for value in first)
 
 
 @pytest.mark.parametrize("flags", [("--gap", "0.0001"), ("--time-limit", "60")])
-def test_asking_searches_on_even_past_a_store(cli_json, write, little_effort, tmp_path, flags):
+def test_asking_searches_on_even_past_a_store(cli_json, write, low_work_limit, tmp_path, flags):
     command = ("coalition", write(three_homes(5)), "north,middle,south", "--store", tmp_path / "costs.sqlite")
     (bounded,), (asked,) = (cli_json(*command, *more)["coalitions"] for more in ((), flags))
     least = PlainModel(gp.load_case(three_homes(5))).least_cost(rel_gap=0)

@@ -103,11 +103,11 @@ def _least_gain(
 def _by_search(game: Game, deadline: float) -> Allocation:
     """Add the coalition that gains most as a row, and move no further from the best split than the rows demand."""
     singles = [1 << player for player in range(game.size)]
-    game.costs([game.everyone, *singles, *(game.everyone ^ single for single in singles)])
+    game.costs([game.grand_coalition, *singles, *(game.grand_coalition ^ single for single in singles)])
     best = game.alone() + (game.total() - game.alone().sum()) / game.size
     best_ceiling = np.inf
     while True:
-        rows = [mask for mask in game.known if 0 < mask < game.everyone]
+        rows = [mask for mask in game.known if 0 < mask < game.grand_coalition]
         inside, costs = game.indicators(rows), game.costs(rows)
         _, floor, _ = _least_gain(inside, costs, np.ones((1, game.size)), [game.total()])
         enough = floor + tolerance(game) + SEARCH_GAP * abs(floor)
@@ -121,7 +121,7 @@ def _by_search(game: Game, deadline: float) -> Allocation:
         if ceiling < best_ceiling:
             best, best_ceiling = split, ceiling
         if ceiling > enough:
-            game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.everyone])
+            game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.grand_coalition])
             if game.calls == calls:
                 break
 

@@ -31,9 +31,11 @@ class PairDesign:
         coalitions = [mask for stratum, count in enumerate(counts.tolist()) for mask in self._first(stratum, count)]
         return coalitions, np.repeat(np.minimum(1, expected / self.population), counts)
 
-    def weights(self, sizes: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    def weights(self, sizes: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         """The Shapley kernel of each drawn pair, divided by its chance."""
-        return self.halved[sizes - 1] / (sizes * (self.players - sizes)) / (chances * self.population[sizes - 1])
+        return (
+            self.halved[sizes - 1] / (sizes * (self.players - sizes)) / (probabilities * self.population[sizes - 1])
+        )
 
     def _expected_counts(self, pairs: int) -> np.ndarray:
         expected = self.population.copy()

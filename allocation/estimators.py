@@ -26,7 +26,7 @@ class Sample:
     """A row of zeros and ones for the smaller half of each pair."""
     odd_part: np.ndarray
     weights: np.ndarray
-    chances: np.ndarray
+    probabilities: np.ndarray
     total: float
     swing: np.ndarray
     """For each player, the distance between its marginal costs when it joins first and last."""
@@ -96,7 +96,7 @@ def regression(sample: Sample) -> Estimate:
     leverage = np.einsum("ij,ji->i", features, operator)
     left_out = (sample.odd_part - features @ fitted) / np.maximum(1 - leverage, 1e-9)
     shares = fitted[:players] - fitted[:players].mean() + sample.total / players
-    return Estimate(shares, operator[:players] * left_out * np.sqrt(1 - sample.chances))
+    return Estimate(shares, operator[:players] * left_out * np.sqrt(1 - sample.probabilities))
 
 
 def kriging(sample: Sample) -> Estimate:
@@ -119,7 +119,7 @@ def kriging(sample: Sample) -> Estimate:
         )
     shares = operator @ odd_part
     left_out = residual @ odd_part / np.diag(residual)
-    effects = (operator * left_out)[:, :-1] * (1 - sample.chances) ** 0.25
+    effects = (operator * left_out)[:, :-1] * (1 - sample.probabilities) ** 0.25
     return Estimate(shares + (sample.total - shares.sum()) / players, effects)
 
 

@@ -51,7 +51,7 @@ class Game:
         self.oracle: Any = oracle
         self.sign = -1.0 if profit else 1.0
         self.size = len(self.players)
-        self.everyone = (1 << self.size) - 1
+        self.grand_coalition = (1 << self.size) - 1
         self.known: dict[int, float] = {0: 0.0}
         self._table: np.ndarray | None = None
         self._octets = [_subsets(self.players[start : start + 8]) for start in range(0, self.size, 8)]
@@ -64,7 +64,7 @@ class Game:
     @property
     def is_complete(self) -> bool:
         """Whether every coalition has been valued."""
-        return self.calls == self.everyone
+        return self.calls == self.grand_coalition
 
     @property
     def can_search(self) -> bool:
@@ -112,7 +112,7 @@ class Game:
 
     def total(self) -> float:
         """The cost of all players together."""
-        return float(self.costs([self.everyone])[0])
+        return float(self.costs([self.grand_coalition])[0])
 
     def alone(self) -> np.ndarray:
         """The cost of each player alone."""
@@ -127,7 +127,7 @@ class Game:
             )
         if self._table is None:
             self.alone()  # An oracle that fails, mostly fails here, and had better do so at once.
-            self._table = self.costs(range(self.everyone + 1))
+            self._table = self.costs(range(self.grand_coalition + 1))
         return self._table
 
     def _ask(self, coalition: int) -> Any:

@@ -22,10 +22,10 @@ class Nearest(NamedTuple):
 def nearest_stable(game: Game, centre: np.ndarray) -> Nearest:
     """The Euclidean projection onto the core, or else the least core, of the coalitions valued so far."""
     if game.is_complete:
-        masks, sums = np.arange(1, game.everyone), lambda moves: sums_over_subsets(moves)[1:-1]
+        masks, sums = np.arange(1, game.grand_coalition), lambda moves: sums_over_subsets(moves)[1:-1]
         costs = game.table("The nearest stable split")[1:-1]
     else:
-        masks = np.array([mask for mask in game.known if 0 < mask < game.everyone], dtype=object)
+        masks = np.array([mask for mask in game.known if 0 < mask < game.grand_coalition], dtype=object)
         costs, sums = game.costs(masks.tolist()), game.indicators(masks.tolist()).astype(float).__matmul__
     room = costs - sums(centre)
     if (scale := -room.min(initial=0.0)) <= 0:

@@ -44,7 +44,7 @@ def sampled_shapley(
         raise GameError(f"The seed {seed} is negative. Give 0 or more.")
     if hasattr(cost, "prefixes") and surrogate is None and game.size > 1:
         return _by_orders(game, budget, precision, seed)
-    least = min(game.everyone, 2 * (game.size + _LEAST_FREE_PAIRS) + 1)
+    least = min(game.grand_coalition, 2 * (game.size + _LEAST_FREE_PAIRS) + 1)
     usual = getattr(cost, "budget", max(2000, 40 * game.size)) if precision is None else MOST_CALLS
     most = usual if budget is None else budget
     _check_budget(most, least, game)
@@ -56,7 +56,7 @@ def sampled_shapley(
     while True:
         found = sampler.shares(calls)
         errors = found.errors()
-        if target is None or errors.max() <= target or calls >= min(most, game.everyone):
+        if target is None or errors.max() <= target or calls >= min(most, game.grand_coalition):
             break
         calls = _more_calls(calls, most, errors.max() / target)
     return conclude(game, "sampled", found.shares, errors, notes=_if_too_wide(errors, target, game.calls))
@@ -123,13 +123,13 @@ class _Sampler:
         )
 
     def shares(self, calls: int) -> Estimate:
-        if self.cheap is None or calls >= self.game.everyone:
+        if self.cheap is None or calls >= self.game.grand_coalition:
             return _estimate({self.game: 1}, self.design, calls)
         difference = _estimate({self.game: 1, self.cheap: -1}, self.design, calls)
         cheap_calls = calls * getattr(self.surrogate, "calls_per_true_call", SURROGATE_CALLS_PER_CALL)
         if self.inner:
             return difference + self.inner.shares(cheap_calls)
-        if min(cheap_calls, self.game.everyone) <= _ROUND_CALLS:
+        if min(cheap_calls, self.game.grand_coalition) <= _ROUND_CALLS:
             return difference + _estimate({self.cheap: 1}, self._design(0), cheap_calls)
         # Independent rounds, each forgotten once it is summed up, keep memory flat.
         while len(self.rounds) < round(cheap_calls / _ROUND_CALLS):
@@ -145,7 +145,7 @@ class _Sampler:
 def _estimate(signed_games: dict[Game, int], design: PairDesign, calls: int) -> Estimate:
     """The Shapley value of a signed sum of games."""
     game = next(iter(signed_games))
-    if calls >= game.everyone:
+    if calls >= game.grand_coalition:
         table = sum(sign * part.table("The exact Shapley value") for part, sign in signed_games.items())
         return Estimate(shapley_of_table(np.asarray(table)), np.zeros((game.size, 0)))
 
@@ -153,10 +153,10 @@ def _estimate(signed_games: dict[Game, int], design: PairDesign, calls: int) -> 
         return np.sum([sign * part.costs(coalitions) for part, sign in signed_games.items()], axis=0)
 
     singles = [1 << player for player in range(game.size)]
-    total, *first = costs([game.everyone, *singles])
-    halves, chances = design.draw((calls - 1) // 2)
-    smaller, larger = costs(halves + [game.everyone ^ half for half in halves]).reshape(2, -1)
-    last = total - costs([game.everyone ^ single for single in singles])
+    total, *first = costs([game.grand_coalition, *singles])
+    halves, probabilities = design.draw((calls - 1) // 2)
+    smaller, larger = costs(halves + [game.grand_coalition ^ half for half in halves]).reshape(2, -1)
+    last = total - costs([game.grand_coalition ^ single for single in singles])
     inside = game.indicators(halves)
-    weights = design.weights(inside.sum(axis=1, dtype=int), chances)
-    return estimate(Sample(inside, (smaller - larger) / 2, weights, chances, total, np.abs(first - last)))
+    weights = design.weights(inside.sum(axis=1, dtype=int), probabilities)
+    return estimate(Sample(inside, (smaller - larger) / 2, weights, probabilities, total, np.abs(first - last)))

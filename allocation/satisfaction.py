@@ -26,7 +26,7 @@ def equal_satisfaction(players: Iterable[Hashable], cost: Oracle, *, profit: boo
     """
     game = Game(players, cost, profit)
     alone, total = game.alone(), game.total()
-    best = total - game.costs([game.everyone ^ (1 << index) for index in range(game.size)])
+    best = total - game.costs([game.grand_coalition ^ (1 << index) for index in range(game.size)])
     noise = max(_NOISE, getattr(game.oracle, "tolerance", 0.0)) * (abs(total) + np.abs(alone).max())
     best_gains, saving = np.where(alone - best > noise, alone - best, 0.0), alone.sum() - total
     if not best_gains.any():

@@ -57,7 +57,7 @@ def assess(game: Game, costs: np.ndarray, ceiling: float | None = None) -> Stabi
         gains = (sums_over_subsets(costs) - game.table("Stability"))[1:-1]
         coalition, gain = int(np.argmax(gains)) + 1, float(gains.max())
     else:
-        coalitions = [mask for mask in game.known if 0 < mask < game.everyone]
+        coalitions = [mask for mask in game.known if 0 < mask < game.grand_coalition]
         gains = np.einsum("ij,j", game.indicators(coalitions), costs) - game.costs(coalitions)
         coalition, gain = coalitions[int(np.argmax(gains))], float(gains.max())
     margin = tolerance(game)

@@ -46,14 +46,14 @@ def stable_shapley(
 def _by_search(game: Game, sample: Allocation, deadline: float) -> Allocation:
     """A split that is nearest for some coalitions, and at which no other gains more, is nearest for all."""
     singles = [1 << player for player in range(game.size)]
-    game.costs([game.everyone, *singles, *(game.everyone ^ single for single in singles)])
+    game.costs([game.grand_coalition, *singles, *(game.grand_coalition ^ single for single in singles)])
     while True:
         costs, epsilon = nearest_stable(game, sample.shares.to_numpy())
         calls, enough = game.calls, epsilon + tolerance(game) + SEARCH_GAP * epsilon
         coalition, ceiling = game.search(costs, enough)
         if ceiling <= enough or time.monotonic() > deadline:
             break
-        game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.everyone])
+        game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.grand_coalition])
         if game.calls == calls:
             break
     notes = [f"The Shapley value was sampled on {sample.oracle_calls:,} coalitions, and the intervals are its own."]

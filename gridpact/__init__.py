@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name == "__all__" or not name.startswith("_"):
         if "gridpact.api" not in sys.modules:
-            _shadowing.refuse_namesakes()
+            _shadowing.refuse_shadowing_modules()
         api = import_module("gridpact.api")
         if name == "__all__" or name in api.__all__:
             return getattr(api, name)

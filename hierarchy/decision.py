@@ -12,7 +12,7 @@ from cases.schema.case import Case
 from hierarchy.billing.ledger import cost_split, ledger
 from hierarchy.billing.overcharge import overcharge_note
 from hierarchy.billing.premium import bills, largest_epsilon
-from hierarchy.billing.tariff_arbitrage import Span, borrowed_meters_note
+from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
 from hierarchy.coalitions.dual_shares import nodal_prices
 from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
 from hierarchy.coalitions.rules import check_method, share
@@ -109,7 +109,7 @@ def decide(
         least = Span(
             course.least.optimum if course.least.bound is None else course.least.bound, course.least.optimum
         )
-        note = borrowed_meters_note(compiled, decision.members["alone"], least, with_figure=weigh_meters)
+        note = tariff_arbitrage_note(compiled, decision.members["alone"], least, with_figure=weigh_meters)
         return replace(decision, notes=(*decision.notes, note)) if note else decision
     # Shares stay those of the lossless game; losses and AC limits are paid for with the premium.
     corrected, again, power_flow = correct(compiled, course, options)

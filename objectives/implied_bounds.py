@@ -40,11 +40,11 @@ class Bounded(Protocol):
 
     def most_draw_kw(self) -> ByBus: ...
     def least_draw_kw(self) -> ByBus: ...
-    def most_supply_kw(self, reach: "Reach") -> ByBus: ...
+    def most_supply_kw(self, bounds: "ImpliedBounds") -> ByBus: ...
     def most_carried_kw(self) -> ByBus: ...
 
 
-class Reach:
+class ImpliedBounds:
     """Upper bounds on what the parts of a case can draw and supply. They hold for each of its coalitions too."""
 
     def __init__(self, case: Case, parts: Sequence[Bounded]) -> None:
@@ -62,7 +62,7 @@ class Reach:
         self._import_kw = np.array([grid.spec.import_kw for grid in self.grids])
         self._export_kw = np.array([grid.spec.export_kw for grid in self.grids])
 
-        self._resale_pays: dict[str, np.ndarray] = {}
+        self._arbitrage_pays: dict[str, np.ndarray] = {}
 
         self.source_kw = self._summed(part.most_supply_kw(self) for part in parts)
         self.all_sources_kw = sum(self.source_kw.values(), np.zeros(case.time.count))
@@ -108,8 +108,8 @@ class Reach:
         outlets = (self._sell.max(axis=1) > cheapest) | (not self.is_plain)
         in_group_kw = useful_kw + self._export_kw[outlets].sum()
         sold_here_kw = self._export_kw[outlets & (self._grid_buses == part.bus)].sum()
-        in_reach_kw = useful_kw + sold_here_kw + self.lines_kw[part.bus].max()
-        limit_kw = float(min(unit.max_kw, MARGIN * min(in_group_kw, in_reach_kw)))
+        near_bus_kw = useful_kw + sold_here_kw + self.lines_kw[part.bus].max()
+        limit_kw = float(min(unit.max_kw, MARGIN * min(in_group_kw, near_bus_kw)))
         if math.isinf(limit_kw) and unit.committed:
             raise InputError(
                 f"{part}: it is switched on and off, and nothing limits its output. Give max_kw a real value."
@@ -126,12 +126,12 @@ class Reach:
             return self.sink_kw[part.bus], np.maximum(self.source_kw[part.bus] - self.sure_sink_kw[part.bus], 0)
         elsewhere = self._grid_buses != part.bus
         buy, sell = self.case.prices(part.spec)
-        resells = (self._sell[elsewhere] > buy) | (not self.is_plain)
+        sells_elsewhere = (self._sell[elsewhere] > buy) | (not self.is_plain)
         supplies = (self._buy[elsewhere] < sell) | (not self.is_plain)
-        resale_kw = np.where(resells, self._export_kw[elsewhere, None], 0).sum(axis=0)
+        sold_elsewhere_kw = np.where(sells_elsewhere, self._export_kw[elsewhere, None], 0).sum(axis=0)
         supply_kw = np.where(supplies, self._import_kw[elsewhere, None], 0).sum(axis=0)
         lines_kw = self.lines_kw[part.bus]
-        imports = np.minimum(self.sink_kw[part.bus] + lines_kw, self.all_sinks_kw + resale_kw)
+        imports = np.minimum(self.sink_kw[part.bus] + lines_kw, self.all_sinks_kw + sold_elsewhere_kw)
         exports = np.minimum(self.source_kw[part.bus] + lines_kw, self.all_sources_kw + supply_kw)
         return imports, exports
 
@@ -147,7 +147,7 @@ class Reach:
         return MARGIN * float(np.max(self.all_sinks_kw + exports_kw)) + 1
 
     @cached_property
-    def waste_pays(self) -> np.ndarray:
+    def simultaneous_charging_pays(self) -> np.ndarray:
         """The steps in which losing energy may lower the cost. This steers the search, and bounds nothing.
 
         That takes power at a negative price at some time, and in the step itself no sale that pays.
@@ -158,16 +158,16 @@ class Reach:
         sale_pays = (self._sell[self._export_kw > 0] > 0).any(axis=0)
         return np.asarray(is_paid_to_take | (is_paid_to_take.any() & ~sale_pays))
 
-    def resale_pays(self, bus: str) -> np.ndarray:
+    def arbitrage_pays(self, bus: str) -> np.ndarray:
         """The steps in which a bus would gain by importing and exporting at once."""
-        if bus not in self._resale_pays:
+        if bus not in self._arbitrage_pays:
             here = self._grid_buses == bus
             buy, sell = self._buy[here & (self._import_kw > 0)], self._sell[here & (self._export_kw > 0)]
             pays = sell.max(axis=0, initial=-np.inf) > buy.min(axis=0, initial=np.inf)
             if self.case.sharing and len(buy) and len(sell):
                 pays |= self._passing_on_pays(buy[0], sell[0])
-            self._resale_pays[bus] = pays
-        return self._resale_pays[bus]
+            self._arbitrage_pays[bus] = pays
+        return self._arbitrage_pays[bus]
 
     def _passing_on_pays(self, buy: np.ndarray, sell: np.ndarray) -> np.ndarray:
         """Whether a meter would gain by buying only to give, or by receiving only to sell or to give again."""

@@ -69,7 +69,9 @@ def spread_ties(case: Case, schedule: Schedule) -> None:
     for (_, outcome), own in outcomes:
         _spread_ties(outcome, own.columns)
     for key in [key for key in schedule.columns if key[2] in ("received_kw", "given_kw")]:
-        schedule.columns[key] = np.sum([chance * own.columns[key] for (chance, _), own in outcomes], axis=0)
+        schedule.columns[key] = np.sum(
+            [probability * own.columns[key] for (probability, _), own in outcomes], axis=0
+        )
 
 
 def _spread_ties(case: Case, columns: dict[Key, np.ndarray]) -> None:

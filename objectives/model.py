@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from cases.derived.scenarios import stages
 from cases.errors import InputError
 from cases.schema.case import Case
-from objectives.implied_bounds import Reach
+from objectives.implied_bounds import ImpliedBounds
 from objectives.inventory import parts_of
 from objectives.parts import modelled_parts
 from objectives.parts.base import ModelledPart
@@ -23,7 +23,7 @@ MOST_PART_STEPS = 1_000_000
 class Stage:
     """The blocks of one scenario. A case that is not two-stage has one, with chance 1."""
 
-    chance: float
+    probability: float
     frame: Frame
     root: pyo.Block
     parts: list[ModelledPart]
@@ -44,12 +44,14 @@ class Model:
 
     def total(self, name: str) -> Term:
         """The expected sum of a named expression over the blocks."""
-        return pyo.quicksum(stage.chance * term for stage in self.stages for term in stage.terms(name))
+        return pyo.quicksum(stage.probability * term for stage in self.stages for term in stage.terms(name))
 
     def curve(self, name: str) -> list[Term]:
         """The expected sum of a named variable over the blocks, in each step."""
-        terms = [(stage.chance, term) for stage in self.stages for term in stage.terms(name)]
-        return [pyo.quicksum(chance * term[t] for chance, term in terms) for t in range(self.case.time.count)]
+        terms = [(stage.probability, term) for stage in self.stages for term in stage.terms(name)]
+        return [
+            pyo.quicksum(probability * term[t] for probability, term in terms) for t in range(self.case.time.count)
+        ]
 
 
 def build_model(case: Case, *, elastic: bool = False) -> Model:
@@ -64,9 +66,9 @@ def build_model(case: Case, *, elastic: bool = False) -> Model:
     model = pyo.ConcreteModel()
     model.stages = pyo.Block(range(len(outcomes)))
     built = []
-    for root, (chance, outcome) in zip(model.stages.values(), outcomes, strict=True):
+    for root, (probability, outcome) in zip(model.stages.values(), outcomes, strict=True):
         parts = modelled_parts(outcome)
-        built.append(Stage(chance, Frame(outcome, Reach(outcome, parts), elastic), root, parts))
+        built.append(Stage(probability, Frame(outcome, ImpliedBounds(outcome, parts), elastic), root, parts))
         _build_stage(built[-1])
     for stage in built[1:]:
         _commit_alike(stage, built[0])

@@ -44,7 +44,7 @@ def _cost(model: Model) -> Term:
     def excess_is_counted(b: pyo.Block, number: int) -> Relation:
         return b.excess[number] >= pyo.quicksum(model.stages[number].terms("cost")) - b.value_at_risk
 
-    tail = pyo.quicksum(stage.chance * root.excess[n] for n, stage in enumerate(model.stages)) / (
+    tail = pyo.quicksum(stage.probability * root.excess[n] for n, stage in enumerate(model.stages)) / (
         1 - settings.cvar_level
     )
     return (1 - settings.cvar_weight) * model.total("cost") + settings.cvar_weight * (root.value_at_risk + tail)
@@ -54,7 +54,7 @@ def _load_spread(model: Model) -> Term:
     """Peak minus valley of the summed load. Karimi and Jadid (2023), eq. 45."""
     block = model.pyomo.load_spread = pyo.Block()
     load_kw, steps = model.curve("demand_kw"), range(model.case.time.count)
-    bounds = (0, max(float(stage.frame.reach.all_sinks_kw.max()) for stage in model.stages))
+    bounds = (0, max(float(stage.frame.bounds.all_sinks_kw.max()) for stage in model.stages))
     block.peak_kw = pyo.Var(bounds=bounds)
     block.valley_kw = pyo.Var(bounds=bounds)
 

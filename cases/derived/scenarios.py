@@ -89,10 +89,10 @@ def read(case: Case, file: str, reading: Reading) -> list[Scenario]:
             )
         )
     names, first_rows = np.unique(labels.astype(str), return_index=True)
-    chances = np.full(len(names), 1 / len(names))
+    probabilities = np.full(len(names), 1 / len(names))
     if (column := table.find("probability")) is not None:
-        chances = table.numbers(column)[first_rows]
-    if len(names) > MOST_SCENARIOS or not (abs(chances.sum() - 1) < 1e-3 and chances.min() > 0):
+        probabilities = table.numbers(column)[first_rows]
+    if len(names) > MOST_SCENARIOS or not (abs(probabilities.sum() - 1) < 1e-3 and probabilities.min() > 0):
         raise InputError(
             f"{table.source}: give up to {MOST_SCENARIOS:,} scenarios with positive probabilities that add up to 1."
         )
@@ -108,8 +108,10 @@ def read(case: Case, file: str, reading: Reading) -> list[Scenario]:
         return values
 
     return [
-        Scenario(chance, within_memberships(case, {known[heading]: series(name, heading) for heading in headings}))
-        for name, chance in zip(names.tolist(), (chances / chances.sum()).tolist(), strict=True)
+        Scenario(
+            probability, within_memberships(case, {known[heading]: series(name, heading) for heading in headings})
+        )
+        for name, probability in zip(names.tolist(), (probabilities / probabilities.sum()).tolist(), strict=True)
     ]
 
 
@@ -126,25 +128,25 @@ def _is_of_a_meter(keys: tuple[str, ...]) -> bool:
 
 
 def reduce(scenarios: list[Scenario], keep: int) -> list[Scenario]:
-    """Fast forward selection (Heitsch and Römisch, 2003). A dropped scenario's chance goes to the nearest kept."""
+    """Fast forward selection (Heitsch and Römisch, 2003). Probability moves to the nearest scenario kept."""
     if keep >= len(scenarios) or not scenarios[0].series:
         return scenarios
     blocks = [np.array([scenario.series[keys] for scenario in scenarios]) for keys in scenarios[0].series]
     points = np.hstack([block / (np.abs(block).mean() or 1) for block in blocks])
     distances = np.array([np.linalg.norm(points - point, axis=1) for point in points])
-    chances = np.array([scenario.chance for scenario in scenarios])
+    probabilities = np.array([scenario.chance for scenario in scenarios])
     kept: list[int] = []
     nearest = np.full(len(scenarios), np.inf)
     for _ in range(keep):
-        left_over = np.minimum(distances, nearest) @ chances
+        left_over = np.minimum(distances, nearest) @ probabilities
         left_over[kept] = np.inf
         kept.append(int(left_over.argmin()))
         nearest = np.minimum(nearest, distances[kept[-1]])
-    merged = np.bincount(distances[kept].argmin(axis=0), chances, keep)
+    merged = np.bincount(distances[kept].argmin(axis=0), probabilities, keep)
     return [
-        Scenario(float(chance), scenarios[index].series)
-        for index, chance in zip(kept, merged, strict=True)
-        if chance
+        Scenario(float(probability), scenarios[index].series)
+        for index, probability in zip(kept, merged, strict=True)
+        if probability
     ]
 
 

@@ -23,7 +23,7 @@ KeyPath = tuple[str | int, ...]
 
 
 @dataclass
-class Document:
+class CaseDocument:
     """The content of a case, and where it came from."""
 
     content: Any
@@ -44,11 +44,11 @@ class Document:
         return (f"{self.source}:{self.line(path)}" if self.lines else self.source) + (f"  {keys}" if keys else "")
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path) -> CaseDocument:
     """Read one YAML document. Repeated keys are collected in `problems`; broken syntax raises."""
     data = read_bytes(path, MOST_MEGABYTES)
     encoding = find_encoding(data)
-    document = Document(None, str(path), path.parent)
+    document = CaseDocument(None, str(path), path.parent)
     if encoding == WESTERN:
         document.notes.append(f"{path} was read as Windows-1252. If names look wrong, save it as UTF-8.")
     text = decode(data, path, encoding).replace("\xa0", " ")
@@ -74,7 +74,7 @@ def _syntax_problem(path: Path, error: MarkedYAMLError) -> str:
 class _Builder:
     """Turns parser events into values, within the limits on nesting and aliases."""
 
-    def __init__(self, document: Document, stream: Iterator[events.Event]) -> None:
+    def __init__(self, document: CaseDocument, stream: Iterator[events.Event]) -> None:
         self.document = document
         self.stream = stream
         self.anchors: dict[str, tuple[Any, int]] = {}

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from cases.derived.scenarios import expected
 from cases.errors import InputError, quoted, suggestion
-from cases.files.document import Document, read_document
+from cases.files.document import CaseDocument, read_document
 from cases.files.member_table import KEY, expand
 from cases.files.meter_notes import meter_notes
 from cases.files.problems import describe
@@ -41,10 +41,10 @@ def load_case(source: CaseLike) -> Case:
     return source if isinstance(source, Case) else build_case(open_case(source))
 
 
-def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
+def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> CaseDocument:
     """The case as it is written, before any check."""
     if isinstance(source, Mapping):
-        return Document(dict(source))
+        return CaseDocument(dict(source))
     path, bundled = Path(source), bundled_cases()
     if "@" in path.name and not os.path.lexists(path):
         base, _, variant = str(source).rpartition("@")
@@ -63,7 +63,7 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> Document:
     return document
 
 
-def build_case(document: Document, files: FileReader | None = None, clock: CaseClock | None = None) -> Case:
+def build_case(document: CaseDocument, files: FileReader | None = None, clock: CaseClock | None = None) -> Case:
     """Check a document against the schema and read its series. `clock` is that of the case as it was written."""
     given, document = document, with_members(document)
     content = document.content
@@ -97,12 +97,12 @@ def build_case(document: Document, files: FileReader | None = None, clock: CaseC
     return case
 
 
-def with_members(document: Document) -> Document:
+def with_members(document: CaseDocument) -> CaseDocument:
     """The document with the members of its table, if it has one, among its microgrids."""
     return expand(document) if isinstance(document.content, dict) and KEY in document.content else document
 
 
-def _read_time(document: Document, reading: Reading, clock: CaseClock | None) -> list[str]:
+def _read_time(document: CaseDocument, reading: Reading, clock: CaseClock | None) -> list[str]:
     """Put the horizon on the case's clock. Gives the problems that the schema will not find by itself."""
     time = document.content.get("time")
     try:
@@ -121,7 +121,7 @@ def _read_time(document: Document, reading: Reading, clock: CaseClock | None) ->
     return []
 
 
-def _check_outline(document: Document) -> None:
+def _check_outline(document: CaseDocument) -> None:
     content = document.content
     if not isinstance(content, dict):
         raise InputError(
@@ -146,5 +146,5 @@ def with_layers(case: Case, **settings: Any) -> Case:
             case.layers.model_dump(exclude={"relax"} if "order" in given else None) | given
         )
     except ValidationError as error:
-        raise InputError(*describe(error, Document(given, "option"), Layers)) from None
+        raise InputError(*describe(error, CaseDocument(given, "option"), Layers)) from None
     return case.model_copy(update={"layers": layers})

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from cases.errors import InputError, quoted, suggestion
-from cases.files.document import Document, KeyPath
+from cases.files.document import CaseDocument, KeyPath
 from cases.files.member_rows import named_rows
 from cases.files.problems import describe
 from cases.reading.tables.finding import choose_table, read_tables
@@ -37,10 +37,10 @@ class MemberTable(Section):
     encoding: str | None = None
 
 
-def expand(document: Document) -> Document:
+def expand(document: CaseDocument) -> CaseDocument:
     """The document with the table's members added to its microgrids."""
     content = dict(document.content)
-    given = Document({KEY: content.pop(KEY)}, document.source, lines=document.lines)
+    given = CaseDocument({KEY: content.pop(KEY)}, document.source, lines=document.lines)
     try:
         table = _Holder.model_validate(given.content).microgrid_table
     except ValidationError as error:
@@ -66,14 +66,14 @@ def expand(document: Document) -> Document:
         members[str(name)] = _rewired(_filled(table.template, cells, (), document), table.template)
         lines |= {("microgrids", str(name), *path): line for path, line in template_lines.items()}
     content["microgrids"] = members
-    return Document(content, document.source, document.folder, lines, problems, document.notes)
+    return CaseDocument(content, document.source, document.folder, lines, problems, document.notes)
 
 
 class _Holder(Section):
     microgrid_table: MemberTable
 
 
-def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[str, Any]]]:
+def _file_rows(document: CaseDocument, spec: MemberTable) -> list[tuple[str, dict[str, Any]]]:
     path = document.folder / str(spec.file).replace("\\", "/")
     tables = read_tables(path, encoding=spec.encoding, decimal=spec.decimal, headings=[fold(spec.name)])
     table = choose_table(tables, path, spec.sheet, None)
@@ -87,7 +87,7 @@ def _file_rows(document: Document, spec: MemberTable) -> list[tuple[str, dict[st
     return [(table.at(row), cells) for row, cells in rows.items()]
 
 
-def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: Document) -> Any:
+def _filled(template: Any, cells: Mapping[str, Any], path: KeyPath, document: CaseDocument) -> Any:
     if isinstance(template, Mapping):
         filled = {key: _filled(value, cells, (*path, key), document) for key, value in template.items()}
         needs = all if path == ("metered",) else any  # A meter may have only one direction.

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from cases.errors import InputError, nearest, quoted, suggestion
-from cases.files.document import Document, KeyPath
+from cases.files.document import CaseDocument, KeyPath
 from cases.reading.keys import SeriesFile, VisitsFile
 from cases.section import Section
 from cases.series.bands import Bands
@@ -34,7 +34,7 @@ _CAUSES |= dict.fromkeys(
 _WRITTEN_AS: dict[Any, list[type[Section]]] = {Visits: [ListedVisit, VisitsFile]}
 
 
-def describe(error: ValidationError, document: Document, root: type[Section]) -> list[str]:
+def describe(error: ValidationError, document: CaseDocument, root: type[Section]) -> list[str]:
     """One message per problem, in the order of the file's lines."""
     findings = error.errors(include_url=False)
     misspelt = {
@@ -53,7 +53,7 @@ def describe(error: ValidationError, document: Document, root: type[Section]) ->
 
 
 def _messages(
-    finding: Any, path: KeyPath, document: Document, root: type[Section], told: set[str]
+    finding: Any, path: KeyPath, document: CaseDocument, root: type[Section], told: set[str]
 ) -> Iterator[str]:
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "missing":

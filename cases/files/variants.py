@@ -5,18 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from cases.errors import InputError, quoted, suggestion
-from cases.files.document import Document
+from cases.files.document import CaseDocument
 
 KEY = "variants"
 
 
-def variant_names(document: Document) -> list[str]:
+def variant_names(document: CaseDocument) -> list[str]:
     """The variants that a case names."""
     variants = document.content.get(KEY) if isinstance(document.content, dict) else None
     return [str(name) for name in variants] if isinstance(variants, Mapping) else []
 
 
-def in_variant(document: Document, name: str) -> Document:
+def in_variant(document: CaseDocument, name: str) -> CaseDocument:
     """The document with a variant's overrides merged in. Sections merge by key, and null removes a key."""
     if name not in (names := variant_names(document)):
         hint = suggestion(name, names, "variants") if names else "Add it under variants."

@@ -181,7 +181,7 @@ class Case(Section):
 
     @property
     def document(self) -> Any:
-        """The `Document` that the case was written as, from which it can be read for other days."""
+        """The `CaseDocument` that the case was written as, from which it can be read for other days."""
         if self._document is None:
             raise InputError(
                 f"{self.name} was cut from another case, so it cannot be read for other days. Use its file."

@@ -29,16 +29,17 @@ class Uncertainty(Section):
     cvar_weight: Share = 0.0
     cvar_level: Annotated[Number, Field(ge=0, lt=1)] = 0.9
 
-    def risk_adjusted(self, costs: np.ndarray, chances: np.ndarray) -> float:
+    def risk_adjusted(self, costs: np.ndarray, probabilities: np.ndarray) -> float:
         """The mean cost, mixed by `cvar_weight` with the mean of the worst tail."""
         return float(
-            (1 - self.cvar_weight) * chances @ costs + self.cvar_weight * cvar(costs, chances, self.cvar_level)
+            (1 - self.cvar_weight) * probabilities @ costs
+            + self.cvar_weight * cvar(costs, probabilities, self.cvar_level)
         )
 
 
-def cvar(costs: np.ndarray, chances: np.ndarray, level: float) -> float:
+def cvar(costs: np.ndarray, probabilities: np.ndarray, level: float) -> float:
     """The mean of the dearest 1 − `level` of outcomes (Rockafellar and Uryasev, 2000)."""
-    return float(min(edge + chances @ np.maximum(costs - edge, 0) / (1 - level) for edge in costs))
+    return float(min(edge + probabilities @ np.maximum(costs - edge, 0) / (1 - level) for edge in costs))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from allocation.rules import Sampling
 from cases.errors import InputError
 from cases.files.calendar import Calendar
-from cases.files.document import Document
+from cases.files.document import CaseDocument
 from cases.files.loading import CaseLike, load_case
 from cases.files.problems import describe
 from cases.horizon import parse_day
@@ -67,5 +67,5 @@ def _key(key: str | Mapping[str, Any] | None, case: Case) -> Key | None:
     try:
         checked = Key.model_validate(given)
     except ValidationError as error:
-        raise InputError(*describe(error, Document(given, "key"), Key)) from None
+        raise InputError(*describe(error, CaseDocument(given, "key"), Key)) from None
     return None if isinstance(key, str) and case.sharing and case.sharing.key.type == checked.type else checked

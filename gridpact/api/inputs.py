@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from cases.derived.survey import doubts, survey
 from cases.errors import InputError
-from cases.files.document import Document
+from cases.files.document import CaseDocument
 from cases.files.loading import CaseLike, bundled_cases, load_case
 from cases.files.member_table import KEY, MemberTable
 from cases.files.pandapower.case import case_for_network, is_network_file
@@ -33,7 +33,7 @@ def _source(file: str | PathLike[str], keys: dict[str, Any]) -> SeriesFile:
     try:
         return SeriesFile.model_validate(given)
     except ValidationError as error:
-        raise InputError(*describe(error, Document(given, "option"), SeriesFile)) from None
+        raise InputError(*describe(error, CaseDocument(given, "option"), SeriesFile)) from None
 
 
 def read_series(file: str | PathLike[str], column: str | None = None, **keys: Any) -> ReadSeries:

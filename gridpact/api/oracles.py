@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from allocation.game import GameError, oracle_failure
-from gridpact.importing.shadowing import advice_on_namesakes, import_users_module, prefer_own_packages
+from gridpact.importing.shadowing import advice_on_shadowing, import_users_module, prefer_own_packages
 from hierarchy.solving.options import Options, all_cores
 from hierarchy.solving.workers import run_tasks
 
@@ -66,7 +66,7 @@ def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str]:
 
 def _advice(error: BaseException, folder: str) -> str:
     """An oracle that imports a namesake of our packages gets ours, and then misses a name."""
-    return advice_on_namesakes(folder) if isinstance(error, ImportError | AttributeError | NameError) else ""
+    return advice_on_shadowing(folder) if isinstance(error, ImportError | AttributeError | NameError) else ""
 
 
 def _value(source: _Source, coalitions: Sequence[frozenset[str]]) -> list[Any]:

@@ -38,7 +38,7 @@ def decide(
     time_limit: shared.TimeLimit = None,
     workers: shared.Workers = None,
     cluster: shared.Cluster = None,
-    store: shared.Store = None,
+    store: shared.StoreFile = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
     report: shared.Report = None,

@@ -26,7 +26,7 @@ Gap = Annotated[
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")]
-Store = Annotated[Path | None, typer.Option(metavar="FILE", help="Keep coalition costs in this SQLite file.")]
+StoreFile = Annotated[Path | None, typer.Option(metavar="FILE", help="Keep coalition costs in this SQLite file.")]
 Budget = Annotated[int | None, typer.Option(help="Most coalitions to value when shares are sampled.")]
 Precision = Annotated[
     str | None, typer.Option(help="Sample until intervals are this narrow: 0.5, or 5% of the mean saving.")

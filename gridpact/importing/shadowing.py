@@ -22,9 +22,9 @@ def prefer_own_packages() -> None:
         _load(name, _own_file(name))
 
 
-def refuse_namesakes() -> None:
+def refuse_shadowing_modules() -> None:
     """Import our packages for a script, or say which file of the user's stands in the way."""
-    found = [path for name in PACKAGES if (path := _namesake(name))]
+    found = [path for name in PACKAGES if (path := _shadowing_module(name))]
     if found:
         raise ImportError(" ".join(map(_advice, found)))
     prefer_own_packages()
@@ -44,12 +44,12 @@ def import_users_module(name: str, folder: str) -> ModuleType:
     return import_module(f"users_{name}")
 
 
-def advice_on_namesakes(folder: str) -> str:
+def advice_on_shadowing(folder: str) -> str:
     """For code in a folder that has failed: the namesakes there, which it cannot have imported by their names."""
-    return "".join(f" {_advice(path)}" for name in PACKAGES if (path := _namesake_in(folder, name)))
+    return "".join(f" {_advice(path)}" for name in PACKAGES if (path := _shadowing_module_in(folder, name)))
 
 
-def _namesake(name: str) -> Path | None:
+def _shadowing_module(name: str) -> Path | None:
     """The user's module that `import name` gives or would give. The running script itself does no harm."""
     if module := sys.modules.get(name):
         places = [getattr(module, "__file__", None), *getattr(module, "__path__", ()), name]
@@ -62,7 +62,7 @@ def _namesake(name: str) -> Path | None:
     return None if any(_is_same(Path(spec.origin), path) for path in harmless) else Path(spec.origin)
 
 
-def _namesake_in(folder: str, name: str) -> Path | None:
+def _shadowing_module_in(folder: str, name: str) -> Path | None:
     if _is_same(Path(folder), _ROOT):
         return None
     package, module = Path(folder, name).absolute(), Path(folder, f"{name}.py").absolute()

@@ -90,7 +90,8 @@ class Decision(decision.Decision, Result):
             "uncertainty": self.case.uncertainty
             and self.case.uncertainty.model_dump() | {"scenarios": len(self.case.scenarios)},
             "scenario_costs": [
-                {"chance": chance, "cost": found.cost} for chance, found in inspect(self.case, self.schedule)
+                {"chance": probability, "cost": found.cost}
+                for probability, found in inspect(self.case, self.schedule)
             ],
             "nodal_prices": None if self.nodal_prices is None else self.nodal_prices.to_dict("list"),
             "power_flow": self.power_flow and power_flow_content(self.power_flow),

@@ -52,7 +52,9 @@ def cost_split(case: Case, schedule: Schedule) -> pd.DataFrame:
         def cost(shares: np.ndarray, member: str = member) -> float:
             kinds = (*zip(KINDS, shares.tolist(), strict=True), ("fixed", 1.0))
             return sum(
-                chance * found.cost_of(member, kind, share) for chance, found in outcomes for kind, share in kinds
+                probability * found.cost_of(member, kind, share)
+                for probability, found in outcomes
+                for kind, share in kinds
             )
 
         split = aumann_shapley(cost, dict.fromkeys(KINDS, 1.0), tolerance=1e-6)

@@ -31,7 +31,7 @@ class Span(NamedTuple):
     high: float
 
 
-def borrowed_meters_note(
+def tariff_arbitrage_note(
     compiled: CompiledCase, alone: pd.Series, least: Span, *, with_figure: bool = True
 ) -> str | None:
     """A note, if tariffs differ on one bus. Its figure is the least cost on own meters less that on the bus."""

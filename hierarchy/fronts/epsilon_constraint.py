@@ -43,7 +43,7 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Plan:
+class EpsilonSweep:
     """What all parts of one sweep share."""
 
     program: Program
@@ -70,33 +70,33 @@ def evaluate(program: Program, names: list[str], x: np.ndarray) -> np.ndarray:
     return np.array([program.expressions[name](whole) for name in names])
 
 
-def sweep_slice(plan: Plan, span: tuple[float, float]) -> Swept:
+def sweep_slice(sweep: EpsilonSweep, span: tuple[float, float]) -> Swept:
     """Sweep the last goal's bound from the first end of a span down to just above the second."""
-    sweeper = _Sweeper(plan)
+    sweeper = _Sweeper(sweep)
     sweeper.descend((), *span)
     return sweeper.swept
 
 
 class _Sweeper:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.swept = plan, Swept()
-        self.solver = plan.solver(plan.program, plan.options)
+    def __init__(self, sweep: EpsilonSweep) -> None:
+        self.sweep, self.swept = sweep, Swept()
+        self.solver = sweep.solver(sweep.program, sweep.options)
         # Every solve so far: its bounds, and the bounded values it gave, or −∞ where it was infeasible.
-        self.bounds = np.full((1, len(plan.axes)), np.inf)
-        self.answers = plan.first_optimum.values[None, 1:]
+        self.bounds = np.full((1, len(sweep.axes)), np.inf)
+        self.answers = sweep.first_optimum.values[None, 1:]
 
     def descend(
         self, outer: tuple[float, ...], bound: float = math.inf, floor: float = -math.inf
     ) -> np.ndarray | None:
         """Sweep the next goal within the outer goals' bounds; give the worst values found, if any."""
-        index = len(self.plan.axes) - len(outer) - 1
+        index = len(self.sweep.axes) - len(outer) - 1
         worst = None
         while bound > floor:
             found = self.descend((bound, *outer)) if index else self.solve(np.array([bound, *outer]))
             if found is None:
                 break
             worst = found if worst is None else np.maximum(worst, found)
-            bound = self.plan.axes[index].below(min(bound, found[index]))
+            bound = self.sweep.axes[index].below(min(bound, found[index]))
         return worst
 
     def solve(self, bounds: np.ndarray) -> np.ndarray | None:
@@ -110,18 +110,18 @@ class _Sweeper:
         return answer if np.isfinite(answer).all() else None
 
     def _optimise(self, bounds: np.ndarray) -> np.ndarray:
-        plan = self.plan
-        for name, bound, axis in zip(plan.names[1:], bounds.tolist(), plan.axes, strict=True):
+        sweep = self.sweep
+        for name, bound, axis in zip(sweep.names[1:], bounds.tolist(), sweep.axes, strict=True):
             hold(self.solver, name, "min", bound + axis.step / 4, 0.0)
         kept = [point for point in self.swept.points if np.all(point.values[1:] <= bounds)]
         start = min(kept, key=lambda point: point.values[0]).x if kept else None
         try:
-            solution = self.solver.minimise(plan.objective, start)
+            solution = self.solver.minimise(sweep.objective, start)
         except InfeasibleError:
             return np.full(len(bounds), -np.inf)
         except OutOfTimeError:
             self.swept.timed_out += 1
             return bounds if np.isfinite(bounds).all() else np.full(len(bounds), -np.inf)
-        values = evaluate(plan.program, plan.names, solution.x)
-        self.swept.points.append(Point(solution.x, values, gap_of(solution, plan.objective), solution.cut_short))
+        values = evaluate(sweep.program, sweep.names, solution.x)
+        self.swept.points.append(Point(solution.x, values, gap_of(solution, sweep.objective), solution.cut_short))
         return values[1:]

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from hierarchy.fronts.epsilon_constraint import Axis, Plan, Point, evaluate, sweep_slice
+from hierarchy.fronts.epsilon_constraint import Axis, EpsilonSweep, Point, evaluate, sweep_slice
 from hierarchy.layers.lexicographic import SIGN, Layer, Sense, solve_layers
 from hierarchy.solving.errors import ModelError
 from hierarchy.solving.options import Options, all_cores
@@ -139,10 +139,12 @@ def value_step(program: Program, name: str) -> float | None:
 def exact_points(goals: Goals, levels: int | None, options: Options) -> tuple[list[Point], list[str]]:
     """Points for this many bounds on each goal after the first, or for every bound; and notes."""
     objective, axes, edges = _complete(goals, options) if levels is None else _grid(goals, levels)
-    plan = Plan(goals.program, goals.names, axes, objective, goals.payoff[0], options.for_worker(), goals.solver)
+    sweep = EpsilonSweep(
+        goals.program, goals.names, axes, objective, goals.payoff[0], options.for_worker(), goals.solver
+    )
     spans = list(pairwise([math.inf, *edges, -math.inf]))
     swept = {}
-    for span, outcome in run_tasks(sweep_slice, plan, spans, options):
+    for span, outcome in run_tasks(sweep_slice, sweep, spans, options):
         swept[span] = outcome
         options.tell("Sweeping the front", len(swept), len(spans))
     points = [*goals.payoff, *(point for span in spans for point in swept[span].points)]

@@ -90,10 +90,10 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     notes = (note for what, result in solves.items() for note in cut_short_note(what, result, case, options))
     course = replace(course, notes=tuple(notes))
     course = _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
-    return _standing_still(course, compiled, options)
+    return _with_trips_tie_broken(course, compiled, options)
 
 
-def _standing_still(course: Course, compiled: CompiledCase, options: Options) -> Course:
+def _with_trips_tie_broken(course: Course, compiled: CompiledCase, options: Options) -> Course:
     """The course without needless trips in the two schedules that results hand out."""
     cheapest = with_fewest_trips(compiled, course.cheapest, options)
     x = cheapest if course.x is course.cheapest else with_fewest_trips(compiled, course.x, options)

@@ -23,10 +23,10 @@ from hierarchy.rolling.smoothing import ORDERS
 from hierarchy.rolling.state import (
     States,
     as_measured,
-    as_readings,
+    flattened,
     initial_states,
     started_from,
-    with_readings,
+    with_flat_states,
 )
 from hierarchy.rolling.trigger import Intervals, revised_loads
 from hierarchy.rolling.unused import unused_keys
@@ -82,7 +82,7 @@ class Controller:
         self.notes = unused_keys(case)
         """The keys of the case that it does not use. The first plan's note has them too."""
         self._initial_states = initial_states(case)
-        self.memory = Memory(as_readings(self._initial_states))
+        self.memory = Memory(flattened(self._initial_states))
         self._dispatcher = Dispatcher(case, self.settings.substeps)
 
     def plan(
@@ -124,7 +124,7 @@ class Controller:
         )
         memory.substep += 1
         memory.period = with_flows(self.case, memory.period, done, memory.set_points, self._dispatcher.hours)
-        memory.state |= as_readings(states)
+        memory.state |= flattened(states)
         return done
 
     def _resume(self, memory: Memory) -> None:
@@ -141,7 +141,7 @@ class Controller:
 
     @property
     def _states(self) -> States:
-        return with_readings(self._initial_states, self.memory.state)
+        return with_flat_states(self._initial_states, self.memory.state)
 
     def _move(self, at: str | date | None) -> _Move:
         memory, time = self.memory, self.case.time
@@ -213,7 +213,7 @@ class Controller:
         if move.is_new_day:
             states = {name: parts[name].state_on_a_new_day(state) for name, state in states.items()}
         states, doubts = as_measured(self.case, states, readings)
-        memory.state = as_readings(states)
+        memory.state = flattened(states)
         memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
         memory.at = None if move.start is None else move.start.isoformat()
         passed = move.steps if move.steps >= 0 else memory.planned_steps

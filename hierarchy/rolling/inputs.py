@@ -9,13 +9,13 @@ from cases.derived.survey import given_series, series_name
 from cases.errors import InputError, quoted, suggestion
 from cases.schema.case import Case
 from cases.section import LARGEST, number
-from hierarchy.rolling.state import Readings
+from hierarchy.rolling.state import FlatStates
 from hierarchy.rolling.window import Series
 
 _NEVER_NEGATIVE = ("_kw", "_w_per_m2", "_m_per_s", "_kg_per_kwh")
 
 
-def checked_readings(measured: Mapping[str, float], known: Readings) -> dict[str, float]:
+def checked_readings(measured: Mapping[str, float], known: FlatStates) -> dict[str, float]:
     """Measurements of the state, as plain numbers."""
     readings = {}
     for name, value in _mapping(measured, "measured").items():

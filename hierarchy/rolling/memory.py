@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass, field
 
 from cases.horizon import parse_moment
-from hierarchy.rolling.state import Readings
+from hierarchy.rolling.state import FlatStates
 
 
 @dataclass
 class Memory:
     """All that a controller knows, in plain values."""
 
-    state: Readings
+    state: FlatStates
     step: int = -1
     """The number of plans before the last one. Without `at`, that is the step that was last planned."""
     plan: dict[str, list[float]] = field(default_factory=dict)

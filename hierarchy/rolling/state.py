@@ -16,7 +16,7 @@ from objectives.schedule import Schedule
 
 States = dict[str, State]
 """Each part's own record, by member.part."""
-Readings = dict[str, float | None]
+FlatStates = dict[str, float | None]
 """The same by member.part.quantity."""
 Value = TypeVar("Value")
 
@@ -64,7 +64,7 @@ def as_measured(case: Case, states: States, readings: Mapping[str, float]) -> tu
     return measured, notes
 
 
-def as_readings(states: States) -> Readings:
+def flattened(states: States) -> FlatStates:
     """Every field of every state, as plain numbers."""
     return {
         f"{part}.{quantity}": None if value is None else float(value)
@@ -73,7 +73,7 @@ def as_readings(states: States) -> Readings:
     }
 
 
-def with_readings(states: States, readings: Readings) -> States:
+def with_flat_states(states: States, readings: FlatStates) -> States:
     """The states with these fields replaced."""
     given = by_part(readings)
 

@@ -19,8 +19,8 @@ from hierarchy.coalitions.oracle import gaps_note, work_limit_for_coalitions
 from hierarchy.coalitions.runs import Value, cut_into_runs, solve_one
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.layers.of_case import objectives_of
-from hierarchy.rolling.state import Readings, States, after_schedule, as_readings, started_from, with_readings
-from hierarchy.settlement.plans import Plan
+from hierarchy.rolling.state import FlatStates, States, after_schedule, flattened, started_from, with_flat_states
+from hierarchy.settlement.plans import DayPlan
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explain_infeasible
 from hierarchy.solving.errors import InfeasibleError
@@ -39,7 +39,7 @@ class Track(NamedTuple):
     """Where a coalition stands after some days: what it has paid, and the state of its parts."""
 
     cost: float
-    readings: Readings
+    readings: FlatStates
 
 
 class Advance(NamedTuple):
@@ -47,24 +47,24 @@ class Advance(NamedTuple):
 
     plan: Value
     day_cost: float
-    readings: Readings
+    readings: FlatStates
 
 
 @dataclass(frozen=True)
 class CompiledPlan:
     """A plan, compiled from the state of the schedule that is run."""
 
-    plan: Plan
+    plan: DayPlan
     states: States
     """Of the parts that carry one."""
     compiled: CompiledCase
     membership: Membership
 
     @classmethod
-    def of(cls, plan: Plan, readings: Readings) -> Self:
+    def of(cls, plan: DayPlan, readings: FlatStates) -> Self:
         """Without readings, it starts as the case says."""
         carrying = (part for part in modelled_parts(plan.case) if part.carries_state(looks_ahead=plan.looks_ahead))
-        states = with_readings({str(part): part.initial_state() for part in carrying}, readings)
+        states = with_flat_states({str(part): part.initial_state() for part in carrying}, readings)
         compiled = compile_case(case := started_from(plan.case, states), objectives_of(case))
         return cls(plan, states, compiled, Membership.of(compiled))
 
@@ -96,7 +96,7 @@ class CarriedCosts:
         """On the first day there is nothing before."""
         self.today, self.before, self.options = today, before, options
         self.members = today.plan.case.members
-        self.everyone = (1 << len(self.members)) - 1
+        self.grand_coalition = (1 << len(self.members)) - 1
         self.advances: dict[int, Advance] = {}
         self._bits = {member: 1 << index for index, member in enumerate(self.members)}
         self._grand: tuple[CompiledCase, np.ndarray] | None = None
@@ -120,7 +120,7 @@ class CarriedCosts:
 
     def states(self, coalition: int) -> States:
         """The states that a coalition starts from."""
-        return with_readings(self.today.states, self.start(coalition).readings)
+        return with_flat_states(self.today.states, self.start(coalition).readings)
 
     @property
     def after(self) -> dict[int, Track]:
@@ -136,14 +136,14 @@ class CarriedCosts:
     def record_grand(self, value: Value, compiled: CompiledCase, x: np.ndarray) -> None:
         """Take the whole group's cheapest plan."""
         self._grand = compiled, x
-        self.advances[self.everyone] = _kept(
-            self.today, self.members, self.states(self.everyone), value, compiled, x
+        self.advances[self.grand_coalition] = _kept(
+            self.today, self.members, self.states(self.grand_coalition), value, compiled, x
         )
 
     def grand(self) -> tuple[CompiledCase, np.ndarray]:
         """The whole group's case from its own state, and its cheapest plan. That gets a first layer's effort."""
         if self._grand is None:
-            case = started_from(self.today.plan.case, states := self.states(self.everyone))
+            case = started_from(self.today.plan.case, states := self.states(self.grand_coalition))
             membership, compiled = self.today.pinned(self.today.membership, case, states), self.today.compiled
             if membership is None:
                 membership = Membership.of(compiled := compile_case(case))
@@ -152,17 +152,19 @@ class CarriedCosts:
             compiled = replace(compiled, case=case, program=replace(compiled.program, lower=lower, upper=upper))
             value, solution = solve_one(membership, Solver.for_few_solves(membership.program, self.options))
             if solution is None:
-                raise self._infeasible(self.everyone)
+                raise self._infeasible(self.grand_coalition)
             self.record_grand(value, compiled, _widened(solution.x, membership, compiled))
         assert self._grand is not None
         return self._grand
 
     def _solve(self, coalitions: set[int]) -> None:
-        if self.everyone in coalitions:
+        if self.grand_coalition in coalitions:
             self.grand()
         size, width = len(self.members), self.today.membership.program.width
         ordered = (
-            self._shortcuts.in_order(list(coalitions - {self.everyone})) if coalitions - {self.everyone} else []
+            self._shortcuts.in_order(list(coalitions - {self.grand_coalition}))
+            if coalitions - {self.grand_coalition}
+            else []
         )
         runs = cut_into_runs(ordered, size, width, most_length=1 + len(ordered) // _RUNS_TO_SHARE_OUT)
         tasks = [[(mask, self.start(mask).readings) for mask in run] for run in runs]
@@ -184,14 +186,14 @@ class CarriedCosts:
 
 
 def _advance_run(
-    shared: tuple[CompiledPlan, Options, WorkLimit], run: Sequence[tuple[int, Readings]]
+    shared: tuple[CompiledPlan, Options, WorkLimit], run: Sequence[tuple[int, FlatStates]]
 ) -> list[Advance | None]:
     """A run starts cold, so that its values depend on nothing but the run. None stands for no schedule."""
     today, options, work_limit = shared
     whole = today.membership.only(reduce(or_, (mask for mask, _ in run)))
     solver, advances = Solver(whole.program, options, work_limit=work_limit), list[Advance | None]()
     for coalition, readings in run:
-        members, states, compiled = today.names(coalition), with_readings(today.states, readings), today.compiled
+        members, states, compiled = today.names(coalition), with_flat_states(today.states, readings), today.compiled
         case = started_from(today.plan.case.only(members), states)
         if membership := today.pinned(whole, case, states):
             value, solution = solve_one(membership, solver, coalition)
@@ -216,4 +218,4 @@ def _kept(
     schedule: Schedule = compiled.first_steps(x, day)
     is_whole = today.plan.kept == today.plan.case.time.count and not today.plan.looks_ahead
     cost = value.cost if is_whole and not compiled.has_estimated_cost else cost_of(day, schedule)
-    return Advance(value, cost, as_readings(after_schedule(day, states, schedule)))
+    return Advance(value, cost, flattened(after_schedule(day, states, schedule)))

@@ -88,7 +88,7 @@ def _sampled(costs: CarriedCosts, sampling: Sampling) -> DayShares:
 def _at_dual_prices(costs: CarriedCosts) -> pd.Series:
     """Each member's own costs on the day, and what it takes from the others at the plan's dual prices."""
     (compiled, x), members, kept = costs.grand(), costs.members, costs.today.plan.kept
-    day = costs.today.day_of(members, costs.states(costs.everyone))
+    day = costs.today.day_of(members, costs.states(costs.grand_coalition))
     ((_, found),) = inspect(day, compiled.first_steps(x, day))
     shares = pd.Series(0.0, members)
     for member, kind in found.costs:

@@ -18,7 +18,7 @@ from objectives.registry import check_objectives
 
 
 @dataclass(frozen=True)
-class Plan:
+class DayPlan:
     """A case of which only the first steps are kept."""
 
     case: Case
@@ -33,7 +33,7 @@ class Plan:
         return _first_steps(self.case, self.kept, ())
 
 
-def plans_for(calendar: Calendar, day: date, first: date, last: date) -> Iterator[Plan]:
+def plans_for(calendar: Calendar, day: date, first: date, last: date) -> Iterator[DayPlan]:
     """The plan for a day. Then, in case a later day is at fault, those that look ahead a day less each."""
     look_ahead = min(calendar.look_ahead or timedelta(), last - day)
     most = 1 + math.ceil(look_ahead / DAY)
@@ -59,7 +59,7 @@ def plans_for(calendar: Calendar, day: date, first: date, last: date) -> Iterato
             edges[-1] = min(edges[-1], edges[-2] + math.ceil(rest / time.step))
         notes = [*read.notes, *[f"The plan could not look ahead to {day + days * DAY}."] * (days < most)]
         case = _with_a_days_slack(_first_steps(case, edges[-1], tuple(edges[:-1])), edges[0] / edges[-1])
-        yield Plan(case, edges[0], calendar.look_ahead is not None, tuple(notes))
+        yield DayPlan(case, edges[0], calendar.look_ahead is not None, tuple(notes))
 
 
 def _first_steps(case: Case, count: int, day_starts: tuple[int, ...]) -> Case:

@@ -13,15 +13,15 @@ from allocation.rules import Sampling
 from cases.digest import digest
 from cases.files.calendar import Calendar
 from hierarchy.billing.premium import premium_weights
-from hierarchy.billing.tariff_arbitrage import Span, borrowed_meters_note
+from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
 from hierarchy.coalitions.rules import chosen_rule, seeded_for
 from hierarchy.coalitions.runs import Value
 from hierarchy.layers.of_case import run_layers
-from hierarchy.rolling.state import Readings, after_schedule, as_readings
+from hierarchy.rolling.state import FlatStates, after_schedule, flattened
 from hierarchy.settlement.carried import CarriedCosts, CompiledPlan, Track
 from hierarchy.settlement.day_shares import day_shares
 from hierarchy.settlement.days import FAILURES, Day, Ledger, Outcome, in_cents, settings_of
-from hierarchy.settlement.plans import Plan, plans_for
+from hierarchy.settlement.plans import DayPlan, plans_for
 from hierarchy.solving.errors import ClusterError, InfeasibleError
 from hierarchy.solving.options import Options
 from objectives.audit import cost_of
@@ -32,7 +32,7 @@ from objectives.self_supply import member_energies
 class Carried:
     """All that a day hands on to the next."""
 
-    run: Readings
+    run: FlatStates
     """The state of the schedule that is run."""
     tracks: dict[int, Track] | None
     shares: dict[str, float]
@@ -86,7 +86,7 @@ def settle_in_turn(
 
 
 def _first_feasible(
-    plans: Iterator[Plan], before: Carried, terms: tuple[str, Sampling, Options], *, is_last: bool
+    plans: Iterator[DayPlan], before: Carried, terms: tuple[str, Sampling, Options], *, is_last: bool
 ) -> Day:
     """A later day that has no schedule must not keep this one from being settled."""
     failure = InfeasibleError("There is no schedule.")
@@ -99,7 +99,7 @@ def _first_feasible(
 
 
 def _settle(
-    plan: Plan, before: Carried, method: str, sampling: Sampling, options: Options, *, is_last: bool
+    plan: DayPlan, before: Carried, method: str, sampling: Sampling, options: Options, *, is_last: bool
 ) -> Day:
     today = CompiledPlan.of(plan, before.run)
     compiled, members = today.compiled, plan.case.members
@@ -108,7 +108,7 @@ def _settle(
     schedule = compiled.schedule(course.x).first_steps(plan.kept)
 
     costs, least = CarriedCosts(today, before.tracks, options), course.least
-    if costs.states(costs.everyone) == today.states:
+    if costs.states(costs.grand_coalition) == today.states:
         costs.record_grand(Value(least.optimum, least.gap, least.cut_short), compiled, course.cheapest)
     alone = pd.Series(costs.batch([[member] for member in members]), members)
     rule, why = chosen_rule(method, len(members), sampling)
@@ -126,8 +126,8 @@ def _settle(
     table = pd.DataFrame({"alone": alone, "share": found.shares, "bill": bills, "error": found.errors})
     table = table.join(member_energies(day, schedule)) if day.sharing else table
 
-    on_tariffs = borrowed_meters_note(compiled, alone, Span(least.optimum, least.optimum), with_figure=False)
+    on_tariffs = tariff_arbitrage_note(compiled, alone, Span(least.optimum, least.optimum), with_figure=False)
     notes = [*plan.notes, *course.notes, *why, *found.notes, *costs.cut_short_notes, on_tariffs]
-    run = as_readings(after_schedule(day, today.states, schedule))
+    run = flattened(after_schedule(day, today.states, schedule))
     carried = Carried(run, costs.after, (so_far + found.shares).to_dict(), found.budget)
     return {"members": in_cents(table), "notes": list(filter(None, notes)), "carried": carried.stored()}

@@ -47,7 +47,7 @@ class CompiledCase:
     """For a column of shared energy its step, and for any other −1."""
     start_columns: dict[str, np.ndarray]
     """By part, the columns that hold its `start_values`."""
-    chances: np.ndarray
+    probabilities: np.ndarray
     keys: list[Key]
     readout: Sparse
     """Maps a solution to the schedule's columns, one after the other."""
@@ -65,7 +65,7 @@ class CompiledCase:
         """The audited schedule of a solution, for the whole group or for the coalition that was solved."""
         case = self.case if members is None else self.case.only(members)
         kept = self._series_of(case)
-        series = len(self.keys) * np.arange(len(self.chances))[:, None] + kept
+        series = len(self.keys) * np.arange(len(self.probabilities))[:, None] + kept
         rows = case.time.count * series[..., None] + np.arange(case.time.count)
         values = (self.readout.rows(rows.ravel()) @ x).reshape(rows.shape)
 
@@ -75,7 +75,9 @@ class CompiledCase:
             cancel_loops(case, columns)
             return Schedule(case.time.times, columns, scenarios)
 
-        schedule = of(np.einsum("s,skt", self.chances, values), [of(own) for own in values if case.is_two_stage])
+        schedule = of(
+            np.einsum("s,skt", self.probabilities, values), [of(own) for own in values if case.is_two_stage]
+        )
         spread_ties(case, schedule)
         return audit(case, schedule, self.program.expressions["cost"](x), is_least=is_least)
 
@@ -135,7 +137,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable
         balance_rows=balance_rows,
         sharing_step=sharing_step,
         start_columns=starts,
-        chances=np.array([stage.chance for stage in stages]),
+        probabilities=np.array([stage.probability for stage in stages]),
         keys=list(stages[0].reported),
         readout=readout,
     )

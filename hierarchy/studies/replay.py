@@ -40,19 +40,23 @@ class Replay:
             kept = every.dropna()
             rows[name] = {"failed": len(every) - len(kept)}
             if len(kept):
-                cost, ens, chance = kept["cost"].to_numpy(), kept["ens_kwh"].to_numpy(), kept["chance"].to_numpy()
-                chance = chance / chance.sum()
-                low, high = np.quantile(cost, [0.05, 0.95], weights=chance, method="inverted_cdf")
+                cost, ens, probability = (
+                    kept["cost"].to_numpy(),
+                    kept["ens_kwh"].to_numpy(),
+                    kept["chance"].to_numpy(),
+                )
+                probability = probability / probability.sum()
+                low, high = np.quantile(cost, [0.05, 0.95], weights=probability, method="inverted_cdf")
                 rows[name] |= {
-                    "cost": chance @ cost,
+                    "cost": probability @ cost,
                     "cost_p5": low,
                     "cost_p95": high,
-                    "cost_cvar90": cvar(cost, chance, 0.9),
+                    "cost_cvar90": cvar(cost, probability, 0.9),
                 }
                 rows[name] |= {
-                    "ens_kwh": chance @ ens,
+                    "ens_kwh": probability @ ens,
                     "ens_max_kwh": ens.max(),
-                    "ens_chance": chance @ (ens > 1e-6),
+                    "ens_chance": probability @ (ens > 1e-6),
                 }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("schedule")
 

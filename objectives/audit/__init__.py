@@ -20,7 +20,8 @@ def inspect(case: Case, schedule: Schedule) -> list[tuple[float, Findings]]:
     if not schedule.scenarios:
         return [(1.0, _inspect(case, schedule))]
     outcomes = [
-        (chance, _inspect(c, own)) for (chance, c), own in zip(stages(case), schedule.scenarios, strict=True)
+        (probability, _inspect(c, own))
+        for (probability, c), own in zip(stages(case), schedule.scenarios, strict=True)
     ]
     for _, found in outcomes:
         for key, values in found.schedule.columns.items():
@@ -48,8 +49,8 @@ def _inspect(case: Case, schedule: Schedule) -> Findings:
 
 
 def _cost(case: Case, outcomes: list[tuple[float, Findings]]) -> float:
-    chances, costs = np.array([(chance, found.cost) for chance, found in outcomes]).T
-    return case.uncertainty.risk_adjusted(costs, chances) if case.uncertainty else float(costs[0])
+    probabilities, costs = np.array([(probability, found.cost) for probability, found in outcomes]).T
+    return case.uncertainty.risk_adjusted(costs, probabilities) if case.uncertainty else float(costs[0])
 
 
 def cost_of(case: Case, schedule: Schedule) -> float:

@@ -18,7 +18,7 @@ from cases.parts.supercapacitor import Supercapacitor
 from cases.parts.thermal import Thermal
 from cases.schema.case import Case
 from objectives.audit import AuditError
-from objectives.audit.chargers import serve_cars
+from objectives.audit.chargers import serve_evs
 from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.joint_limits import check_joint_limits
@@ -233,7 +233,7 @@ def _room(part: Part[Thermal], found: Operated) -> None:
 
 def _charger(part: Part[Charger], found: Operated) -> None:
     """A car may go short only if, as it left, the charger or the connections had no more to give."""
-    lacks_kwh, power = serve_cars(part, found), found.schedule.of(part, "demand_kw")
+    lacks_kwh, power = serve_evs(part, found), found.schedule.of(part, "demand_kw")
     edges = part.spec.visits.edges_s(found.case.time)
     stays = [np.diff(np.clip(edges, *visit[:2])) for visit in part.spec.visits.between(edges[0], edges[-1])]
     most_kw = part.spec.max_kw * sum(stays, np.zeros(len(power))) / np.diff(edges)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cases.parts.generator import Generator
 from cases.schema.case import Case
-from objectives.implied_bounds import Reach
+from objectives.implied_bounds import ImpliedBounds
 from objectives.inventory import Part, parts_of_kind
 from objectives.parts import modelled_parts
 from objectives.schedule import Schedule
@@ -65,7 +65,7 @@ class Market:
             first_kw = unit.running_cost(1.0) + unit.heat_cost(1.0) - unit.heat_cost(0.0)
             self.linear[:, i, k] = first_kw - unit.quadratic_cost_per_kw2h
 
-        self.most_kw = float(Reach(case, modelled_parts(case)).all_sinks_kw.max())
+        self.most_kw = float(ImpliedBounds(case, modelled_parts(case)).all_sinks_kw.max())
         self.rating_kw = np.zeros(shape[1:])
         for index, part in self.units.items():
             self.rating_kw[index] = min(part.spec.max_kw, self.most_kw + part.spec.min_kw)

@@ -12,7 +12,7 @@ import pyomo.core as pyo
 from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.schema.case import Case
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Part, Spec
 from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Moment, Response, Role
@@ -105,8 +105,8 @@ class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
         return {}
 
     @abstractmethod
-    def most_supply_kw(self, reach: Reach) -> ByBus:
-        """The most that it can produce. `reach` already knows what all parts can consume."""
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
+        """The most that it can produce. `bounds` already knows what all parts can consume."""
 
     def most_carried_kw(self) -> ByBus:
         """The most that it can carry between a bus and the others."""

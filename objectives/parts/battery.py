@@ -7,10 +7,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.battery import Battery, RunningBattery
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Part
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Store, Term, bounded, outside_band
+from objectives.parts.frame import Frame, Relation, Reported, Slack, StorageFlows, Term, bounded, outside_band
 from objectives.parts.real_time import Role
 from objectives.parts.store import Charge, StorePart, StoreTerms
 from objectives.parts.targets import NOTICEABLE
@@ -38,14 +38,16 @@ class BatteryPart(StorePart[Battery]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.discharge_kw[t] - b.charge_kw[t]
 
-        frame.add_complementarity(id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.reach.waste_pays)
-        frame.stores[self.bus].append(Store((block.charge_kw, block.discharge_kw), limits_kw))
+        frame.add_complementarity(
+            id(block), block.charge_kw, block.discharge_kw, limits_kw, frame.bounds.simultaneous_charging_pays
+        )
+        frame.stores[self.bus].append(StorageFlows((block.charge_kw, block.discharge_kw), limits_kw))
         wear = battery.planned_wear_price
         energy_kwh = store_energy(block, self, frame, block.charge_kw, block.discharge_kw)
         if self.start_values() is not None:
             frame.starts[str(self)] = [block.energy_kwh[0]]
         if min(limits_kw) > 0:
-            _bound_waste(block, self, frame, limits_kw)
+            _bound_simultaneous_charging(block, self, frame, limits_kw)
         if frame.case.is_rolling:
             _aim_for_the_end(block, battery, frame)
             _aim_for_the_band(block, battery, frame, limits_kw)
@@ -57,7 +59,7 @@ class BatteryPart(StorePart[Battery]):
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.limits_kw(self.case.time.step_h)[0]}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {self.bus: self.spec.limits_kw(self.case.time.step_h)[1]}
 
     @property
@@ -144,13 +146,15 @@ def store_energy(
     return energy_at_end
 
 
-def _bound_waste(block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw: tuple[float, float]) -> None:
+def _bound_simultaneous_charging(
+    block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw: tuple[float, float]
+) -> None:
     """The convex hull of "never both ways" for each step in which losing energy, or passing it on, may pay.
 
     Each row holds for a step that only charges, and for one that only discharges, so it cuts off no schedule.
     """
-    battery, passing_on_pays = part.spec, frame.reach.resale_pays(part.bus) if frame.case.sharing else False
-    if not (steps := np.flatnonzero(frame.reach.waste_pays | passing_on_pays).tolist()):
+    battery, passing_on_pays = part.spec, frame.bounds.arbitrage_pays(part.bus) if frame.case.sharing else False
+    if not (steps := np.flatnonzero(frame.bounds.simultaneous_charging_pays | passing_on_pays).tolist()):
         return
     least_kwh, most_kwh = min(battery.min_kwh, battery.initial_kwh), max(battery.top_kwh, battery.initial_kwh)
     kept = battery.kept_share(frame.step_h)

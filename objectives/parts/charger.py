@@ -12,7 +12,7 @@ from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.parts.charger import Charger
 from cases.series.visits import HOUR_S, Visit, Visits
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.real_time import Lever, Moment, Response, Role
@@ -40,7 +40,7 @@ class Plugged(State):
         return round(HOUR_S * self.clock_h, _SECOND_DIGITS)
 
     @property
-    def car(self) -> Visit:
+    def ev(self) -> Visit:
         """The rest of its visit."""
         leaves_s = round(HOUR_S * (self.clock_h + self.leaves_in_h), _SECOND_DIGITS)
         return Visit(self.now_s, leaves_s, self.needs_kwh, self.pace_kw)
@@ -105,16 +105,16 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
         """A step in which one car follows another has a power for each."""
         stays, numbers = self.stays, range(len(self.stays))
         due_kwh = [stay.due_kwh for stay in stays]
-        cars_in: dict[int, list[int]] = {}
+        evs_in: dict[int, list[int]] = {}
         for number, stay in enumerate(stays):
             for t in stay.hours:
-                cars_in.setdefault(t, []).append(number)
-        shared = [t for t, cars in cars_in.items() if len(cars) > 1]
+                evs_in.setdefault(t, []).append(number)
+        shared = [t for t, evs in evs_in.items() if len(evs) > 1]
 
         block.demand_kw = bounded(frame.steps, 0, self.plugged_kw)
         block.due_kwh = bounded(numbers, due_kwh, due_kwh)
-        block.car_kw = pyo.Var(
-            [(number, t) for t in shared for number in cars_in[t]],
+        block.ev_kw = pyo.Var(
+            [(number, t) for t in shared for number in evs_in[t]],
             bounds=lambda _, number, t: (0, self.spec.max_kw * stays[number].hours[t] / frame.step_h),
         )
         missed_kwh = (
@@ -122,12 +122,12 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
         )
 
         @block.Constraint(shared)
-        def cars_share_the_step(b: pyo.Block, t: int) -> Relation:
-            return b.demand_kw[t] == pyo.quicksum(b.car_kw[number, t] for number in cars_in[t])
+        def evs_share_the_step(b: pyo.Block, t: int) -> Relation:
+            return b.demand_kw[t] == pyo.quicksum(b.ev_kw[number, t] for number in evs_in[t])
 
         @block.Constraint(numbers)
-        def car_gets_its_energy(b: pyo.Block, number: int) -> Relation:
-            power_kw = (b.car_kw[number, t] if t in shared else b.demand_kw[t] for t in stays[number].hours)
+        def ev_gets_its_energy(b: pyo.Block, number: int) -> Relation:
+            power_kw = (b.ev_kw[number, t] if t in shared else b.demand_kw[t] for t in stays[number].hours)
             return frame.step_h * pyo.quicksum(power_kw) + missed_kwh[number] == b.due_kwh[number]
 
         @block.Expression(self.buses, frame.steps)
@@ -152,7 +152,7 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.plugged_kw}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def contribution(self, schedule: Schedule) -> Contribution:
@@ -204,8 +204,8 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
         if start_s == state.now_s:
             return state
         is_known = state != self.initial_state() and start_s > state.now_s - step.step.total_seconds()
-        is_still_there = state.leaves_in_h and state.car.leaves_s > start_s
-        return _plugged(state.car, start_s) if is_known and is_still_there else self._as_listed(start_s)
+        is_still_there = state.leaves_in_h and state.ev.leaves_s > start_s
+        return _plugged(state.ev, start_s) if is_known and is_still_there else self._as_listed(start_s)
 
     def state_as_measured(self, state: Plugged, measured: Mapping[str, Any]) -> Plugged:
         """A new time of leaving starts a new visit, which is how a car comes unannounced, or goes early."""
@@ -214,9 +214,9 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
             raise InputError(f"the measurement {self}.leaves_in_h tells of a new car. Give {self}.needs_kwh too.")
         if told.needs_kwh and not state.leaves_in_h and "leaves_in_h" not in measured:
             raise InputError(f"the measurement {self}.needs_kwh tells of a new car. Give {self}.leaves_in_h too.")
-        if told.car.leaves_s <= told.now_s:
+        if told.ev.leaves_s <= told.now_s:
             return _plugged(None, state.now_s)
-        is_new = told.car.leaves_s != state.car.leaves_s and "pace_kw" not in measured
+        is_new = told.ev.leaves_s != state.ev.leaves_s and "pace_kw" not in measured
         return replace(told, pace_kw=told.needs_kwh / told.leaves_in_h) if is_new else told
 
     def missed_targets(self, schedule: Schedule) -> list[str]:
@@ -274,10 +274,10 @@ class ChargerPart(ModelledPart[Charger, Plugged]):
 
     def _visits_from(self, state: Plugged, end_s: float) -> list[Visit]:
         """The car at the plug stands for any listed one that would come before it leaves."""
-        car = state.car
-        coming = self.spec.visits.between(car.leaves_s, end_s)
-        later = [visit for visit in coming if visit.arrives_s >= car.leaves_s and visit.arrives_s > state.now_s]
-        return [car, *later] if state.leaves_in_h else later
+        ev = state.ev
+        coming = self.spec.visits.between(ev.leaves_s, end_s)
+        later = [visit for visit in coming if visit.arrives_s >= ev.leaves_s and visit.arrives_s > state.now_s]
+        return [ev, *later] if state.leaves_in_h else later
 
     def _lack(self, stay: Stay, kwh: float) -> str:
         when = self.spec.visits.label(stay.visit.leaves_s, self.case.time)

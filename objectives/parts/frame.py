@@ -14,7 +14,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.schema.case import Case
-from objectives.implied_bounds import Reach
+from objectives.implied_bounds import ImpliedBounds
 from objectives.inventory import Part
 
 _STEERING = 50.0
@@ -59,7 +59,7 @@ class Capped(NamedTuple):
     ceiling: float
 
 
-class Store(NamedTuple):
+class StorageFlows(NamedTuple):
     """What a battery takes in and gives out, and the most that it can."""
 
     flows_kw: tuple[pyo.Var, pyo.Var]
@@ -71,7 +71,7 @@ class Frame:
     """The surroundings of the blocks of one model."""
 
     case: Case
-    reach: Reach
+    bounds: ImpliedBounds
     elastic: bool = False
     complementarity: dict[Any, ComplementarityPair] = field(default_factory=dict)
     blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
@@ -84,7 +84,7 @@ class Frame:
     capped: list[Capped] = field(default_factory=list)
     starts: dict[str, list[Any]] = field(default_factory=dict)
     """By part, the variables that are held at its state before the first step. See `start_values`."""
-    stores: dict[str, list[Store]] = field(default_factory=lambda: defaultdict(list))
+    stores: dict[str, list[StorageFlows]] = field(default_factory=lambda: defaultdict(list))
     """The batteries at each bus."""
 
     @cached_property
@@ -121,11 +121,11 @@ class Frame:
         """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
         for variable in power_kw.values():
             most_kw = np.inf if variable.ub is None else variable.ub
-            if most_kw == np.inf or (not self.reach.is_plain and most_kw > self.reach.artificial_bound_kw):
+            if most_kw == np.inf or (not self.bounds.is_plain and most_kw > self.bounds.artificial_bound_kw):
                 self.capped.append(Capped(part, variable, most_kw))
                 variable.bounds = (
-                    0 if variable.lb == 0 else -self.reach.artificial_bound_kw,
-                    self.reach.artificial_bound_kw,
+                    0 if variable.lb == 0 else -self.bounds.artificial_bound_kw,
+                    self.bounds.artificial_bound_kw,
                 )
 
     def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from cases.errors import InputError
 from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.parts.real_time import Lever, Moment, Response, Role
@@ -39,7 +39,7 @@ class GeneratorPart(ModelledPart[Generator, Running]):
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """A unit that is free between zero and its rating, or one that is committed on or off."""
         unit = self.spec
-        top_kw = frame.reach.generator_kw(self)
+        top_kw = frame.bounds.generator_kw(self)
         state_cost = (
             commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
         )
@@ -72,8 +72,8 @@ class GeneratorPart(ModelledPart[Generator, Running]):
     def most_draw_kw(self) -> ByBus:
         return {}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
-        return {self.bus: reach.generator_kw(self)}
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
+        return {self.bus: bounds.generator_kw(self)}
 
     @property
     def firm_kw(self) -> float:

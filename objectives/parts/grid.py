@@ -11,11 +11,11 @@ import pyomo.core as pyo
 from cases.horizon import Horizon
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
-from objectives.implied_bounds import MARGIN, ByBus, Reach
+from objectives.implied_bounds import MARGIN, ByBus, ImpliedBounds
 from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.demand_charges import Peaks, charged_times, price_peaks
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
-from objectives.parts.own_meter import bound_resale, shared_cost, split_meter
+from objectives.parts.own_meter import bound_arbitrage, shared_cost, split_meter
 from objectives.parts.real_time import Lever, Moment, Response, Role
 from objectives.schedule import Schedule
 
@@ -55,16 +55,20 @@ class GridPart(ModelledPart[Grid, Exchange]):
 
     def tighten(self, block: pyo.Block, frame: Frame) -> None:
         if frame.case.sharing:
-            bound_resale(block, self, frame)
+            bound_arbitrage(block, self, frame)
 
     def _plain_flows(self, block: pyo.Block, frame: Frame) -> None:
-        imports_kw, exports_kw = frame.reach.grid_kw(self)
+        imports_kw, exports_kw = frame.bounds.grid_kw(self)
         block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
         block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
         frame.cap(self, block.import_kw)
         frame.cap(self, block.export_kw)
         frame.add_complementarity(
-            self.bus, block.import_kw, block.export_kw, (imports_kw, exports_kw), frame.reach.resale_pays(self.bus)
+            self.bus,
+            block.import_kw,
+            block.export_kw,
+            (imports_kw, exports_kw),
+            frame.bounds.arbitrage_pays(self.bus),
         )
 
     def _priced(self, block: pyo.Block, frame: Frame) -> Reported:
@@ -86,7 +90,7 @@ class GridPart(ModelledPart[Grid, Exchange]):
     def most_draw_kw(self) -> ByBus:
         return {}  # Its own bounds follow from those of all other parts.
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     @property

@@ -6,7 +6,7 @@ from typing import ClassVar
 import pyomo.core as pyo
 
 from cases.parts.link import Link
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, State, StatelessPart
 from objectives.parts.frame import Frame, Reported, Term, bounded
 from objectives.parts.real_time import Moment, Response, Tie
@@ -22,7 +22,7 @@ class LinkPart(StatelessPart[Link]):
 
     def build(self, block: pyo.Block, frame: Frame) -> Reported:
         """`flow_kw` is positive from the first end to the second."""
-        limit_kw = min(self.spec.limit_kw, frame.reach.line_kw)
+        limit_kw = min(self.spec.limit_kw, frame.bounds.line_kw)
         block.flow_kw = bounded(frame.steps, -limit_kw, limit_kw)
         frame.cap(self, block.flow_kw)
 
@@ -35,7 +35,7 @@ class LinkPart(StatelessPart[Link]):
     def most_draw_kw(self) -> ByBus:
         return {}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def most_carried_kw(self) -> ByBus:

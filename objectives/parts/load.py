@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Part, load_weights
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
@@ -102,7 +102,7 @@ class LoadPart(ModelledPart[Microgrid, Shifted]):
         served = 1 - self.spec.shiftable_share if self.case.shed_cost_per_kwh is None else 0.0
         return {bus: weight * served * self.spec.load_kw for bus, weight in load_weights(self).items()}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def contribution(self, schedule: Schedule) -> Contribution:

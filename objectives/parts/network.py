@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.network import Network
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term
 from objectives.parts.load import LoadPart
@@ -28,7 +28,7 @@ class NetworkPart(StatelessPart[Network]):
         susceptance = {name: network.susceptance(branch) for name, branch in branches.items()}
         typical = float(np.median(list(susceptance.values()) or [1]))
         references = {island[0] for island in network.islands()}
-        limit_kw = {name: min(kw, frame.reach.line_kw) for name, kw in network.limits_kw().items()}
+        limit_kw = {name: min(kw, frame.bounds.line_kw) for name, kw in network.limits_kw().items()}
         leaving = defaultdict(list)
         for name, branch in branches.items():
             for bus, sign in zip(branch.between, (1, -1), strict=True):
@@ -69,7 +69,7 @@ class NetworkPart(StatelessPart[Network]):
     def most_draw_kw(self) -> ByBus:
         return {bus: np.maximum(losses_kw, 0) for bus, losses_kw in self.spec.feedback.losses_kw.items()}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def most_carried_kw(self) -> ByBus:

@@ -13,8 +13,8 @@ from objectives.parts.frame import Frame, Relation, Term, bounded
 def split_meter(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
     """The four flows of a planned meter. As sums of them, m and e need no rows for r ≤ m and g ≤ e."""
     steps, ratings_kw = frame.steps, (part.spec.import_kw, part.spec.export_kw)
-    reach_kw = frame.reach.grid_kw(part)
-    imports_kw, exports_kw = map(np.minimum, reach_kw, ratings_kw)
+    implied_kw = frame.bounds.grid_kw(part)
+    imports_kw, exports_kw = map(np.minimum, implied_kw, ratings_kw)
     block.bought_kw, block.sold_kw = bounded(steps, 0, imports_kw), bounded(steps, 0, exports_kw)
     add_shared_flows(block, frame, imports_kw, exports_kw)
     block.import_kw = pyo.Expression(steps, rule=lambda b, t: b.bought_kw[t] + b.received_kw[t])
@@ -23,11 +23,11 @@ def split_meter(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
         frame.cap(part, flow)
     for first, second in ((block.bought_kw, block.sold_kw), (block.received_kw, block.given_kw)):
         frame.add_complementarity(
-            part.bus, first, second, (imports_kw, exports_kw), frame.reach.resale_pays(part.bus)
+            part.bus, first, second, (imports_kw, exports_kw), frame.bounds.arbitrage_pays(part.bus)
         )
 
     # A meter that runs one way carries no more than its reach, so a rating above that cannot bind.
-    @block.Constraint([side for side in (0, 1) if reach_kw[side].max() > ratings_kw[side] > 0], steps)
+    @block.Constraint([side for side in (0, 1) if implied_kw[side].max() > ratings_kw[side] > 0], steps)
     def within_rating(b: pyo.Block, side: int, t: int) -> Relation:
         return (b.import_kw, b.export_kw)[side][t] <= ratings_kw[side]
 
@@ -38,22 +38,22 @@ def add_shared_flows(block: pyo.Block, frame: Frame, imports_kw: Any, exports_kw
     block.given_kw = bounded(frame.steps, 0, np.where(frame.has_company, exports_kw, 0))
 
 
-def bound_resale(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
+def bound_arbitrage(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
     """Rows that limit importing and exporting at once, in the steps in which that would pay.
 
     Say that the meter imports for a share z of the step. Then m ≤ z·I and e ≤ (1 − z)·X, with I and X the most
     that it can carry. Without its batteries it could carry only I′ and X′, so also m − charge ≤ z·I′ and
     e − discharge ≤ (1 − z)·X′. A schedule has z = 0 or 1 and keeps all four. The rows are pairs of them without z.
     """
-    stores, reach_kw = frame.stores[part.bus], np.array(frame.reach.grid_kw(part))
-    most_kw = np.minimum(reach_kw, [[part.spec.import_kw], [part.spec.export_kw]])
-    can_violate = (most_kw > 0).all(axis=0) & np.isfinite(reach_kw).all(axis=0)
-    steps = np.flatnonzero(frame.reach.resale_pays(part.bus) & can_violate).tolist()
+    stores, implied_kw = frame.stores[part.bus], np.array(frame.bounds.grid_kw(part))
+    most_kw = np.minimum(implied_kw, [[part.spec.import_kw], [part.spec.export_kw]])
+    can_violate = (most_kw > 0).all(axis=0) & np.isfinite(implied_kw).all(axis=0)
+    steps = np.flatnonzero(frame.bounds.arbitrage_pays(part.bus) & can_violate).tolist()
     stored_kw = np.reshape([store.limits_kw for store in stores], (-1, 2)).sum(axis=0)
-    most, bare = most_kw.tolist(), np.maximum(reach_kw - stored_kw[:, None], 0).tolist()
+    most, bare = most_kw.tolist(), np.maximum(implied_kw - stored_kw[:, None], 0).tolist()
     flows = (block.import_kw, block.export_kw)
 
-    @block.Constraint([t for t in steps if not stores or (most_kw[:, t] < reach_kw[:, t]).any()])
+    @block.Constraint([t for t in steps if not stores or (most_kw[:, t] < implied_kw[:, t]).any()])
     def meter_shares_the_step(_: pyo.Block, t: int) -> Relation:
         return flows[0][t] + most[0][t] / most[1][t] * flows[1][t] <= most[0][t]
 

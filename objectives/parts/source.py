@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.source import Source
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow, State, StatelessPart
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
 from objectives.parts.real_time import Lever, Moment, Response, Role
@@ -44,7 +44,7 @@ class SourcePart(StatelessPart[Source]):
     def most_draw_kw(self) -> ByBus:
         return {}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {self.bus: RiskCost.of(self.spec).most_kw if self.spec.risk else self.spec.power_kw}
 
     def contribution(self, schedule: Schedule) -> Contribution:

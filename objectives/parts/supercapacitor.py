@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pyomo.core as pyo
 
 from cases.parts.supercapacitor import Supercapacitor
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Role
@@ -26,7 +26,7 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
     def most_draw_kw(self) -> ByBus:
         return {}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def contribution(self, schedule: Schedule) -> Contribution:

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from cases.errors import InputError
 from cases.parts.thermal import Thermal
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, outside_band, steering_price
 from objectives.parts.real_time import Lever, Moment, Response, Role
@@ -75,7 +75,7 @@ class ThermalPart(ModelledPart[Thermal, Warmth]):
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.max_kw}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     @property

@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from cases.errors import InputError
 from cases.parts.truck import Truck
-from objectives.implied_bounds import ByBus, Reach
+from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Dock
 from objectives.parts.base import Contribution, ModelledPart, StatelessPart
 from objectives.parts.battery import store_energy
@@ -39,7 +39,7 @@ class DockPart(StatelessPart[Dock]):
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.truck.limits_kw(self.case.time.step_h)[0]}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {self.bus: self.spec.truck.limits_kw(self.case.time.step_h)[1]}
 
     def contribution(self, schedule: Schedule) -> Contribution:
@@ -91,7 +91,7 @@ class TruckPart(ModelledPart[Truck, Charge]):
 
         for dock in docks.values():
             frame.add_complementarity(
-                id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.reach.waste_pays
+                id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.bounds.simultaneous_charging_pays
             )
         flows = (
             [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
@@ -110,7 +110,7 @@ class TruckPart(ModelledPart[Truck, Charge]):
     def most_draw_kw(self) -> ByBus:
         return {}
 
-    def most_supply_kw(self, reach: Reach) -> ByBus:
+    def most_supply_kw(self, bounds: ImpliedBounds) -> ByBus:
         return {}
 
     def contribution(self, schedule: Schedule) -> Contribution:

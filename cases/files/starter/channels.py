@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted
-from cases.files.starter.words import Role, may_be_energy, name_and_role, names_a_load, names_a_meter
+from cases.files.starter.words import Meaning, may_be_energy, name_and_role, names_a_load, names_a_meter
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.table import Table
@@ -20,8 +20,8 @@ _MOST_REPEATED = 0.1
 _MOST_DIRECTIONS = 24
 _MOST_LONG_COLUMNS = 40
 _SERIAL_DIGITS = 6
-_SURE = (Role.IMPORT, Role.EXPORT, Role.EITHER)
-_AS_A_METER = {Role.USE: Role.IMPORT, Role.OUTPUT: Role.EXPORT}
+_SURE = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER)
+_AS_A_METER = {Meaning.USE: Meaning.IMPORT, Meaning.OUTPUT: Meaning.EXPORT}
 _REGISTER = re.compile(
     r"(tariff? ?|[tlf])[123]|[hn]t|day|night|dag|nacht|hp|hc|(off ?)?peak|(laag|hoog|dal|normaal) ?tarief"
 )
@@ -32,7 +32,7 @@ class Channel:
     """One series of one member."""
 
     member: str
-    role: Role | None
+    role: Meaning | None
     source: SeriesFile
     label: str
     """The words that gave its role."""
@@ -59,7 +59,7 @@ class Layout:
         self._dated = ~np.isnan(moments)
         self._moments = pd.factorize(moments[self._dated])[0]
         self._direction = self._meter = None
-        self._roles: list[Role | None] = []
+        self._roles: list[Meaning | None] = []
         if len(self._others) <= _MOST_LONG_COLUMNS:
             self._direction = self._direction_column()
             self._meter = self._meter_column()
@@ -67,16 +67,16 @@ class Layout:
     @property
     def holds_meters(self) -> bool:
         """Whether it is a table for `bill`, and not one of loads and plants for `decide`."""
-        if self._meter is not None or Role.EXPORT in self._roles or self._repeated() > _MOST_REPEATED:
+        if self._meter is not None or Meaning.EXPORT in self._roles or self._repeated() > _MOST_REPEATED:
             return True
         headings = self._value_headings()
         found = [name_and_role(heading) for heading in headings]
-        named = {role: {fold(name) for name, said in found if said is role} for role in Role}
-        if any(map(names_a_load, headings)) or named[Role.USE] & named[Role.OUTPUT]:
+        named = {role: {fold(name) for name, said in found if said is role} for role in Meaning}
+        if any(map(names_a_load, headings)) or named[Meaning.USE] & named[Meaning.OUTPUT]:
             return False
-        if named[Role.EXPORT] or named[Role.EITHER]:
+        if named[Meaning.EXPORT] or named[Meaning.EITHER]:
             return True
-        return not named[Role.USE] and bool(named[Role.IMPORT]) and len(set().union(*named.values())) > 1
+        return not named[Meaning.USE] and bool(named[Meaning.IMPORT]) and len(set().union(*named.values())) > 1
 
     @property
     def has_directions(self) -> bool:
@@ -153,13 +153,13 @@ class Layout:
                 roles = [name_and_role(text)[1] for text in texts] if len(texts) <= _MOST_DIRECTIONS else []
                 roles = [role if may_be_energy(text) else None for role, text in zip(roles, texts, strict=False)]
                 said = [role for role in roles if role]
-                is_mostly_said = 2 * len(said) > len(texts) or {Role.IMPORT, Role.EXPORT} <= set(said)
+                is_mostly_said = 2 * len(said) > len(texts) or {Meaning.IMPORT, Meaning.EXPORT} <= set(said)
                 if is_mostly_said and self._is_direction(column, said):
                     self._roles = roles
                     return column
         return None
 
-    def _is_direction(self, column: int, said: list[Role]) -> bool:
+    def _is_direction(self, column: int, said: list[Meaning]) -> bool:
         """Beside columns for import and export, such words describe the member instead."""
         headings = (self.table.header[other] for other in self._others if other != column)
         if sum(name_and_role(heading)[1] is not None and may_be_energy(heading) for heading in headings) > 1:
@@ -173,7 +173,9 @@ class Layout:
         """The share of rows that have the stamp, the direction and the meter of an earlier one."""
         keys = self._moments.astype(np.int64)
         if self._direction is not None and by_direction:
-            kinds = [_MOST_DIRECTIONS + list(Role).index(role) if role else n for n, role in enumerate(self._roles)]
+            kinds = [
+                _MOST_DIRECTIONS + list(Meaning).index(role) if role else n for n, role in enumerate(self._roles)
+            ]
             keys = (
                 keys * 2 * _MOST_DIRECTIONS + np.array(kinds)[self.table.coded(self._direction).codes[self._dated]]
             )
@@ -236,8 +238,8 @@ class Layout:
                         channels.append(Channel(name, role, source, texts[0], own_key))
         return channels
 
-    def _directions(self) -> dict[Role, tuple[str, ...]]:
-        directions: dict[Role, tuple[str, ...]] = {}
+    def _directions(self) -> dict[Meaning, tuple[str, ...]]:
+        directions: dict[Meaning, tuple[str, ...]] = {}
         if self._direction is not None:
             said = dict(zip(self._texts(self._direction), self._roles, strict=True))
             for text, role in said.items():

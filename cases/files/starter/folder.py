@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel, Layout, layouts_of
-from cases.files.starter.words import Role, name_and_role
+from cases.files.starter.words import Meaning, name_and_role
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
@@ -15,7 +15,7 @@ from cases.reading.times.stamps import DAY_S
 from cases.reading.times.timeline import NO_DATES
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz", ".json", ".xml")
-_IN_FILE_NAMES = (Role.IMPORT, Role.EXPORT, Role.EITHER, Role.USE)
+_IN_FILE_NAMES = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER, Meaning.USE)
 _MOST_NAMED = 100
 
 

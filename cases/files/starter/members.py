@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel
-from cases.files.starter.words import Role, unit_in
+from cases.files.starter.words import Meaning, unit_in
 from cases.horizon import parse_zone
 from cases.reading.keys import Needs
 from cases.reading.reader import FileReader, Found
@@ -15,7 +15,13 @@ from cases.reading.times.offsets import Offsets
 from cases.reading.times.zones import keep_the_same_time
 
 _IMPORT, _EXPORT, _NET = "import_kw", "export_kw", "net_kw"
-_KEYS = {Role.IMPORT: _IMPORT, Role.USE: _IMPORT, Role.EXPORT: _EXPORT, Role.OUTPUT: _EXPORT, Role.NET: _NET}
+_KEYS = {
+    Meaning.IMPORT: _IMPORT,
+    Meaning.USE: _IMPORT,
+    Meaning.EXPORT: _EXPORT,
+    Meaning.OUTPUT: _EXPORT,
+    Meaning.NET: _NET,
+}
 _OPPOSITE = {_IMPORT: _EXPORT, _EXPORT: _IMPORT}
 _RENAME = 'Write "import" or "export" in its place.'
 
@@ -132,22 +138,26 @@ def _named(channel: Channel) -> str:
 
 def _left_for_either(series: list[Read]) -> set[str]:
     """A word for either direction means the one that no other series has."""
-    taken = {_KEYS[channel.role] for channel, _ in series if channel.role in (Role.IMPORT, Role.USE, Role.EXPORT)}
+    taken = {
+        _KEYS[channel.role]
+        for channel, _ in series
+        if channel.role in (Meaning.IMPORT, Meaning.USE, Meaning.EXPORT)
+    }
     return {_OPPOSITE[key] for key in taken}
 
 
 def _usual_meaning(members: list[list[Read]]) -> set[str]:
     """What such a word means at the members that have it beside another, or else in the whole group."""
-    beside = [series for series in members if any(channel.role is Role.EITHER for channel, _ in series)]
+    beside = [series for series in members if any(channel.role is Meaning.EITHER for channel, _ in series)]
     return set().union(*map(_left_for_either, beside)) or set().union(*map(_left_for_either, members))
 
 
 def _member(series: list[Read], usual: set[str], remarks: Remarks) -> Member:
     member = Member(series[0][0].member)
-    sure = {_KEYS[channel.role] for channel, _ in series if channel.role in (Role.IMPORT, Role.EXPORT)}
+    sure = {_KEYS[channel.role] for channel, _ in series if channel.role in (Meaning.IMPORT, Meaning.EXPORT)}
     for channel, found in series:
-        is_behind_the_meter = channel.role in (Role.USE, Role.OUTPUT) and _KEYS[channel.role] in sure
-        if is_behind_the_meter or (channel.role is Role.NET and len(sure) == 2):
+        is_behind_the_meter = channel.role in (Meaning.USE, Meaning.OUTPUT) and _KEYS[channel.role] in sure
+        if is_behind_the_meter or (channel.role is Meaning.NET and len(sure) == 2):
             remarks.add("The meter's own imports and exports are used, and not {}.", _named(channel))
             continue
         key = _key(channel, found, _left_for_either(series) or usual, remarks)
@@ -163,16 +173,16 @@ def _member(series: list[Read], usual: set[str], remarks: Remarks) -> Member:
 
 
 def _key(channel: Channel, found: Found, left: set[str], remarks: Remarks) -> str:
-    if channel.role is Role.BOTH or (channel.role is Role.EITHER and len(left) != 1):
+    if channel.role is Meaning.BOTH or (channel.role is Meaning.EITHER and len(left) != 1):
         raise InputError(f"{found.trace.at(None)} {quoted(channel.label)} may mean either direction. {_RENAME}")
-    if channel.role is Role.EITHER:
+    if channel.role is Meaning.EITHER:
         (key,) = left
         remarks.add(
             f"{{}} may mean either direction, and is taken as {key}. If that is wrong, swap them.",
             quoted(channel.label),
         )
         return key
-    if channel.role is Role.OUTPUT:
+    if channel.role is Meaning.OUTPUT:
         remarks.add(
             "{} is taken as what the meter exports. If some of it is used on site, that is wrong.", _named(channel)
         )

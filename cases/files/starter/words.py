@@ -8,7 +8,7 @@ from cases.reading.units import find_unit
 from cases.reading.words import any_of, fold
 
 
-class Role(Enum):
+class Meaning(Enum):
     """What a series holds, as far as its words tell."""
 
     IMPORT = "import"
@@ -44,15 +44,15 @@ def _in_any_language(field: str) -> re.Pattern[str]:
 
 
 _ROLES = {
-    Role.EXPORT: _in_any_language("exports"),
-    Role.IMPORT: _in_any_language("imports"),
-    Role.EITHER: _in_any_language("either"),
-    Role.USE: _in_any_language("use"),
-    Role.NET: _any_of("net|netto|saldo"),
-    Role.OUTPUT: _in_any_language("output"),
+    Meaning.EXPORT: _in_any_language("exports"),
+    Meaning.IMPORT: _in_any_language("imports"),
+    Meaning.EITHER: _in_any_language("either"),
+    Meaning.USE: _in_any_language("use"),
+    Meaning.NET: _any_of("net|netto|saldo"),
+    Meaning.OUTPUT: _in_any_language("output"),
 }
 _METER, _NOT_ENERGY, _LOAD = _in_any_language("meter"), _in_any_language("not_energy"), _any_of("load|demand|last")
-_SYMBOLS = {"a+": Role.IMPORT, "+a": Role.IMPORT, "a-": Role.EXPORT, "-a": Role.EXPORT}
+_SYMBOLS = {"a+": Meaning.IMPORT, "+a": Meaning.IMPORT, "a-": Meaning.EXPORT, "-a": Meaning.EXPORT}
 
 
 def _plain(text: str) -> str:
@@ -66,17 +66,17 @@ def _without(pattern: re.Pattern[str], text: str) -> str | None:
     return f"{text[: found[-1].start()]} {text[found[-1].end() :]}" if found else None
 
 
-def name_and_role(heading: str) -> tuple[str, Role | None]:
+def name_and_role(heading: str) -> tuple[str, Meaning | None]:
     """Whose series a heading names, if anyone's, and what it holds. An OBIS code outranks any word."""
     rest = _UNIT.sub(" ", unicodedata.normalize("NFKC", heading))
     if role := _SYMBOLS.get(rest.strip().lower()):
         return "", role
     if code := _OBIS.search(rest):
-        rest, role = _OBIS.sub(" ", rest), Role.IMPORT if code[1] == "1" else Role.EXPORT
+        rest, role = _OBIS.sub(" ", rest), Meaning.IMPORT if code[1] == "1" else Meaning.EXPORT
     for said, pattern in _ROLES.items():
-        if (shorter := _without(pattern, rest)) is not None and not (code and said is Role.OUTPUT):
-            is_mixed = said is Role.EXPORT and _ROLES[Role.IMPORT].search(_plain(shorter))
-            rest, role = shorter, role or (Role.BOTH if is_mixed else said)
+        if (shorter := _without(pattern, rest)) is not None and not (code and said is Meaning.OUTPUT):
+            is_mixed = said is Meaning.EXPORT and _ROLES[Meaning.IMPORT].search(_plain(shorter))
+            rest, role = shorter, role or (Meaning.BOTH if is_mixed else said)
             break
     name = re.sub(r"([ _.:/-])[ _.:/-]+", r"\1", re.sub(r"[(\[]\s*[)\]]", " ", rest)).strip(" _.-:/,")
     name = name[1:-1].strip() if re.fullmatch(r"\([^()]*\)|\[[^\[\]]*\]", name) else name
@@ -96,7 +96,11 @@ def names_a_meter(heading: str) -> bool:
 
 def names_a_load(heading: str) -> bool:
     """Whether a heading speaks of a load, and of no meter's direction."""
-    return bool(_LOAD.search(heading)) and name_and_role(heading)[1] not in (Role.IMPORT, Role.EXPORT, Role.EITHER)
+    return bool(_LOAD.search(heading)) and name_and_role(heading)[1] not in (
+        Meaning.IMPORT,
+        Meaning.EXPORT,
+        Meaning.EITHER,
+    )
 
 
 def may_be_energy(heading: str) -> bool:

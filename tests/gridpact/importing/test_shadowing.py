@@ -8,7 +8,7 @@ from pytest import approx
 from gridpact.importing.shadowing import PACKAGES
 
 FIVE_EACH = "def cost(members):\n    return 5 * len(members)\n"
-CHECK = "from gridpact.importing.shadowing import refuse_namesakes\nrefuse_namesakes()\n"
+CHECK = "from gridpact.importing.shadowing import refuse_shadowing_modules\nrefuse_shadowing_modules()\n"
 
 
 @pytest.fixture

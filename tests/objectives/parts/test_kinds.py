@@ -10,7 +10,7 @@ import pytest
 import gridpact as gp
 from cases.parts.assets import AnyAsset
 from cases.parts.source import Source
-from hierarchy.rolling.state import initial_states, started_from, with_readings
+from hierarchy.rolling.state import initial_states, started_from, with_flat_states
 from objectives.audit.real_time import REAL_TIME_RULES
 from objectives.audit.rules import RULES
 from objectives.inventory import AnySpec
@@ -61,7 +61,7 @@ def test_set_point_search_refuses_a_kind_by_name():
 def test_a_case_starts_from_the_state_of_each_part():
     case = gp.load_case(one_site(store=battery(), unit=generator(min_kw=5), pv=renewable(1)))
     readings = {"site.store.energy_kwh": 4, "site.unit.on": 1, "site.unit.output_kw": 7, "site.unit.for_h": 2}
-    assets = started_from(case, with_readings(initial_states(case), readings)).microgrids["site"].assets
+    assets = started_from(case, with_flat_states(initial_states(case), readings)).microgrids["site"].assets
     assert (assets["store"].initial_kwh, assets["store"].end_kwh) == (4, 0)
     assert dict(assets["unit"].state) == {"on": True, "for_h": 2, "kw": 7}
     assert case.microgrids["site"].assets["store"].initial_kwh == 0

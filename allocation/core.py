@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from allocation.game import Game, GameError, Oracle, sums_over_subsets
+from allocation.game import MOST_ENUMERATED_PLAYERS, Game, GameError, Oracle, sums_over_subsets
 from allocation.result import Allocation, conclude
 from allocation.stability import SEARCH_GAP, tolerance
 
-MOST_ENUMERATED_PLAYERS = 12
-"""Above this, the least core asks an oracle that can search for the coalitions that matter."""
 SEARCH_SECONDS = 120.0
 _EXACT = 1e-9
 _ROWS_PER_ROUND = 64

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+MOST_ENUMERATED_PLAYERS = 12
+"""Up to this size, all coalitions are valued without being asked for: at most 4,095, which takes seconds."""
 MOST_EXACT_PLAYERS = 22
 _BATCH = 1 << 16
 

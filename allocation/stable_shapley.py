@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from allocation.core import MOST_ENUMERATED_PLAYERS, SEARCH_SECONDS
-from allocation.game import Game, Oracle
+from allocation.core import SEARCH_SECONDS
+from allocation.game import MOST_ENUMERATED_PLAYERS, Game, Oracle
 from allocation.projection import nearest_stable
 from allocation.result import Allocation, conclude
 from allocation.sampled import sampled_shapley

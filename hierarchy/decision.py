@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from allocation.game import GameError
+from allocation.game import MOST_ENUMERATED_PLAYERS, GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema.case import Case
@@ -14,7 +14,7 @@ from hierarchy.billing.overcharge import overcharge_note
 from hierarchy.billing.premium import bills, largest_epsilon
 from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
 from hierarchy.coalitions.dual_shares import nodal_prices
-from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
+from hierarchy.coalitions.oracle import CoalitionCosts
 from hierarchy.coalitions.rules import check_method, share
 from hierarchy.coalitions.runs import Value
 from hierarchy.layers.ac_check import PowerFlow, correct
@@ -151,7 +151,7 @@ def conclude(
         absent = set(case.members) - set(case.present)
         billed = bills(members["alone"], allocation.shares, stages.loc["final", "cost"], absent)
         members.update(billed.assign(error=allocation.errors))
-        is_small = len(members) <= MOST_MEMBERS_UNASKED
+        is_small = len(members) <= MOST_ENUMERATED_PLAYERS
         by_epsilon = corrected is None and _epsilon_bounds_the_cost(case, course)
         overcharge = overcharge_note(members, allocation.method, is_small=is_small, by_epsilon=by_epsilon)
         notes += filter(None, [*allocation.notes, overcharge])

@@ -12,12 +12,13 @@ import numpy as np
 from hierarchy.coalitions.aggregate import Aggregate
 from hierarchy.coalitions.membership import Membership
 from hierarchy.solving.errors import InfeasibleError, SolverError
+from hierarchy.solving.lp import LONG_LP_COLUMNS
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import LinearExpression, Program, Sparse
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.work_limits import SECOND, WorkLimit
 
-_EXACT_COLUMNS, _MOST_COLUMNS = 12_000, 30_000
+_MOST_COLUMNS = 30_000
 _MOST_BOUNDS = 150_000
 """Beyond these sizes, the relaxation alone takes more than the usual effort."""
 _WORK_LIMIT = WorkLimit(8 * SECOND, 4 * SECOND)
@@ -29,9 +30,9 @@ def best_deviation(
     """A coalition, 0 if none was found, and a ceiling on any coalition's gain. A share of NaN bars that member."""
     if not options.seconds:
         return 0, math.inf
-    aggregated = Aggregate.of(membership) if membership.program.width > _EXACT_COLUMNS else None
+    aggregated = Aggregate.of(membership) if membership.program.width > LONG_LP_COLUMNS else None
     aggregate = (
-        aggregated if aggregated and aggregated.program.width <= _EXACT_COLUMNS else Aggregate.exact(membership)
+        aggregated if aggregated and aggregated.program.width <= LONG_LP_COLUMNS else Aggregate.exact(membership)
     )
     bounds = sum(len(side.value) for side in aggregate.sides)
     if options.is_bounded and (aggregate.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):

@@ -13,17 +13,18 @@ import numpy as np
 from hierarchy.coalitions.membership import Membership
 from hierarchy.coalitions.runs import Value
 from hierarchy.solving.highs import Highs
-from hierarchy.solving.lp import ABSOLUTE_GAP
+from hierarchy.solving.lp import ABSOLUTE_GAP, LONG_LP_COLUMNS
 from hierarchy.solving.options import Options
 
-_LARGE_COLUMNS = 12_000
 MOST_MISSING_SHARE = 0.06
 
 
 def needs_a_guide(membership: Membership, options: Options) -> bool:
     """Whether searching each coalition afresh would take far more than the usual effort."""
     program = membership.program
-    is_hard = program.width > _LARGE_COLUMNS and program.complementarity.violation_pays.any() and options.is_bounded
+    is_hard = (
+        program.width > LONG_LP_COLUMNS and program.complementarity.violation_pays.any() and options.is_bounded
+    )
     return bool(
         is_hard and membership.has_sharing and membership.estimated is None and program.artificial_bounds is None
     )

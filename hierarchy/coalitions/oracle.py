@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from allocation.game import MOST_ENUMERATED_PLAYERS
 from cases.digest import digest
 from cases.errors import listed
 from cases.schema.case import Case
@@ -28,8 +29,6 @@ from hierarchy.solving.work_limits import WorkLimit, one_of_many
 from hierarchy.solving.workers import run_tasks
 from objectives.schedule import Schedule
 
-MOST_MEMBERS_UNASKED = 12
-"""Up to this size, all coalitions are valued without being asked for."""
 MODEL_VERSION = 1
 """Part of the key in a store. Raise it when a correction changes what a coalition costs."""
 _LABELS: dict[str, object] = {
@@ -53,7 +52,7 @@ def work_limit_for_coalitions(membership: Membership) -> WorkLimit:
     """The effort for each of as many coalitions as shares usually take."""
     size = membership.needs.shape[1]
     return one_of_many(
-        2**size if size <= MOST_MEMBERS_UNASKED else _USUAL_SAMPLE, own_meters=membership.has_sharing
+        2**size if size <= MOST_ENUMERATED_PLAYERS else _USUAL_SAMPLE, own_meters=membership.has_sharing
     )
 
 
@@ -143,7 +142,7 @@ class CoalitionCosts:
     def budget(self) -> int:
         """A number of coalitions that is quick to value, unless the group's size demands more."""
         size, quick = len(self.members), min(_MOST_QUICK_CALLS, _BUDGET_COLUMNS // self.membership.program.width)
-        if size > MOST_MEMBERS_UNASKED and self.membership.has_sharing:
+        if size > MOST_ENUMERATED_PLAYERS and self.membership.has_sharing:
             program = self.membership.program
             free = (
                 _OWN_METER_COLUMNS
@@ -151,14 +150,14 @@ class CoalitionCosts:
                 // (_SEARCH_COST if program.complementarity.violation_pays.any() else 1)
             )
             return 2 * size + int(np.clip(free, _FEWEST_OWN_METER_CALLS, _MOST_QUICK_CALLS // 2))
-        if size > MOST_MEMBERS_UNASKED and isinstance(self.surrogate, AggregatedCosts):
+        if size > MOST_ENUMERATED_PLAYERS and isinstance(self.surrogate, AggregatedCosts):
             return 2 * size + max(_FEWEST_FREE_CALLS, quick // 2)
         return max(8 * size, quick)
 
     @cached_property
     def surrogate(self) -> AggregatedCosts | PriceBounds | None:
         """A cheap oracle with similar values, if there is one."""
-        is_small = len(self.members) <= MOST_MEMBERS_UNASKED
+        is_small = len(self.members) <= MOST_ENUMERATED_PLAYERS
         if self.membership.has_sharing and not is_small:
             self.grand()  # If there is no schedule, this says why.
             return surrogate_for_own_meters(self.membership, self.members, self.options, self._floors)
@@ -246,7 +245,7 @@ class CoalitionCosts:
 
     @cached_property
     def _needs_a_guide(self) -> bool:
-        return len(self.members) > MOST_MEMBERS_UNASKED and needs_a_guide(self.membership, self.options)
+        return len(self.members) > MOST_ENUMERATED_PLAYERS and needs_a_guide(self.membership, self.options)
 
     @cached_property
     def _guide(self) -> Guide:

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from datetime import date
 
-from allocation.game import MOST_EXACT_PLAYERS, GameError, Oracle
+from allocation.game import MOST_ENUMERATED_PLAYERS, MOST_EXACT_PLAYERS, GameError, Oracle
 from allocation.result import Allocation
 from allocation.rules import RULES, Sampling, apply_rule
 from cases.errors import InputError, quoted, suggestion
 from hierarchy.coalitions.dual_shares import aumann_shapley_of_case
-from hierarchy.coalitions.oracle import MOST_MEMBERS_UNASKED, CoalitionCosts
+from hierarchy.coalitions.oracle import CoalitionCosts
 
 METHODS = ("auto", *RULES, "aumann-shapley")
 MOST_MEMBERS_SAMPLED = 120
@@ -36,7 +36,7 @@ def chosen_rule(method: str, size: int, sampling: Sampling, *, has_prices: bool 
         return "sampled", []
     if has_prices and size > MOST_MEMBERS_SAMPLED:
         return "aumann-shapley", [_TOO_MANY_TO_SAMPLE.format(size)]
-    return "sampled" if size > MOST_MEMBERS_UNASKED else "shapley", []
+    return "sampled" if size > MOST_ENUMERATED_PLAYERS else "shapley", []
 
 
 def seeded_for(sampling: Sampling, day: date) -> Sampling:
@@ -78,7 +78,7 @@ def share_by_all(
 ) -> tuple[dict[str, Allocation], list[str]]:
     """Every rule that suits the oracle and the group's size, and for those that fail, why."""
     is_case = isinstance(cost, CoalitionCosts)
-    enumerable = len(players) <= MOST_MEMBERS_UNASKED or not callable(cost)
+    enumerable = len(players) <= MOST_ENUMERATED_PLAYERS or not callable(cost)
     methods = (
         ["shapley", "stable-shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
     )

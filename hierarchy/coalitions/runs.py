@@ -10,13 +10,13 @@ import numpy as np
 
 from hierarchy.coalitions.membership import Membership
 from hierarchy.solving.errors import InfeasibleError
-from hierarchy.solving.lp import Solution
+from hierarchy.solving.lp import LONG_LP_COLUMNS, Solution
 from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver, gap_of
 from hierarchy.solving.work_limits import WorkLimit
 
 _MOST_RUN_LENGTH, _RUN_COLUMNS = 64, 600_000
-_LONG_COLUMNS, _LONG_RUN_LENGTH, _FAR_MEMBERS = 12_000, 34, 8
+_LONG_RUN_LENGTH, _FAR_MEMBERS = 34, 8
 
 
 class Value(NamedTuple):
@@ -65,7 +65,7 @@ def at_true_cost(value: Value, membership: Membership, x: np.ndarray, coalition:
 
 def cut_into_runs(ordered: Sequence[int], size: int, width: int, most_length: float = math.inf) -> list[list[int]]:
     """Runs short enough to share out. In a large program, a far jump is slower than a cold start."""
-    jumps_are_slow = width > _LONG_COLUMNS and size > 2 * _FAR_MEMBERS
+    jumps_are_slow = width > LONG_LP_COLUMNS and size > 2 * _FAR_MEMBERS
     length = _LONG_RUN_LENGTH if jumps_are_slow else max(8, min(_MOST_RUN_LENGTH, _RUN_COLUMNS // width))
     runs: list[list[int]] = []
     for coalition in ordered:

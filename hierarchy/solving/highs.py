@@ -13,13 +13,12 @@ import highspy
 import numpy as np
 
 from hierarchy.solving.errors import InfeasibleError, OutOfTimeError, SolverError, UnboundedError
-from hierarchy.solving.lp import Solution
+from hierarchy.solving.lp import LONG_LP_COLUMNS, Solution
 from hierarchy.solving.program import LinearExpression, Program, Sparse
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 _ROWWISE, _MINIMISE = 2, 1
-_LONG_LP_COLUMNS = 12_000
 _MOST_WARM_ITERATIONS = 1500
 # Fitted to timings. A solve costs as much as some iterations, and each of those as much as some more columns.
 _ITERATIONS_PER_SOLVE, _COLUMNS_PER_ITERATION = 40, 6000
@@ -80,7 +79,7 @@ class Highs:
         self._highs = highspy.Highs()
         self._cost = LinearExpression(np.zeros(program.width))
         self.is_mip = not relaxed and bool(program.integer.any())
-        self._is_long_lp = not self.is_mip and program.width > _LONG_LP_COLUMNS
+        self._is_long_lp = not self.is_mip and program.width > LONG_LP_COLUMNS
         # `threads` keeps its default: any other value fails if the process has used HiGHS with a different one.
         self.set(output_flag=False, parallel="off", **options)
         matrix = program.matrix

@@ -8,6 +8,8 @@ import numpy as np
 from hierarchy.solving.program import LinearExpression, Sparse
 
 ABSOLUTE_GAP = 1e-6
+LONG_LP_COLUMNS = 12_000
+"""Above this width, one cold LP solve takes long enough to be worth interrupting, or sparing by a shortcut."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Self
 
 import pandas as pd
 
+from allocation.game import MOST_ENUMERATED_PLAYERS
 from allocation.result import Allocation
 from allocation.rounding import HALF_A_CENT, to_cents
 from allocation.rules import Sampling, apply_rule
@@ -14,7 +15,6 @@ from hierarchy.billing.meters.savings_game import SavingsGame
 from hierarchy.solving.options import amount
 from objectives.audit.bills import Claim, audit_bills
 
-MOST_MEMBERS_EXACT = 12
 _NOTHING, _NEAR_ZERO = 1e-9, 0.05
 """Shapley values cancel out if their sum is below such a part of their sizes."""
 _NO_SCALE = (
@@ -35,7 +35,9 @@ class Fairness:
     def of(cls, readings: Readings, sampling: Sampling) -> Self:
         """Exact for a small group, unless a sample is asked for."""
         players = sorted(readings.case.present)
-        is_exact = len(players) <= MOST_MEMBERS_EXACT and sampling.budget is None and sampling.precision is None
+        is_exact = (
+            len(players) <= MOST_ENUMERATED_PLAYERS and sampling.budget is None and sampling.precision is None
+        )
         game = apply_rule("shapley" if is_exact else "sampled", players, SavingsGame.of(readings), sampling, True)
         total, sizes, notes = game.total, float(game.shares.abs().sum()), list(game.notes)
         if abs(total) <= _NOTHING * max(sizes, 1.0):

@@ -23,7 +23,7 @@ def town():
 
 
 def test_a_guided_cost_and_its_bound_enclose_the_least_cost(town, monkeypatch):
-    monkeypatch.setattr(guided, "_LARGE_COLUMNS", 0)
+    monkeypatch.setattr(guided, "LONG_LP_COLUMNS", 0)
     coalitions = [town.members[:gone] + town.members[gone + 1 :] for gone in (0, 3, 4)]
     values = gp.coalition_costs(town).values(coalitions)
     assert any(value.cut_short for value in values)

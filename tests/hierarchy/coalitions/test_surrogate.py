@@ -56,7 +56,7 @@ def test_a_hundred_solves_give_a_towns_shares_within_half_a_percent():
 def test_a_pooled_search_gives_a_true_ceiling(monkeypatch):
     cost = gp.coalition_costs(town(7, steps_per_hour=1), gap=0)
     exact = gp.shapley(cost.members, cost)
-    monkeypatch.setattr(blocking, "_EXACT_COLUMNS", cost.membership.program.width - 1)
+    monkeypatch.setattr(blocking, "LONG_LP_COLUMNS", cost.membership.program.width - 1)
     members, ceiling = cost.best_deviation(exact.shares.to_dict(), 0)
     assert 0 < exact.shares[members].sum() - cost(members) <= exact.stability.gain + 1e-9 <= ceiling
 

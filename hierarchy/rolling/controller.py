@@ -20,14 +20,6 @@ from hierarchy.rolling.memory import Memory
 from hierarchy.rolling.period import EARLIER, is_same_period, with_earlier_steps, with_flows
 from hierarchy.rolling.planning import Plan, forecasts_of, plan_in_full, plan_window
 from hierarchy.rolling.smoothing import ORDERS
-from hierarchy.rolling.state import (
-    States,
-    as_measured,
-    flattened,
-    initial_states,
-    started_from,
-    with_flat_states,
-)
 from hierarchy.rolling.trigger import Intervals, revised_loads
 from hierarchy.rolling.unused import unused_keys
 from hierarchy.rolling.window import (
@@ -44,6 +36,14 @@ from hierarchy.solving.errors import InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from objectives.parts import refusals
 from objectives.parts.base import Feature
+from objectives.states import (
+    States,
+    as_measured,
+    flattened,
+    initial_states,
+    started_from,
+    with_flat_states,
+)
 
 _PUNCTUAL = timedelta(minutes=1)
 _SAME_KW = 1e-5

@@ -7,9 +7,9 @@ from dataclasses import replace
 from cases.errors import InputError
 from cases.schema.case import Case
 from hierarchy.rolling.smoothing import ORDERS, Bus, balance
-from hierarchy.rolling.state import States, by_part
 from objectives.parts import modelled_parts
 from objectives.parts.real_time import Moment, Response, Role
+from objectives.states import States, by_part
 
 _NO_KW = 1e-6
 

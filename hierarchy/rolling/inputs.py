@@ -9,8 +9,8 @@ from cases.derived.survey import given_series, series_name
 from cases.errors import InputError, quoted, suggestion
 from cases.schema.case import Case
 from cases.section import LARGEST, number
-from hierarchy.rolling.state import FlatStates
 from hierarchy.rolling.window import Series
+from objectives.states import FlatStates
 
 _NEVER_NEGATIVE = ("_kw", "_w_per_m2", "_m_per_s", "_kg_per_kwh")
 

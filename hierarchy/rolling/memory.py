@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from cases.horizon import parse_moment
-from hierarchy.rolling.state import FlatStates
+from objectives.states import FlatStates
 
 
 @dataclass

@@ -7,10 +7,10 @@ import numpy as np
 
 from cases.schema.case import Case
 from cases.schema.operation import Operation
-from hierarchy.rolling.state import States
 from hierarchy.rolling.window import Outlook, Series
 from objectives.parts import modelled_parts
 from objectives.parts.real_time import Role
+from objectives.states import States
 
 _INTERVAL_SDS = 1.96
 _NOISE_SHARE = 0.03

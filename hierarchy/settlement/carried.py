@@ -19,7 +19,6 @@ from hierarchy.coalitions.oracle import gaps_note, work_limit_for_coalitions
 from hierarchy.coalitions.runs import Value, cut_into_runs, solve_one
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.layers.of_case import objectives_of
-from hierarchy.rolling.state import FlatStates, States, after_schedule, flattened, started_from, with_flat_states
 from hierarchy.settlement.plans import DayPlan
 from hierarchy.solving.case_program import CompiledCase, compile_case
 from hierarchy.solving.diagnosis import explain_infeasible
@@ -31,6 +30,7 @@ from hierarchy.solving.workers import run_tasks
 from objectives.audit import cost_of
 from objectives.parts import modelled_parts
 from objectives.schedule import Schedule
+from objectives.states import FlatStates, States, after_schedule, flattened, started_from, with_flat_states
 
 _RUNS_TO_SHARE_OUT = 8
 

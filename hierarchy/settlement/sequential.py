@@ -17,7 +17,6 @@ from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
 from hierarchy.coalitions.rules import chosen_rule, seeded_for
 from hierarchy.coalitions.runs import Value
 from hierarchy.layers.of_case import run_layers
-from hierarchy.rolling.state import FlatStates, after_schedule, flattened
 from hierarchy.settlement.carried import CarriedCosts, CompiledPlan, Track
 from hierarchy.settlement.day_shares import day_shares
 from hierarchy.settlement.days import FAILURES, Day, Ledger, Outcome, in_cents, settings_of
@@ -26,6 +25,7 @@ from hierarchy.solving.errors import ClusterError, InfeasibleError
 from hierarchy.solving.options import Options
 from objectives.audit import cost_of
 from objectives.self_supply import member_energies
+from objectives.states import FlatStates, after_schedule, flattened
 
 
 @dataclass(frozen=True)

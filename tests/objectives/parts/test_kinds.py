@@ -10,12 +10,12 @@ import pytest
 import gridpact as gp
 from cases.parts.assets import AnyAsset
 from cases.parts.source import Source
-from hierarchy.rolling.state import initial_states, started_from, with_flat_states
 from objectives.audit.real_time import REAL_TIME_RULES
 from objectives.audit.rules import RULES
 from objectives.inventory import AnySpec
 from objectives.parts import KINDS
 from objectives.parts.base import Feature, ModelledPart
+from objectives.states import initial_states, started_from, with_flat_states
 from tests.builders import battery, generator, one_site, renewable
 
 SECTIONS = [kind for kind in get_args(AnySpec) if kind is not Source]  # Source is what three kinds share.

@@ -11,7 +11,7 @@ from typer.main import get_command
 
 import gridpact as gp
 from gridpact.cli import app
-from hierarchy.solving.options import Options
+from hierarchy.solving.options import Options, Settings
 
 OWN_PACKAGES = ("allocation", "cases", "gridpact", "hierarchy", "objectives")
 REQUIRED = "(required)"
@@ -46,7 +46,8 @@ def signatures():
         found[name] = parameters(value) if is_made_by_users else None
         if inspect.isclass(value):
             found |= {f"{name}.{key}": item for key, item in attributes(value).items()}
-    found["settings"] = [[field.name, "KEYWORD_ONLY", repr(field.default)] for field in dataclasses.fields(Options)]
+    fields = [field for field in dataclasses.fields(Options) if field.name in Settings.__annotations__]
+    found["settings"] = [[field.name, "KEYWORD_ONLY", repr(field.default)] for field in fields]
     return found
 
 

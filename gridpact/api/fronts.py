@@ -38,7 +38,7 @@ def pareto(
     `points` counts along each objective after the first. `generations` and `seed` apply to "nsga2".
     `max_ens` bounds the energy not supplied, in kWh. `allocate`, `budget` and `precision` are for a report's bills.
     """
-    options, method, rule = Options(**settings), method.lower(), check_method(allocate, "none")
+    options, method, rule = Options.of(settings), method.lower(), check_method(allocate, "none")
     front = front_of_case(load_case(case), objectives, method, points, generations, seed, options, max_ens)
     names = ",".join(front.points.columns)
     shape = {"objectives": None if names == "cost,egfi" else names, "points": points, "max_ens": max_ens}
@@ -54,7 +54,7 @@ def sweep(
     **settings: Unpack[Settings],
 ) -> Sweep:
     """The layered decision for every pair of these values of ε and δ."""
-    return Sweep.of(sweep_case(load_case(case), epsilons, deltas, Options(**settings)))
+    return Sweep.of(sweep_case(load_case(case), epsilons, deltas, Options.of(settings)))
 
 
 def pareto_problem(
@@ -63,7 +63,7 @@ def pareto_problem(
     """A case as a pymoo `Problem`, for any pymoo algorithm. Its `schedule(genes)` decodes a genome."""
     from hierarchy.fronts.nsga import CaseProblem
 
-    options = Options(**settings)
+    options = Options.of(settings)
     return CaseProblem(*goals_of_case(load_case(case), objectives, options), options)
 
 
@@ -75,4 +75,4 @@ def exact_front(
     The gap defaults to zero here, as any other loses points.
     """
     settings.setdefault("gap", 0.0)
-    return ModelFront.of(model_front(model, goals, points, Options(**settings)))
+    return ModelFront.of(model_front(model, goals, points, Options.of(settings)))

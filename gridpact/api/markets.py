@@ -37,7 +37,7 @@ def market(
     from hierarchy.market.scenarios import run_market
     from hierarchy.market.search import ALGORITHMS
 
-    options, name = Options(**settings), algorithm.strip().lower()
+    options, name = Options.of(settings), algorithm.strip().lower()
     levels = LEVELS if load_levels is True else [] if load_levels is False else list(load_levels)
     if name not in ALGORITHMS:
         raise InputError(

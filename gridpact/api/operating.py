@@ -25,14 +25,14 @@ def operate(
     if strategy not in (known := [*ORDERS, "all"]):
         raise InputError(f"unknown strategy {quoted(strategy)}. {suggestion(strategy, known, 'strategies')}")
     strategies = [*ORDERS, simulation.FORESIGHT] if strategy == "all" else [strategy]
-    return Operations.of(simulation.operate(load_case(case), strategies, seed, Options(**settings)))
+    return Operations.of(simulation.operate(load_case(case), strategies, seed, Options.of(settings)))
 
 
 class Controller(controller.Controller):
     """For live use: call `plan` at the start of each step, and `smooth` in each real-time step within it."""
 
     def __init__(self, case: CaseLike, strategy: str = "priority", **settings: Unpack[Settings]) -> None:
-        super().__init__(load_case(case), strategy, Options(**settings))
+        super().__init__(load_case(case), strategy, Options.of(settings))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the state and the last plan, whole or not at all."""

@@ -35,7 +35,7 @@ def decide(
     `allocate` names the sharing rule; None gives no bills. With `ac`, the schedule is corrected by AC power flow.
     `budget`, `precision` and `seed` apply when shares are sampled.
     """
-    options = Options(**settings)
+    options = Options.of(settings)
     layered = with_layers(load_case(case), epsilon=epsilon, sigma=sigma, delta=delta, order=order, relax=relax)
     sampling = Sampling(budget, precision, seed)
     found = Decision.of(decision.decide(layered, options, allocate, sampling, ac=ac))
@@ -44,4 +44,4 @@ def decide(
 
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:
     """Optimise the goals of any linear Pyomo model in order, and leave the solution in its variables."""
-    return Priorities.of(solve_goals(model, goals, Options(**settings)))
+    return Priorities.of(solve_goals(model, goals, Options.of(settings)))

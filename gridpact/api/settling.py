@@ -65,7 +65,7 @@ def settle(
     if out is not None:
         check_target(out := Path(out))
         folder = out.with_name(f"{out.stem}-days") if out.suffix.lower() in FILE_ENDINGS else out / "days"
-    method, sampling, options = check_method(allocate), Sampling(budget, precision, seed), Options(**settings)
+    method, sampling, options = check_method(allocate), Sampling(budget, precision, seed), Options.of(settings)
     result = Settlement.of(
         statements.settle(Calendar(case), days[0], days[1], _Folder(folder), method, sampling, options)
     )

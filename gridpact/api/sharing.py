@@ -52,7 +52,7 @@ aumann_shapley = _public(along_the_ray.aumann_shapley)
 
 def coalition_costs(case: CaseLike, **settings: Unpack[Settings]) -> CoalitionCosts:
     """The cost oracle of a case: call it with members to get their least cost on their own."""
-    options = Options(**settings)
+    options = Options.of(settings)
     return CoalitionCosts(compile_case(load_case(case)), options)
 
 
@@ -91,7 +91,7 @@ def allocate(
     With the method "all", the result is the Shapley value, and its `rules` holds every rule by name.
     """
     method, sampling = check_method(method, "all"), Sampling(budget, precision, seed)
-    names, cost, notes = _game(source, oracle, players, profit, decimal, Options(**settings))
+    names, cost, notes = _game(source, oracle, players, profit, decimal, Options.of(settings))
     if method == "auto" and isinstance(cost, Mapping) and budget is None and precision is None:
         method = "shapley"
     if method != "all":

@@ -30,7 +30,7 @@ def powerflow(
     case: CaseLike, schedule: Schedule | None = None, *, ac: bool = False, **settings: Unpack[Settings]
 ) -> PowerFlow:
     """The AC check of a schedule; by default, of the case's own decision. With `ac`, that is corrected first."""
-    case, options = load_case(case), Options(**settings)
+    case, options = load_case(case), Options.of(settings)
     if schedule is not None:
         return PowerFlow.of(ac_check.check(case, audit(case, schedule)))
     compiled = compile_case(case, objectives_of(case))
@@ -48,7 +48,7 @@ def compare(case: CaseLike, *, outages: bool = False, **settings: Unpack[Setting
     cases = comparison.outages(base) if outages else variants_of(base)
     if len(cases) == 1 and "base" in cases:
         raise InputError(f"{base.name} has no variants. Add some under variants, or pass --outages.")
-    return Comparison.of(comparison.compare(base, cases, Options(**settings), may_shed=outages))
+    return Comparison.of(comparison.compare(base, cases, Options.of(settings), may_shed=outages))
 
 
 def variants_of(case: Case) -> dict[str, Case]:
@@ -71,7 +71,7 @@ def replay(
 
     By default the schedules are the case's cheapest and its decision.
     """
-    case, options = load_case(case), Options(**settings)
+    case, options = load_case(case), Options.of(settings)
     if schedules is None:
         compiled = compile_case(case, objectives_of(case))
         course = run_layers(compiled, case, options)

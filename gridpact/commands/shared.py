@@ -21,7 +21,7 @@ CaseName = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, or a bundled case; CASE@NAME is a variant.")
 ]
 Gap = Annotated[
-    float, typer.Option(help="Search until this relative gap. Without it or a time limit, the effort is bounded.")
+    float, typer.Option(help="Search until this relative gap. Without it or a time limit, a work limit applies.")
 ]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each solve.")]
 Workers = Annotated[int | None, typer.Option(help="Cores to use. [default: all]")]
@@ -88,7 +88,7 @@ def run(
     """
     given = dict(context.params)
     if "gap" in given and getattr(context.get_parameter_source("gap"), "name", "") == "DEFAULT":
-        del given["gap"]  # A gap that is asked for lifts the bound on effort.
+        del given["gap"]  # A gap that is asked for lifts the work limit.
     as_json = given.pop("as_json")
     out, page = (Path(path) if (path := given.pop(name, None)) else None for name in ("out", "report"))
     arguments = {name: value for name, value in given.items() if only is None or name in only} | more

@@ -20,7 +20,7 @@ class Priorities(layers.Priorities, Result):
 
     def _content(self) -> Document:
         notes = [
-            "The time limit or the usual effort cut a solve short; see the gaps. To search on, give a gap."
+            "The time limit or the work limit cut a solve short; see the gaps. To search on, give a gap."
         ] * self.cut_short
         return {"values": self.values, "layers": [asdict(layer) for layer in self.layers], "notes": notes}
 

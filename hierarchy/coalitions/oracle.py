@@ -94,7 +94,7 @@ class CoalitionCosts:
             )
             self._store = Store(Path(options.store), game)
         self._stored = self._store.read() if self._store else {}
-        if not options.is_bounded and options.time_limit is None:  # The gap was asked for, so it must be reached.
+        if options.must_reach_gap:
             self._stored = {mask: row for mask, row in self._stored.items() if not Value(*row).cut_short}
 
     def __call__(self, members: Iterable[str]) -> float:

@@ -40,7 +40,7 @@ class Ledger(Protocol):
 
 def settings_of(method: str, sampling: Sampling, options: Options) -> list[Any]:
     """All that a day depends on beside its case, for its digest."""
-    is_to_the_gap = options.gap == GAP and not options.is_bounded and options.time_limit is None
+    is_to_the_gap = options.gap == GAP and options.must_reach_gap
     return [
         method,
         vars(sampling),

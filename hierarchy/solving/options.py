@@ -5,17 +5,12 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TypedDict
+from typing import Self, TypedDict
 
 from cases.errors import InputError
 
-
-class _UsualGap(float):
-    """A gap that nobody asked for."""
-
-
-GAP = _UsualGap(1e-4)
-"""With this, and no time limit, a solve may also stop when its effort is spent."""
+GAP = 1e-4
+"""The relative gap at which a solve stops, unless another is asked for."""
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many pieces are finished, and how many there are."""
 
@@ -49,6 +44,13 @@ class Options:
     store: str | PathLike[str] | None = None
     """An SQLite file that keeps coalition costs between runs."""
     progress: Progress | None = None
+    is_gap_asked: bool = False
+    """Whether the user gave the gap, even if as 1e-4. Then it must be reached, whatever work that takes."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        """The options for what a user gave."""
+        return cls(**settings, is_gap_asked="gap" in settings)
 
     def __post_init__(self) -> None:
         problems = []
@@ -68,23 +70,30 @@ class Options:
 
     @property
     def is_bounded(self) -> bool:
-        """Whether searches stop at a fixed effort. Asking for a gap or a time limit lifts that."""
-        return isinstance(self.gap, _UsualGap) and self.time_limit is None
+        """Whether searches stop at their work limit. Asking for a gap or a time limit lifts that."""
+        return not self.is_gap_asked and self.time_limit is None
 
-    def bounded(self) -> "Options":
-        """The same gap, but with the usual effort in place of any time limit."""
-        return replace(self, gap=_UsualGap(self.gap), time_limit=None)
+    @property
+    def must_reach_gap(self) -> bool:
+        """Whether nothing may cut a search short: neither a work limit nor a time limit."""
+        return self.is_gap_asked and self.time_limit is None
+
+    def bounded(self) -> Self:
+        """The same gap, but with the work limit in place of any time limit."""
+        return replace(self, is_gap_asked=False, time_limit=None)
 
     def cut_short(self, what: str, gap: float, aside: str = "", effect: str = "") -> str:
         """The note for a search that stopped early: its gap, what follows from that, and how to search on."""
-        size = (f"{gap:.3%}" if math.isfinite(gap) else "∞") + (f" ({aside})" if aside else "")
-        cause = f"The {'usual effort' if self.is_bounded else 'time limit'} cut {what} short, at a gap of {size}."
+        size = f"{gap:.3%}" if math.isfinite(gap) else "∞"
+        if aside:
+            size += f" ({aside})"
+        limit = "work limit" if self.is_bounded else "time limit"
         way_on = "To search on, pass --time-limit or --gap." if self.is_bounded else ""
-        return " ".join(filter(None, [cause, effect, way_on]))
+        return " ".join(filter(None, [f"The {limit} cut {what} short, at a gap of {size}.", effect, way_on]))
 
-    def for_worker(self) -> "Options":
+    def for_worker(self) -> Self:
         """The options for a task that runs on one worker."""
-        return Options(self.gap, self.time_limit, workers=1)
+        return replace(self, workers=1, cluster=None, store=None, progress=None)
 
     def tell(self, what: str, done: int, total: int) -> None:
         """Report progress, if anyone listens."""
@@ -94,4 +103,5 @@ class Options:
 
 def amount(value: float, unit: str) -> str:
     """An amount in a note: to the cent, or to two digits if it is smaller."""
-    return f"{value:,.{2 if not 0 < value < 0.1 else 1 - math.floor(math.log10(value))}f} {unit}".strip()
+    digits = 1 - math.floor(math.log10(value)) if 0 < value < 0.1 else 2
+    return f"{value:,.{digits}f} {unit}".strip()

@@ -17,12 +17,14 @@ from cases.files.problems import describe
 from cases.horizon import parse_day
 from cases.parts.sharing import Key
 from cases.schema.case import Case
+from gridpact.keywords import checks_keywords
 from gridpact.results.base import check_target
 from gridpact.results.bills import Bills
 from hierarchy.billing.meters import bills
 from hierarchy.solving.options import Options, Progress
 
 
+@checks_keywords()
 def bill(
     case: CaseLike,
     first: date | str | None = None,

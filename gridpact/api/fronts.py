@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from allocation.rules import Sampling
 from cases.files.loading import CaseLike, load_case
+from gridpact.keywords import NO_COALITIONS, checks_keywords
 from gridpact.results.choice import Asked
 from gridpact.results.front import Front, Sweep
 from gridpact.results.models import ModelFront
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from hierarchy.fronts.nsga import CaseProblem
 
 
+@checks_keywords()
 def pareto(
     case: CaseLike,
     objectives: Sequence[str] = ("cost", "egfi"),
@@ -47,6 +49,7 @@ def pareto(
     return replace(Front.of(front), asked=asked)
 
 
+@checks_keywords(store=NO_COALITIONS)
 def sweep(
     case: CaseLike,
     epsilons: Sequence[float] = EPSILONS,
@@ -57,6 +60,7 @@ def sweep(
     return Sweep.of(sweep_case(load_case(case), epsilons, deltas, Options.of(settings)))
 
 
+@checks_keywords(store=NO_COALITIONS)
 def pareto_problem(
     case: CaseLike, objectives: Sequence[str] = ("cost", "egfi"), **settings: Unpack[Settings]
 ) -> "CaseProblem":
@@ -67,6 +71,7 @@ def pareto_problem(
     return CaseProblem(*goals_of_case(load_case(case), objectives, options), options)
 
 
+@checks_keywords(store=NO_COALITIONS)
 def exact_front(
     model: Any, goals: Sequence[Goal], points: int | None = None, **settings: Unpack[Settings]
 ) -> ModelFront:

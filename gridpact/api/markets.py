@@ -6,12 +6,14 @@ from typing import Any, Unpack
 
 from cases.errors import InputError, quoted, suggestion
 from cases.files.loading import CaseLike, load_case
+from gridpact.keywords import NO_COALITIONS, checks_keywords
 from gridpact.results.market import Market
 from hierarchy.solving.options import Options, Settings
 
 _MOST_MARKETS = 1000
 
 
+@checks_keywords()
 def wild_goats(pop_size: int = 50) -> Any:
     """The wild goats algorithm, as a pymoo algorithm for any problem with one objective."""
     from hierarchy.swarms.wild_goats import WildGoats
@@ -19,6 +21,7 @@ def wild_goats(pop_size: int = 50) -> Any:
     return WildGoats(pop_size)
 
 
+@checks_keywords(store=NO_COALITIONS)
 def market(
     case: CaseLike,
     *,

@@ -9,6 +9,7 @@ from typing import Self, Unpack
 from cases.errors import InputError, quoted, suggestion
 from cases.files.loading import CaseLike, load_case
 from cases.text import read_bytes
+from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
 from gridpact.output.files import to_json, write_files
 from gridpact.results.base import FORMAT, plain
 from gridpact.results.operation import Operations
@@ -18,6 +19,7 @@ from hierarchy.rolling.smoothing import ORDERS
 from hierarchy.solving.options import Options, Settings
 
 
+@checks_keywords(store=NO_COALITIONS)
 def operate(
     case: CaseLike, strategy: str = "priority", *, seed: int = 0, **settings: Unpack[Settings]
 ) -> Operations:
@@ -31,6 +33,7 @@ def operate(
 class Controller(controller.Controller):
     """For live use: call `plan` at the start of each step, and `smooth` in each real-time step within it."""
 
+    @checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)
     def __init__(self, case: CaseLike, strategy: str = "priority", **settings: Unpack[Settings]) -> None:
         super().__init__(load_case(case), strategy, Options.of(settings))
 
@@ -45,6 +48,7 @@ class Controller(controller.Controller):
         write_files({Path(path): to_json(plain(document)).encode()})
 
     @classmethod
+    @checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)
     def load(cls, case: CaseLike, path: str | PathLike[str], **settings: Unpack[Settings]) -> Self:
         """A controller that goes on where a saved one stopped."""
         data = read_bytes(Path(path), 200)

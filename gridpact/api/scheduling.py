@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from allocation.rules import Sampling
 from cases.files.loading import CaseLike, load_case, with_layers
+from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
 from gridpact.results.choice import Asked
 from gridpact.results.decision import Decision
 from gridpact.results.models import Priorities
@@ -14,6 +15,7 @@ from hierarchy.layers.of_model import Goal, solve_goals
 from hierarchy.solving.options import Options, Settings
 
 
+@checks_keywords()
 def decide(
     case: CaseLike,
     *,
@@ -42,6 +44,7 @@ def decide(
     return replace(found, asked=Asked.of(case, allocate, sampling, options))
 
 
+@checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)
 def lexicographic(model: Any, goals: Sequence[Goal], **settings: Unpack[Settings]) -> Priorities:
     """Optimise the goals of any linear Pyomo model in order, and leave the solution in its variables."""
     return Priorities.of(solve_goals(model, goals, Options.of(settings)))

@@ -12,6 +12,7 @@ from cases.errors import InputError
 from cases.files.calendar import Calendar
 from cases.files.loading import CaseLike
 from cases.horizon import parse_moment
+from gridpact.keywords import checks_keywords
 from gridpact.output.files import to_json, write_files
 from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
 from gridpact.results.settlement import Settlement
@@ -41,6 +42,7 @@ class _Folder:
             write_files({self.folder / f"{day}.json": to_json({"format": FORMAT} | settled).encode()})
 
 
+@checks_keywords(store="it keeps whole days instead of coalitions. Name a folder for them with out.")
 def settle(
     case: CaseLike,
     first: date | str,

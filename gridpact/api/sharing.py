@@ -19,6 +19,7 @@ from cases.errors import InputError
 from cases.files.coalition_table import read_coalition_table
 from cases.files.loading import CaseLike, load_case
 from gridpact.api.oracles import ImportedOracle
+from gridpact.keywords import checks_keywords
 from gridpact.results.allocation import Allocation
 from gridpact.results.coalitions import Coalitions
 from hierarchy.coalitions.oracle import CoalitionCosts
@@ -33,6 +34,7 @@ TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".zip", ".gz")
 def _public(rule: Callable[Arguments, result.Allocation]) -> Callable[Arguments, Allocation]:
     """The same rule, with a result that can be shown and saved."""
 
+    @checks_keywords()
     @wraps(rule)
     def public_rule(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Allocation:
         return Allocation.of(rule(*args, **kwargs))
@@ -50,12 +52,14 @@ equal_satisfaction = _public(fractions.equal_satisfaction)
 aumann_shapley = _public(along_the_ray.aumann_shapley)
 
 
+@checks_keywords()
 def coalition_costs(case: CaseLike, **settings: Unpack[Settings]) -> CoalitionCosts:
     """The cost oracle of a case: call it with members to get their least cost on their own."""
     options = Options.of(settings)
     return CoalitionCosts(compile_case(load_case(case)), options)
 
 
+@checks_keywords()
 def coalitions(
     case: CaseLike, groups: Iterable[Iterable[str]] | None = None, **settings: Unpack[Settings]
 ) -> Coalitions:
@@ -73,6 +77,7 @@ def coalitions(
     return Coalitions(case, named, costs.values(map(frozenset, named)), costs.solves, (*case.notes, *costs.notes))
 
 
+@checks_keywords()
 def allocate(
     source: CaseLike | None = None,
     method: str = "auto",
@@ -119,6 +124,10 @@ def _game(
         raise InputError(
             "A store is keyed by the content of a case, so it cannot serve a table or an oracle. Omit it."
         )
+    if options.cluster and is_table:
+        raise InputError("A table holds its values already, so a cluster has nothing to do. Omit it.")
+    if decimal is not None and not is_table:
+        raise InputError("The decimal mark is that of a coalition table. Omit it, or set decimal: in the case.")
     if source is None:
         return players or (), ImportedOracle(str(oracle), options), ()
     if is_table:

@@ -8,6 +8,7 @@ from cases.errors import InputError
 from cases.files.loading import CaseLike, build_case, load_case
 from cases.files.variants import KEY, in_variant, variant_names
 from cases.schema.case import Case
+from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
 from gridpact.results.comparison import Comparison
 from gridpact.results.power_flow import PowerFlow
 from gridpact.results.replay import Replay
@@ -26,11 +27,14 @@ _UNCORRECTED = (
 )
 
 
+@checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)
 def powerflow(
     case: CaseLike, schedule: Schedule | None = None, *, ac: bool = False, **settings: Unpack[Settings]
 ) -> PowerFlow:
     """The AC check of a schedule; by default, of the case's own decision. With `ac`, that is corrected first."""
     case, options = load_case(case), Options.of(settings)
+    if schedule is not None and ac:
+        raise InputError("powerflow can correct only the case's own decision. Leave out the schedule, or ac.")
     if schedule is not None:
         return PowerFlow.of(ac_check.check(case, audit(case, schedule)))
     compiled = compile_case(case, objectives_of(case))
@@ -42,6 +46,7 @@ def powerflow(
     return PowerFlow.of(replace(found, notes=(*case.notes, *course.notes, *found.notes, *cause)))
 
 
+@checks_keywords(store=NO_COALITIONS)
 def compare(case: CaseLike, *, outages: bool = False, **settings: Unpack[Settings]) -> Comparison:
     """The cheapest schedule of each variant of a case, or with each line tripped in turn."""
     base = load_case(case)
@@ -58,6 +63,7 @@ def variants_of(case: Case) -> dict[str, Case]:
     return cases if any(not case.document.content[KEY][name] for name in names) else {"base": case} | cases
 
 
+@checks_keywords(store=NO_COALITIONS)
 def replay(
     case: CaseLike,
     schedules: Mapping[str, Schedule] | None = None,

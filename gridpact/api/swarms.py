@@ -4,10 +4,12 @@ from typing import Any
 
 from cases.errors import InputError, quoted
 from cases.files.loading import CaseLike, load_case
+from gridpact.keywords import checks_keywords
 from objectives.audit import cost_of
 from objectives.schedule import Schedule
 
 
+@checks_keywords()
 def epps(pop_size: int = 100) -> Any:
     """The evolutionary predator and prey strategy, as a pymoo algorithm for any problem with one objective."""
     from hierarchy.swarms.epps import EPPS
@@ -15,6 +17,7 @@ def epps(pop_size: int = 100) -> Any:
     return EPPS(pop_size)
 
 
+@checks_keywords()
 def swarm_schedule(
     case: CaseLike, algorithm: Any = "epps", *, evaluations: int = 20_000, seed: int = 0
 ) -> tuple[Schedule, float]:

@@ -7,6 +7,7 @@ from typing import Self
 import pandas as pd
 
 from allocation.rules import Sampling
+from gridpact.keywords import checks_keywords
 from gridpact.output import charts
 from gridpact.output.elements import Chart, Document, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
@@ -29,6 +30,7 @@ class Front(of_case.Front, Result):
     shares: Decision | None = field(default=None, repr=False)
     """Any point with its bills. It is found only for a report."""
 
+    @checks_keywords()
     def point(
         self,
         row: int,

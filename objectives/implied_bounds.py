@@ -24,7 +24,7 @@ from cases.parts.generator import Generator
 from cases.parts.grid import Grid
 from cases.parts.source import Source
 from cases.schema.case import Case
-from objectives.inventory import Part, parts_of_kind
+from objectives.inventory import PartEntry, parts_of_kind
 
 MARGIN = 10.0
 """A bound that stands in for a rating is this far above any real flow, so that it sets no dual price."""
@@ -96,7 +96,7 @@ class ImpliedBounds:
         stated_kw += [source.spec.power_kw.max() for source in parts_of_kind(self.case, Source)]
         return _ARTIFICIAL_BOUND_TIMES_PEAK * (1 + float(sum(stated_kw)))
 
-    def generator_kw(self, part: Part[Generator]) -> float:
+    def generator_kw(self, part: PartEntry[Generator]) -> float:
         """A generator's rating, or less if nothing could take that much from it."""
         unit = part.spec
         # Cutting an output off at one level keeps its ramps, if that level is above its minimum and its start.
@@ -116,7 +116,7 @@ class ImpliedBounds:
             )
         return limit_kw
 
-    def grid_kw(self, part: Part[Grid]) -> tuple[np.ndarray, np.ndarray]:
+    def grid_kw(self, part: PartEntry[Grid]) -> tuple[np.ndarray, np.ndarray]:
         """The most that is worth importing and exporting at a connection's bus, in each step.
 
         A bus never imports and exports at once, so only connections at other buses can pass power on. With

@@ -32,8 +32,8 @@ Spec = TypeVar("Spec", bound=AnySpec, covariant=True)
 
 
 @dataclass(frozen=True)
-class Part(Generic[Spec]):
-    """A load, a connection, an asset or a line."""
+class PartEntry(Generic[Spec]):
+    """A load, a connection, an asset or a line, as the case lists it. It has no equations: `Part` adds those."""
 
     member: str
     """Whose columns of the schedule it has: a member's, or those of a shared group such as `links`."""
@@ -53,38 +53,42 @@ class Part(Generic[Spec]):
         return f"{self.member}.{self.name}"
 
 
-def load_weights(load: Part[Microgrid]) -> dict[str, float]:
+def load_weights(load: PartEntry[Microgrid]) -> dict[str, float]:
     """The share of a load at each of its buses."""
     return load.spec.load_shares if len(load.buses) > 1 else {load.bus: 1.0}
 
 
-def parts_of_kind(case: Case, kind: type[Spec]) -> list[Part[Spec]]:
+def parts_of_kind(case: Case, kind: type[Spec]) -> list[PartEntry[Spec]]:
     """The parts whose section is of this class."""
-    return [cast(Part[Spec], part) for part in parts_of(case) if isinstance(part.spec, kind)]
+    return [cast(PartEntry[Spec], part) for part in parts_of(case) if isinstance(part.spec, kind)]
 
 
-def parts_of(case: Case) -> list[Part[AnySpec]]:
+def parts_of(case: Case) -> list[PartEntry[AnySpec]]:
     """Every part of the case, member by member, then the shared ones."""
     bus_of = {member: bus for bus, members in case.buses.items() for member in members}
-    parts: list[Part[AnySpec]] = []
+    parts: list[PartEntry[AnySpec]] = []
     for member, microgrid in case.microgrids.items():
         if microgrid.metered and microgrid.grid:
-            parts.append(Part(member, "grid", microgrid.grid, (), (member,)))
+            parts.append(PartEntry(member, "grid", microgrid.grid, (), (member,)))
             continue
-        parts.append(Part(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,)))
+        parts.append(
+            PartEntry(member, "load", microgrid, tuple(microgrid.load_by_bus) or (bus_of[member],), (member,))
+        )
         specs = [("grid", microgrid.grid), *microgrid.assets.items()]
         parts += [
-            Part(member, name, spec, (getattr(spec, "bus", None) or bus_of[member],), (member,))
+            PartEntry(member, name, spec, (getattr(spec, "bus", None) or bus_of[member],), (member,))
             for name, spec in specs
             if spec is not None
         ]
     for name, truck in case.trucks.items():
         served = [station for station in truck.stations if station in bus_of]
-        parts += [Part(s, name, Dock(truck), (bus_of[s],), tuple(dict.fromkeys((truck.owner, s)))) for s in served]
-        parts.append(Part("trucks", name, truck, (), (truck.owner,)))
+        parts += [
+            PartEntry(s, name, Dock(truck), (bus_of[s],), tuple(dict.fromkeys((truck.owner, s)))) for s in served
+        ]
+        parts.append(PartEntry("trucks", name, truck, (), (truck.owner,)))
     if case.network:
-        parts.append(Part("network", "lines", case.network, tuple(case.network.buses), ()))
+        parts.append(PartEntry("network", "lines", case.network, tuple(case.network.buses), ()))
     return parts + [
-        Part(LINKS, name, link, tuple(bus_of[end] for end in link.between), link.between)
+        PartEntry(LINKS, name, link, tuple(bus_of[end] for end in link.between), link.between)
         for name, link in case.named_links.items()
     ]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 Key = tuple[str, str, str]
 FIRST_STAGE = ("on", "station")
@@ -25,7 +25,7 @@ class Schedule:
         self.scenarios = list(scenarios)
         """For a two-stage schedule, that of each scenario. The columns are then their mean."""
 
-    def of(self, part: Part, quantity: str) -> np.ndarray:
+    def of(self, part: PartEntry, quantity: str) -> np.ndarray:
         """One quantity of one part."""
         return self.columns[part.member, part.name, quantity]
 

@@ -13,7 +13,7 @@ from cases.schema.case import Case
 from hierarchy.solving.compiler import Compiler, modelling
 from hierarchy.solving.program import ArtificialBounds, ComplementarityPairs, Program, Sparse
 from objectives.audit import audit, cost_of
-from objectives.inventory import AnySpec, Part, parts_of
+from objectives.inventory import AnySpec, PartEntry, parts_of
 from objectives.loops import cancel_loops
 from objectives.matching import spread_ties
 from objectives.model import Model, build_model
@@ -37,7 +37,7 @@ class CompiledCase:
 
     case: Case
     program: Program
-    parts: list[Part[AnySpec]]
+    parts: list[PartEntry[AnySpec]]
     part_of_row: np.ndarray
     part_of_column: np.ndarray
     seldom_binding: np.ndarray

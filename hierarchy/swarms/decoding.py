@@ -17,7 +17,7 @@ from cases.parts.microgrid import Microgrid
 from cases.parts.source import Pv, Renewable, Source, Wind
 from cases.parts.truck import Truck
 from cases.schema.case import Case
-from objectives.inventory import Dock, Part
+from objectives.inventory import Dock, PartEntry
 from objectives.risk import RiskCost
 from objectives.schedule import Key
 
@@ -25,7 +25,7 @@ from objectives.schedule import Key
 class Decoding:
     """The schedules, costs and violations of some genomes. Arrays are by genome and step."""
 
-    def __init__(self, case: Case, parts: Sequence[Part], genomes: np.ndarray) -> None:
+    def __init__(self, case: Case, parts: Sequence[PartEntry], genomes: np.ndarray) -> None:
         self.case, shape = case, (len(genomes), case.time.count)
         self._tracks = iter(np.moveaxis(genomes.reshape(shape[0], -1, shape[1]), 1, 0))
         self.need_kw = {name: np.zeros(shape) + microgrid.load_kw for name, microgrid in case.microgrids.items()}
@@ -42,7 +42,7 @@ class Decoding:
             self._balance(member)
         self.cost = case.time.step_h * self.rate.sum(axis=1) + sum(t.labour_cost for t in case.trucks.values())
 
-    def source(self, part: Part[Source]) -> None:
+    def source(self, part: PartEntry[Source]) -> None:
         """A share of what it may give."""
         source, genes = part.spec, next(self._tracks)
         risk = RiskCost.of(source) if source.risk else None
@@ -50,7 +50,7 @@ class Decoding:
         self.rate += source.cost_per_kwh * output + source.wear_cost_per_h + (risk(output) if risk else 0)
         self._give(part, output)
 
-    def generator(self, part: Part[Generator]) -> None:
+    def generator(self, part: PartEntry[Generator]) -> None:
         """A share of its range."""
         unit, grid = part.spec, self.case.microgrids[part.member].grid
         output = self._ramped(unit, next(self._tracks), self.need_kw[part.member], grid)
@@ -59,7 +59,7 @@ class Decoding:
             self.columns[part.member, part.name, "on"] = np.ones(output.shape)
         self._give(part, output)
 
-    def link(self, part: Part[Link]) -> None:
+    def link(self, part: PartEntry[Link]) -> None:
         """Cubed, so that small trades get most of the range."""
         flow = self.columns[part.member, part.name, "flow_kw"] = (
             2 * next(self._tracks) - 1
@@ -67,19 +67,19 @@ class Decoding:
         self.need_kw[part.spec.between[0]] += flow
         self.need_kw[part.spec.between[1]] -= flow
 
-    def battery(self, part: Part[Battery]) -> None:
+    def battery(self, part: PartEntry[Battery]) -> None:
         """A store that is always at its owner's."""
         genes = next(self._tracks)
         self._store(part, genes, np.ones(genes.shape), [part.member])
 
-    def truck(self, part: Part[Truck]) -> None:
+    def truck(self, part: PartEntry[Truck]) -> None:
         """A store, and its route."""
         truck, genes, route = part.spec, next(self._tracks), next(self._tracks)
         station = self.columns[part.member, part.name, "station"] = self._route(truck, route)
         throughput_kw = self._store(part, genes, station, truck.stations)
         self.rate += truck.service_cost_per_kwh * throughput_kw
 
-    def _give(self, part: Part, output_kw: np.ndarray) -> None:
+    def _give(self, part: PartEntry, output_kw: np.ndarray) -> None:
         self.columns[part.member, part.name, "output_kw"] = output_kw
         self.need_kw[part.member] -= output_kw
 
@@ -112,7 +112,9 @@ class Decoding:
             output[:, t] = np.clip(output[:, t], output[:, t - 1] - fall, output[:, t - 1] + rise)
         return output
 
-    def _store(self, part: Part[Battery], genes: np.ndarray, station: np.ndarray, members: list[str]) -> np.ndarray:
+    def _store(
+        self, part: PartEntry[Battery], genes: np.ndarray, station: np.ndarray, members: list[str]
+    ) -> np.ndarray:
         """Charge as the genes wish, within what still lets the store end as it must. Gives the power in or out."""
         store, step_h = part.spec, self.case.time.step_h
         most_in, most_out = store.limits_kw(step_h)

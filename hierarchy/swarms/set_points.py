@@ -13,11 +13,11 @@ from cases.schema.case import Case
 from hierarchy.solving.errors import SolverError
 from hierarchy.swarms.decoding import GENES, Decoding
 from objectives.audit import audit
-from objectives.inventory import Part, parts_of
+from objectives.inventory import PartEntry, parts_of
 from objectives.schedule import Schedule
 
 
-def _is_supported(part: Part) -> bool:
+def _is_supported(part: PartEntry) -> bool:
     genes = GENES.get(type(part.spec))
     return genes is not None and genes.takes(part.spec)
 

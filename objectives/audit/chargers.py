@@ -4,17 +4,17 @@ import numpy as np
 
 from cases.parts.charger import Charger
 from objectives.audit.findings import Findings
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 
-def check_charger(part: Part[Charger], found: Findings) -> None:
+def check_charger(part: PartEntry[Charger], found: Findings) -> None:
     """Every car gets what is due, unless that is only a target, and no power goes anywhere else."""
     lacks_kwh = serve_evs(part, found)
     if not found.case.is_rolling:
         found.equal(part, "the energy that a car needs", lacks_kwh, 0)
 
 
-def serve_evs(part: Part[Charger], found: Findings) -> np.ndarray:
+def serve_evs(part: PartEntry[Charger], found: Findings) -> np.ndarray:
     """Hand the power to the cars in the order of their arrival. Gives what each lacks, at its last step."""
     charger, power = part.spec, found.schedule.of(part, "demand_kw")
     edges = charger.visits.edges_s(found.case.time)

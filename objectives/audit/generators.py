@@ -5,10 +5,10 @@ import numpy as np
 from cases.parts.generator import Chp, Generator
 from objectives.audit.findings import Findings
 from objectives.curves import chords
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 
-def check_generator(part: Part[Generator], found: Findings) -> None:
+def check_generator(part: PartEntry[Generator], found: Findings) -> None:
     """Range, ramps, running times and the true cost."""
     unit = part.spec
     output, before = found.schedule.of(part, "output_kw"), unit.state

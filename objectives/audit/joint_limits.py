@@ -6,13 +6,13 @@ import numpy as np
 
 from cases.parts.microgrid import Microgrid
 from objectives.audit.findings import Findings
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 _FED = ("output_kw", "discharge_kw")
 _DRAWN = ("charge_kw", "demand_kw", "power_kw")
 
 
-def check_joint_limits(member: Part[Microgrid], found: Findings) -> None:
+def check_joint_limits(member: PartEntry[Microgrid], found: Findings) -> None:
     """Inverters, and batteries that keep to the member's own sources or load."""
     microgrid, nothing = member.spec, np.zeros(found.case.time.count)
 

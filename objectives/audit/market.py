@@ -11,7 +11,7 @@ from cases.schema.case import Case
 from objectives.audit import AuditError, audit
 from objectives.audit.findings import Findings
 from objectives.audit.rules import RULES
-from objectives.inventory import Part, parts_of, parts_of_kind
+from objectives.inventory import PartEntry, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 
 _KINDS: dict[type, str] = {Generator: "generator_cost", Chp: "chp_cost"}
@@ -78,7 +78,7 @@ def audit_market(case: Case, schedule: Schedule, rule: str, profits: np.ndarray 
     return books
 
 
-def _marginal_cost(part: Part[Generator], schedule: Schedule) -> np.ndarray:
+def _marginal_cost(part: PartEntry[Generator], schedule: Schedule) -> np.ndarray:
     """A central difference, which is exact for a quadratic."""
     unit, output = part.spec, schedule.of(part, "output_kw")
     above, below = (unit.running_cost(output + kw) + unit.heat_cost(output + kw) for kw in (1, -1))

@@ -5,10 +5,10 @@ import numpy as np
 from cases.parts.grid import Grid, MeteredGrid
 from objectives.audit.findings import Findings
 from objectives.curves import square_error
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 
-def check_grid(part: Part[Grid], found: Findings) -> None:
+def check_grid(part: PartEntry[Grid], found: Findings) -> None:
     """A connection whose power is planned."""
     imports, exports = (found.schedule.of(part, name) for name in ("import_kw", "export_kw"))
     found.within(part, "the import limit", imports, 0, part.spec.import_kw)
@@ -27,7 +27,7 @@ def check_grid(part: Part[Grid], found: Findings) -> None:
         found.allow(weights @ square_error(np.sqrt(changes_kw2)))
 
 
-def check_metered(part: Part[MeteredGrid], found: Findings) -> None:
+def check_metered(part: PartEntry[MeteredGrid], found: Findings) -> None:
     """A connection whose power was measured."""
     metered = found.case.microgrids[part.member].metered
     assert metered is not None
@@ -60,7 +60,7 @@ def grid_changes_kw2(grid: Grid, bought: np.ndarray, sold: np.ndarray) -> np.nda
     return np.diff(bought, prepend=before[0]) ** 2 + np.diff(sold, prepend=before[1]) ** 2
 
 
-def _bill(part: Part[Grid], found: Findings, imports: np.ndarray, exports: np.ndarray) -> None:
+def _bill(part: PartEntry[Grid], found: Findings, imports: np.ndarray, exports: np.ndarray) -> None:
     buy, sell = found.case.prices(part.spec)
     found.pay(part.member, "trade", buy, imports)
     found.pay(part.member, "trade", sell, -exports)

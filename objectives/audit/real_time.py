@@ -23,7 +23,7 @@ from objectives.audit.findings import TOLERANCE, Findings
 from objectives.audit.generators import check_generator
 from objectives.audit.joint_limits import check_joint_limits
 from objectives.audit.meters import check_matching, demand_charges, grid_changes_kw2
-from objectives.inventory import Part, parts_of, parts_of_kind
+from objectives.inventory import PartEntry, parts_of, parts_of_kind
 from objectives.schedule import Schedule
 
 COSTS = ("pv", "wind", "battery", "supercapacitor", "diesel", "grid", "fluctuation", "renewable", "shedding")
@@ -66,7 +66,7 @@ def audit_operation(
     return costs, float(np.sqrt(found.changes_kw2 / real.time.count))
 
 
-def _load(part: Part[Microgrid], found: Operated) -> None:
+def _load(part: PartEntry[Microgrid], found: Operated) -> None:
     demand, shed, spilled = (found.schedule.of(part, name) for name in ("demand_kw", "shed_kw", "spilled_kw"))
     forecast_kw = found.coarse.case.microgrids[part.member].load_kw
     shiftable = part.spec.shiftable_share * np.repeat(forecast_kw, found.stride)
@@ -84,7 +84,7 @@ def never_made_up_kwh(real: Case, done: Schedule) -> float:
     return sum(kwh for kwh in by_day_kwh if kwh > TOLERANCE)
 
 
-def _source(part: Part[Source], found: Operated) -> None:
+def _source(part: PartEntry[Source], found: Operated) -> None:
     source, output = part.spec, found.schedule.of(part, "output_kw")
     found.renewable_kw[part.member] += output
     found.injections_kw[part.bus].append(output)
@@ -93,7 +93,7 @@ def _source(part: Part[Source], found: Operated) -> None:
     found.spent[kind] += found.step_h * (source.wear_cost_per_h * len(output) + source.cost_per_kwh * output.sum())
 
 
-def _generator(part: Part[Generator], found: Operated) -> None:
+def _generator(part: PartEntry[Generator], found: Operated) -> None:
     planned: Any = found.coarse.case.microgrids[part.member].assets[part.name]
     check_generator(replace(part, spec=planned), found.coarse)
     output, held = found.schedule.of(part, "output_kw"), found.coarse.schedule.of(part, "output_kw")
@@ -101,7 +101,7 @@ def _generator(part: Part[Generator], found: Operated) -> None:
     found.injections_kw[part.bus].append(output)
 
 
-def _battery(part: Part[Battery], found: Operated) -> None:
+def _battery(part: PartEntry[Battery], found: Operated) -> None:
     battery = part.spec
     band, rates = (battery.min_kwh, battery.top_kwh), (battery.charge_kw, battery.discharge_kw)
     efficiencies = battery.charge_efficiency, battery.discharge_efficiency
@@ -112,7 +112,7 @@ def _battery(part: Part[Battery], found: Operated) -> None:
     )
 
 
-def _supercapacitor(part: Part[Supercapacitor], found: Operated) -> None:
+def _supercapacitor(part: PartEntry[Supercapacitor], found: Operated) -> None:
     store = part.spec
     start, low, high = (
         store.capacity_kwh * share for share in (store.best_share, store.min_share, store.max_share)
@@ -121,21 +121,21 @@ def _supercapacitor(part: Part[Supercapacitor], found: Operated) -> None:
     found.spent["supercapacitor"] += found.step_h * store.wear_cost_per_h * np.count_nonzero(flow > _AT_REST_KW)
 
 
-def _link(part: Part[Link], found: Operated) -> None:
+def _link(part: PartEntry[Link], found: Operated) -> None:
     flow = found.schedule.of(part, "flow_kw")
     found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
     found.injections_kw[part.buses[0]].append(-flow)
     found.injections_kw[part.buses[1]].append(flow)
 
 
-def _grid(part: Part[Grid], found: Operated) -> None:
+def _grid(part: PartEntry[Grid], found: Operated) -> None:
     imports, exports = found.schedule.of(part, "import_kw"), found.schedule.of(part, "export_kw")
     found.within(part, "the grid's limits", imports - exports, -part.spec.export_kw, part.spec.import_kw)
     found.injections_kw[part.bus] += [imports, -exports]
     _bill(part, found, imports, exports)
 
 
-def _metered(part: Part[MeteredGrid], found: Operated) -> None:
+def _metered(part: PartEntry[MeteredGrid], found: Operated) -> None:
     metered = found.case.microgrids[part.member].metered
     assert metered is not None
     for name, measured in zip(("import_kw", "export_kw"), metered.flows_kw, strict=True):
@@ -143,7 +143,7 @@ def _metered(part: Part[MeteredGrid], found: Operated) -> None:
     _bill(part, found, *metered.flows_kw)
 
 
-def _bill(part: Part[Grid], found: Operated, imports: np.ndarray, exports: np.ndarray) -> None:
+def _bill(part: PartEntry[Grid], found: Operated, imports: np.ndarray, exports: np.ndarray) -> None:
     grid, (buy, sell), bought, sold = part.spec, found.case.prices(part.spec), imports, exports
     if sharing := found.case.sharing:
         received, given = found.schedule.of(part, "received_kw"), found.schedule.of(part, "given_kw")
@@ -188,7 +188,7 @@ def _check_least_cost_matching(found: Operated) -> None:
 
 
 def _store(
-    part: Part[Battery | Supercapacitor],
+    part: PartEntry[Battery | Supercapacitor],
     found: Findings,
     start_kwh: float,
     band: tuple[float, float],
@@ -210,7 +210,7 @@ def _store(
     return charge + discharge
 
 
-def _room(part: Part[Thermal], found: Operated) -> None:
+def _room(part: PartEntry[Thermal], found: Operated) -> None:
     room = part.spec
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))
     found.within(part, "the power limit", power, 0, room.max_kw)
@@ -231,7 +231,7 @@ def _room(part: Part[Thermal], found: Operated) -> None:
     found.injections_kw[part.bus].append(-power)
 
 
-def _charger(part: Part[Charger], found: Operated) -> None:
+def _charger(part: PartEntry[Charger], found: Operated) -> None:
     """A car may go short only if, as it left, the charger or the connections had no more to give."""
     lacks_kwh, power = serve_evs(part, found), found.schedule.of(part, "demand_kw")
     edges = part.spec.visits.edges_s(found.case.time)
@@ -252,7 +252,7 @@ def _spare_import_kw(bus: str, found: Findings) -> np.ndarray:
     return spare_kw
 
 
-REAL_TIME_RULES: dict[type, Callable[[Part, Operated], None]] = {
+REAL_TIME_RULES: dict[type, Callable[[PartEntry, Operated], None]] = {
     Microgrid: _load,
     Grid: _grid,
     MeteredGrid: _metered,

@@ -21,11 +21,11 @@ from objectives.audit.generators import check_generator
 from objectives.audit.joint_limits import check_joint_limits
 from objectives.audit.meters import check_grid, check_metered
 from objectives.audit.storage import check_battery, check_dock, check_thermal, check_truck
-from objectives.inventory import Dock, Part, load_weights
+from objectives.inventory import Dock, PartEntry, load_weights
 from objectives.risk import RiskCost
 
 
-def _load(part: Part[Microgrid], found: Findings) -> None:
+def _load(part: PartEntry[Microgrid], found: Findings) -> None:
     load, share, shed_cost = part.spec.load_kw, part.spec.shiftable_share, found.case.shed_cost_per_kwh
     demand, shed = (found.schedule.of(part, name) for name in ("demand_kw", "shed_kw"))
     found.within(part, "the shiftable share", demand, (1 - share) * load, (1 + share) * load)
@@ -45,7 +45,7 @@ def _load(part: Part[Microgrid], found: Findings) -> None:
         found.reserves_kw[found.case.reserve_area(part.bus)] -= part.spec.reserve_kw
 
 
-def _renewable(part: Part[Source], found: Findings) -> None:
+def _renewable(part: PartEntry[Source], found: Findings) -> None:
     source, output = part.spec, found.schedule.of(part, "output_kw")
     if source.risk:
         risk = RiskCost.of(source)
@@ -59,7 +59,7 @@ def _renewable(part: Part[Source], found: Findings) -> None:
     found.pay(part.member, "fixed", source.wear_cost_per_h, len(output))
 
 
-def _network(part: Part[Network], found: Findings) -> None:
+def _network(part: PartEntry[Network], found: Findings) -> None:
     network = part.spec
     branches, index = network.branches, {bus: number for number, bus in enumerate(part.buses)}
     flows = np.array([found.schedule.columns[part.member, name, "flow_kw"] for name in branches])
@@ -79,7 +79,7 @@ def _network(part: Part[Network], found: Findings) -> None:
             found.injections_kw[bus].append(-values)
 
 
-def _link(part: Part[Link], found: Findings) -> None:
+def _link(part: PartEntry[Link], found: Findings) -> None:
     flow = found.schedule.of(part, "flow_kw")
     found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
     found.injections_kw[part.buses[0]].append(-flow)
@@ -88,7 +88,7 @@ def _link(part: Part[Link], found: Findings) -> None:
         found.pay(member, "trade", part.spec.price, -sold)
 
 
-RULES: dict[type, Callable[[Part, Findings], None]] = {
+RULES: dict[type, Callable[[PartEntry, Findings], None]] = {
     **dict.fromkeys((Microgrid, RunningMicrogrid), _load),
     Grid: check_grid,
     MeteredGrid: check_metered,

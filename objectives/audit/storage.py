@@ -6,10 +6,10 @@ from cases.parts.battery import Battery
 from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
 from objectives.audit.findings import Findings
-from objectives.inventory import Dock, Part
+from objectives.inventory import Dock, PartEntry
 
 
-def _check_store(part: Part[Battery], found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:
+def _check_store(part: PartEntry[Battery], found: Findings, charge: np.ndarray, discharge: np.ndarray) -> None:
     battery = part.spec
     energy = found.schedule.of(part, "energy_kwh")
     found.within(part, "the charging limit", charge, 0, battery.charge_kw)
@@ -25,7 +25,7 @@ def _check_store(part: Part[Battery], found: Findings, charge: np.ndarray, disch
         found.equal(part, "the final energy", energy, np.append(energy[:-1], battery.end_kwh))
 
 
-def check_battery(part: Part[Battery], found: Findings) -> None:
+def check_battery(part: PartEntry[Battery], found: Findings) -> None:
     """Limits, energy, and the true cost of wear."""
     battery = part.spec
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
@@ -44,7 +44,7 @@ def check_battery(part: Part[Battery], found: Findings) -> None:
             )
 
 
-def check_dock(part: Part[Dock], found: Findings) -> None:
+def check_dock(part: PartEntry[Dock], found: Findings) -> None:
     """A truck works only where it is parked, and that station pays for the service."""
     charge, discharge = (found.schedule.of(part, name) for name in ("charge_kw", "discharge_kw"))
     truck = part.spec.truck
@@ -57,7 +57,7 @@ def check_dock(part: Part[Dock], found: Findings) -> None:
     found.pay(part.member, "storage", part.spec.cost_per_kwh, charge + discharge)
 
 
-def check_truck(part: Part[Truck], found: Findings) -> None:
+def check_truck(part: PartEntry[Truck], found: Findings) -> None:
     """Every move takes its travel time, from the first station to the last."""
     truck = part.spec
     numbers, stations, count = found.schedule.of(part, "station"), truck.stations, found.case.time.count
@@ -83,7 +83,7 @@ def check_truck(part: Part[Truck], found: Findings) -> None:
     found.pay(truck.owner, "fixed", truck.labour_cost / found.step_h, 1)
 
 
-def check_thermal(part: Part[Thermal], found: Findings) -> None:
+def check_thermal(part: PartEntry[Thermal], found: Findings) -> None:
     """The temperature follows from the power, and keeps its band unless it starts outside or that is a target."""
     room = part.spec
     power, indoor = (found.schedule.of(part, name) for name in ("power_kw", "indoor_c"))

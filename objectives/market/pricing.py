@@ -9,7 +9,7 @@ import numpy as np
 from cases.parts.generator import Generator
 from cases.schema.case import Case
 from objectives.implied_bounds import ImpliedBounds
-from objectives.inventory import Part, parts_of_kind
+from objectives.inventory import PartEntry, parts_of_kind
 from objectives.parts import modelled_parts
 from objectives.schedule import Schedule
 
@@ -53,7 +53,7 @@ class Market:
         self.case, self.rules, self.step_h = case, case.market, case.time.step_h
         parts, place = parts_of_kind(case, Generator), {member: index for index, member in enumerate(case.members)}
         owned = [[p for p in parts if p.member == member] for member in place]
-        self.units: dict[tuple[int, int], Part[Generator]] = {
+        self.units: dict[tuple[int, int], PartEntry[Generator]] = {
             (i, k): part for i, own in enumerate(owned) for k, part in enumerate(own)
         }
         self.unit_counts = np.array([len(own) for own in owned])

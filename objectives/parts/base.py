@@ -13,7 +13,7 @@ from cases.errors import InputError
 from cases.horizon import Horizon
 from cases.schema.case import Case
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.inventory import Part, Spec
+from objectives.inventory import PartEntry, Spec
 from objectives.parts.frame import Frame, Reported
 from objectives.parts.real_time import Moment, Response, Role
 from objectives.schedule import Schedule
@@ -67,7 +67,7 @@ class Contribution(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ModelledPart(Part[Spec], ABC, Generic[Spec, OwnState]):
+class ModelledPart(PartEntry[Spec], ABC, Generic[Spec, OwnState]):
     """A part within its case. Each kind is a subclass in a module of its own."""
 
     case: Case = field(repr=False)

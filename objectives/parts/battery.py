@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from cases.parts.battery import Battery, RunningBattery
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Relation, Reported, Slack, StorageFlows, Term, bounded, outside_band
 from objectives.parts.real_time import Role
@@ -117,7 +117,7 @@ class BatteryPart(StorePart[Battery]):
 
 
 def store_energy(
-    block: pyo.Block, part: Part[Battery], frame: Frame, charge_kw: Any, discharge_kw: Any
+    block: pyo.Block, part: PartEntry[Battery], frame: Frame, charge_kw: Any, discharge_kw: Any
 ) -> list[Term]:
     """Add the energy on the N+1 edges of the N steps, and give it at each step's end."""
     battery = part.spec
@@ -147,7 +147,7 @@ def store_energy(
 
 
 def _bound_simultaneous_charging(
-    block: pyo.Block, part: Part[Battery], frame: Frame, limits_kw: tuple[float, float]
+    block: pyo.Block, part: PartEntry[Battery], frame: Frame, limits_kw: tuple[float, float]
 ) -> None:
     """The convex hull of "never both ways" for each step in which losing energy, or passing it on, may pay.
 
@@ -225,7 +225,7 @@ def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_k
     block.outside_kwh = pyo.Expression(expr=pyo.quicksum(kwh[t] for kwh, *_ in distances for t in frame.steps))
 
 
-def _allow_sinking(block: pyo.Block, part: Part[Battery], frame: Frame, energy_kwh: list[Term]) -> None:
+def _allow_sinking(block: pyo.Block, part: PartEntry[Battery], frame: Frame, energy_kwh: list[Term]) -> None:
     outside_band(block, frame, energy_kwh, part.spec.min_kwh, part.spec.top_kwh)
     cause = (
         "{} sinks {:.3g} kWh below min_kwh by self-discharge after the step at {}. Lower min_kwh, or let it charge."
@@ -234,7 +234,7 @@ def _allow_sinking(block: pyo.Block, part: Part[Battery], frame: Frame, energy_k
     frame.slacks.append(Slack(block.outside, _BLAME, part, lambda t, kwh: cause.format(part, kwh, label(t))))
 
 
-def _allow_missing_the_end(block: pyo.Block, part: Part[Battery], frame: Frame) -> None:
+def _allow_missing_the_end(block: pyo.Block, part: PartEntry[Battery], frame: Frame) -> None:
     time, end_kwh = frame.case.time, part.spec.end_kwh
     block.missed_kwh = bounded(range(2), 0, np.inf)
     block.ends_as_told = pyo.Constraint(

@@ -15,7 +15,7 @@ import pyomo.core as pyo
 
 from cases.schema.case import Case
 from objectives.implied_bounds import ImpliedBounds
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 
 _STEERING = 50.0
 Relation = Any
@@ -46,7 +46,7 @@ class Slack:
 
     amounts: Any
     weight: float
-    part: Part
+    part: PartEntry
     explain: Callable[[int, float], str] | None = None
     """Puts a step and an amount into words. Without it, the amount is power missing at the part's bus."""
 
@@ -54,7 +54,7 @@ class Slack:
 class Capped(NamedTuple):
     """A variable whose bound is on trial, and the size that it may really reach."""
 
-    part: Part
+    part: PartEntry
     variable: Any
     ceiling: float
 
@@ -117,7 +117,7 @@ class Frame:
             pair.first_kw = max(pair.first_kw, first_kw[t])
             pair.second_kw = max(pair.second_kw, second_kw[t])
 
-    def cap(self, part: Part, power_kw: pyo.Var) -> None:
+    def cap(self, part: PartEntry, power_kw: pyo.Var) -> None:
         """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
         for variable in power_kw.values():
             most_kw = np.inf if variable.ub is None else variable.ub

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import pyomo.core as pyo
 
 from cases.parts.microgrid import Microgrid
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 from objectives.parts.frame import Frame, Relation, Slack, Term, bounded
 from objectives.parts.real_time import Counted, Lever, Limit, Response
 
@@ -15,7 +15,7 @@ _BLAME = 1e6
 _MOST_ROUNDS = 50
 
 
-def add_joint_limits(block: pyo.Block, member: Part[Microgrid], frame: Frame) -> None:
+def add_joint_limits(block: pyo.Block, member: PartEntry[Microgrid], frame: Frame) -> None:
     """The rows go into the member's own block, so they leave with it."""
     microgrid, steps = member.spec, frame.steps
 
@@ -52,7 +52,7 @@ def _injections(blocks: list[pyo.Block]) -> list[list[Term]]:
     return [list(block.injection_kw.values()) for block in blocks if block.component("injection_kw") is not None]
 
 
-def _allow_overload(block: pyo.Block, member: Part[Microgrid], frame: Frame) -> pyo.Var:
+def _allow_overload(block: pyo.Block, member: PartEntry[Microgrid], frame: Frame) -> pyo.Var:
     block.overload_kw = bounded(frame.steps, 0, math.inf)
     cause = "An inverter of {} is {:.6g} kW too small at {}. Raise its limit_kw, or take an asset off it."
     label = frame.case.time.label
@@ -62,7 +62,7 @@ def _allow_overload(block: pyo.Block, member: Part[Microgrid], frame: Frame) -> 
     return block.overload_kw
 
 
-def couple_levers(member: Part[Microgrid], responses: Mapping[str, Response]) -> None:
+def couple_levers(member: PartEntry[Microgrid], responses: Mapping[str, Response]) -> None:
     """The same limits in real time. Where actual powers break one, stores and sources give way."""
     microgrid = member.spec
 

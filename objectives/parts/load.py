@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.inventory import Part, load_weights
+from objectives.inventory import PartEntry, load_weights
 from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.joint_limits import add_joint_limits, couple_levers
@@ -174,7 +174,7 @@ def _aim_to_make_up(block: pyo.Block, moved_kwh: float) -> Term:
     return block.left_kwh / abs(moved_kwh)
 
 
-def _allow_breaking_rules(block: pyo.Block, part: Part[Microgrid], frame: Frame) -> pyo.Var:
+def _allow_breaking_rules(block: pyo.Block, part: PartEntry[Microgrid], frame: Frame) -> pyo.Var:
     """Reserve may lack, and power that must be made may be thrown away."""
     label = frame.case.time.label
     block.lacking_kw, block.surplus_kw = (bounded(frame.steps, 0, math.inf) for _ in range(2))

@@ -6,11 +6,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from cases.parts.grid import Grid
-from objectives.inventory import Part
+from objectives.inventory import PartEntry
 from objectives.parts.frame import Frame, Relation, Term, bounded
 
 
-def split_meter(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
+def split_meter(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:
     """The four flows of a planned meter. As sums of them, m and e need no rows for r ≤ m and g ≤ e."""
     steps, ratings_kw = frame.steps, (part.spec.import_kw, part.spec.export_kw)
     implied_kw = frame.bounds.grid_kw(part)
@@ -38,7 +38,7 @@ def add_shared_flows(block: pyo.Block, frame: Frame, imports_kw: Any, exports_kw
     block.given_kw = bounded(frame.steps, 0, np.where(frame.has_company, exports_kw, 0))
 
 
-def bound_arbitrage(block: pyo.Block, part: Part[Grid], frame: Frame) -> None:
+def bound_arbitrage(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:
     """Rows that limit importing and exporting at once, in the steps in which that would pay.
 
     Say that the meter imports for a share z of the step. Then m ≤ z·I and e ≤ (1 − z)·X, with I and X the most

@@ -12,7 +12,7 @@ from cases.schema.case import Case
 from objectives.implied_bounds import ImpliedBounds
 from objectives.inventory import parts_of
 from objectives.parts import modelled_parts
-from objectives.parts.base import ModelledPart
+from objectives.parts.base import Part
 from objectives.parts.frame import Frame, Relation, Term
 from objectives.schedule import Key
 
@@ -26,7 +26,7 @@ class Stage:
     probability: float
     frame: Frame
     root: pyo.Block
-    parts: list[ModelledPart]
+    parts: list[Part]
     reported: dict[Key, Any] = field(default_factory=dict)
 
     def terms(self, name: str) -> list[Any]:

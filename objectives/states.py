@@ -9,13 +9,13 @@ import numpy as np
 
 from cases.derived.scenarios import with_series
 from cases.schema.case import Case
-from objectives.parts import modelled_parts
-from objectives.parts.base import State
+from objectives.parts import stateful_parts
+from objectives.parts.stateful import State
 from objectives.parts.targets import NOTICEABLE
 from objectives.schedule import Schedule
 
 States = dict[str, State]
-"""Each part's own record, by member.part."""
+"""Each stateful part's own record, by member.part."""
 FlatStates = dict[str, float | None]
 """The same by member.part.quantity."""
 Value = TypeVar("Value")
@@ -23,14 +23,14 @@ Value = TypeVar("Value")
 
 def initial_states(case: Case) -> States:
     """The state before a case's first step."""
-    return {str(part): part.initial_state() for part in modelled_parts(case)}
+    return {str(part): part.initial_state() for part in stateful_parts(case)}
 
 
 def started_from(case: Case, states: States, plan: Mapping[str, Sequence[float]] | None = None) -> Case:
     """The case as it starts from these states. `plan` is what an earlier plan foresaw for it."""
     expected = by_part(plan or {})
     changes: dict[int, dict[tuple[str, ...], Any]] = defaultdict(dict)
-    for part in (part for part in modelled_parts(case) if str(part) in states):
+    for part in (part for part in stateful_parts(case) if str(part) in states):
         if (spec := part.starting_from(states[str(part)], expected[str(part)])) is not part.spec:
             changes[len(part.location)][part.location] = spec
     for depth in sorted(changes):  # A member's section holds those of its assets, so it goes first.
@@ -42,7 +42,7 @@ def after_schedule(case: Case, states: States, schedule: Schedule) -> States:
     """The states of a case's parts after all steps of its schedule, as far as they have any."""
     planned = by_part({".".join(key): values for key, values in schedule.columns.items()})
     after, count = {}, case.time.count
-    for part in (part for part in modelled_parts(case) if str(part) in states):
+    for part in (part for part in stateful_parts(case) if str(part) in states):
         state, series = states[str(part)], part.inputs() | planned[str(part)]
         for values in zip(*(np.broadcast_to(own, count).tolist() for own in series.values()), strict=True):
             state = part.state_after(state, dict(zip(series, values, strict=True)), case.time.step_h)
@@ -53,7 +53,7 @@ def after_schedule(case: Case, states: States, schedule: Schedule) -> States:
 def as_measured(case: Case, states: States, readings: Mapping[str, float]) -> tuple[States, list[str]]:
     """The states after these measurements, and a note for each that a part could not take as it is."""
     given, measured, notes = by_part(readings), dict(states), []
-    for part in (part for part in modelled_parts(case) if str(part) in given):
+    for part in (part for part in stateful_parts(case) if str(part) in given):
         name = str(part)
         measured[name] = part.state_as_measured(states[name], _as_fields(states[name], given[name]))
         notes += [

@@ -22,7 +22,7 @@ from gridpact.results.base import Result, about
 from gridpact.results.dispatch import middles
 from gridpact.results.schedules import by_member
 from hierarchy.rolling import simulation
-from objectives.parts import modelled_parts
+from objectives.parts import real_time_parts
 from objectives.parts.real_time import Role
 
 _TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC", "demand_charges": "Demand charges"}
@@ -43,7 +43,7 @@ class Operations(simulation.Operations, Result):
 
     def _content(self) -> Document:
         times = self.runs[self.strategy].done.times
-        quick = {str(part) for part in modelled_parts(self.case) if part.role is Role.BUFFER}
+        quick = {str(part) for part in real_time_parts(self.case) if part.role is Role.BUFFER}
         runs: Document = {
             name: {
                 **run.figures,

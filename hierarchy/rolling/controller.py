@@ -192,7 +192,8 @@ class Controller:
 
     def _advance(self, move: _Move, readings: dict[str, float]) -> list[str]:
         """Finish the last step, take in the measurements, and drop the steps of the plan that have passed."""
-        memory, parts, notes = self.memory, self._dispatcher.parts, []
+        memory, parts = self.memory, self._dispatcher.stateful
+        notes = []
         while memory.plan and move.steps > 0 and memory.substep < self.settings.substeps:
             self.smooth()
         states = self._states

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cases.errors import InputError
 from cases.schema.case import Case
 from hierarchy.rolling.smoothing import ORDERS, Bus, balance
-from objectives.parts import modelled_parts
+from objectives.parts import real_time_parts, stateful_parts
 from objectives.parts.real_time import Moment, Response, Role
 from objectives.states import States, by_part
 
@@ -19,7 +19,8 @@ class Dispatcher:
 
     def __init__(self, case: Case, substeps: int) -> None:
         self.case, self.hours = case, case.time.step_h / substeps
-        self.parts = {str(part): part for part in modelled_parts(case)}
+        self.parts = {str(part): part for part in real_time_parts(case)}
+        self.stateful = {str(part): part for part in stateful_parts(case)}
 
     def dispatch(
         self,
@@ -36,7 +37,7 @@ class Dispatcher:
         did = by_part(done)
         return done, {
             name: part.state_after(states[name], {**moments[name].actual, **did[name]}, self.hours)
-            for name, part in self.parts.items()
+            for name, part in self.stateful.items()
         }
 
     def rehearse(self, planned: Mapping[str, float], states: States, *, is_over: bool) -> dict[str, float]:
@@ -50,7 +51,7 @@ class Dispatcher:
     def _carry_out(
         self, moments: Mapping[str, Moment], states: States, strategy: str, triggered: Collection[str]
     ) -> dict[str, float]:
-        responses = {name: part.respond(states[name], moments[name]) for name, part in self.parts.items()}
+        responses = {name: part.respond(states.get(name), moments[name]) for name, part in self.parts.items()}
         for part in self.parts.values():
             part.couple(responses)
         buses = {
@@ -62,7 +63,7 @@ class Dispatcher:
         for name, response in responses.items():
             done |= _named(name, response.held)
             if (moved_kw := response.moved_kw) is not None:
-                done |= _named(name, self.parts[name].carry_out(moved_kw, states[name], moments[name]))
+                done |= _named(name, self.parts[name].carry_out(moved_kw, states.get(name), moments[name]))
         for bus, members in self.case.buses.items():
             done[f"{members[0]}.load.spilled_kw"] = max(buses[bus].surplus_kw, 0.0)
             done[f"{members[0]}.load.shed_kw"] += max(-buses[bus].surplus_kw, 0.0)

@@ -12,7 +12,7 @@ from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Program
 from hierarchy.solving.solver import Solver
-from objectives.parts import modelled_parts
+from objectives.parts import real_time_parts, stateful_parts
 from objectives.parts.targets import NOTICEABLE, WASTED, WORSENED, Target
 
 _COST = Layer("cost", "min")
@@ -47,9 +47,9 @@ def _plan(window: Case, options: Options, *, may_give_up: bool) -> Plan:
         if not may_give_up:
             raise
         x, results = _by_priority(compiled.program, options)
-    schedule, parts = compiled.schedule(x), modelled_parts(window)
+    schedule = compiled.schedule(x)
     values = {".".join(key): column.tolist() for key, column in schedule.columns.items()}
-    notes = [note for part in parts for note in part.missed_targets(schedule)]
+    notes = [note for part in stateful_parts(window) for note in part.missed_targets(schedule)]
     if (shed_kwh := compiled.program.expressions["ens"](x)) > NOTICEABLE:
         notes.append(f"The plan sheds {shed_kwh:.4g} kWh of load.")
     cut_short = [note for result in results for note in cut_short_note("the plan", result, window, options)]
@@ -60,7 +60,7 @@ def forecasts_of(window: Case) -> dict[str, list[float]]:
     """The series that a plan keeps for real time."""
     return {
         f"{part}.{name}": np.asarray(series).tolist()
-        for part in modelled_parts(window)
+        for part in real_time_parts(window)
         for name, series in part.forecasts().items()
     }
 

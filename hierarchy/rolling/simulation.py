@@ -25,7 +25,7 @@ from hierarchy.solving.workers import run_tasks
 from objectives.audit.real_time import audit_operation, never_made_up_kwh
 from objectives.inventory import parts_of
 from objectives.matching import match_at_least_cost
-from objectives.parts import modelled_parts, refusals
+from objectives.parts import real_time_parts, refusals
 from objectives.parts.base import Feature
 from objectives.schedule import Schedule
 
@@ -184,7 +184,7 @@ def _follow(
         "had nowhere to go": real.time.step_h * done.total("spilled_kw").sum(),
     }
     totals = [f"{strategy}: {kwh:.4g} kWh {what}." for what, kwh in energies_kwh.items() if kwh > _NO_KWH]
-    totals += [f"{strategy}: {note}" for part in modelled_parts(real) for note in part.missed_in_operation(done)]
+    totals += [f"{strategy}: {note}" for part in real_time_parts(real) for note in part.missed_in_operation(done)]
     shared_kwh = real.time.step_h * float(done.total("received_kw").sum()) if real.sharing else None
     return Run(done, np.array(planned_kw), costs, apf_kw, totals + notes, shared_kwh)
 

@@ -8,7 +8,7 @@ import numpy as np
 from cases.schema.case import Case
 from cases.schema.operation import Operation
 from hierarchy.rolling.window import Outlook, Series
-from objectives.parts import modelled_parts
+from objectives.parts import real_time_parts
 from objectives.parts.real_time import Role
 from objectives.states import States
 
@@ -31,7 +31,7 @@ def noise_kw(case: Case, member: str) -> float:
 def revised_loads(case: Case, window: Case, outlook: Outlook, states: States, given: Intervals) -> Series:
     """The loads of members with a part that asks for another forecast."""
     revised: Series = {}
-    for part in (part for part in modelled_parts(window) if part.role is Role.BUFFER):
+    for part in (part for part in real_time_parts(window) if part.role is Role.BUFFER):
         load_kw = window.microgrids[part.member].load_kw.copy()
         net_kw = load_kw[0] - renewable_kw(window, part.member)[0]
         interval = given.get(part.member) or _interval(case, outlook, part.member, net_kw)

@@ -1,7 +1,7 @@
 """Names the keys of a case that rolling operation does not use."""
 
 from cases.schema.case import Case
-from objectives.parts import modelled_parts
+from objectives.parts import real_time_parts
 
 # Any other key that a case sets gets a note, so one that is added later is not passed over in silence.
 _USED = ("time", "tariff", "shed_cost_per_kwh", "microgrids", "links", "sharing", "operation", "uncertainty")
@@ -19,4 +19,4 @@ def unused_keys(case: Case) -> tuple[str, ...]:
         notes.append("uncertainty: two-stage planning is not used. Each plan is for the mean of the scenarios.")
     elif case.uncertainty and case.uncertainty.cvar_weight:
         notes.append("uncertainty: cvar_weight is not used. Each plan is for the mean of the scenarios.")
-    return (*notes, *dict.fromkeys(note for part in modelled_parts(case) for note in part.unused_in_operation()))
+    return (*notes, *dict.fromkeys(note for part in real_time_parts(case) for note in part.unused_in_operation()))

@@ -28,7 +28,7 @@ from hierarchy.solving.solver import Solver
 from hierarchy.solving.work_limits import WorkLimit
 from hierarchy.solving.workers import run_tasks
 from objectives.audit import cost_of
-from objectives.parts import modelled_parts
+from objectives.parts import parts_carrying_state, stateful_parts
 from objectives.schedule import Schedule
 from objectives.states import FlatStates, States, after_schedule, flattened, started_from, with_flat_states
 
@@ -63,7 +63,7 @@ class CompiledPlan:
     @classmethod
     def of(cls, plan: DayPlan, readings: FlatStates) -> Self:
         """Without readings, it starts as the case says."""
-        carrying = (part for part in modelled_parts(plan.case) if part.carries_state(looks_ahead=plan.looks_ahead))
+        carrying = parts_carrying_state(plan.case, looks_ahead=plan.looks_ahead)
         states = with_flat_states({str(part): part.initial_state() for part in carrying}, readings)
         compiled = compile_case(case := started_from(plan.case, states), objectives_of(case))
         return cls(plan, states, compiled, Membership.of(compiled))
@@ -79,7 +79,7 @@ class CompiledPlan:
     def pinned(self, membership: Membership, case: Case, states: States) -> Membership | None:
         """The program for a coalition's case, which starts from other states; None if bounds cannot make it."""
         lower, upper = membership.program.lower.copy(), membership.program.upper.copy()
-        for part in modelled_parts(case):
+        for part in stateful_parts(case):
             if states.get(str(part)) != self.states.get(str(part)):
                 values, columns = part.start_values(), self.compiled.start_columns.get(str(part))
                 if values is None or columns is None:

@@ -15,7 +15,7 @@ from hierarchy.coalitions.oracle import MODEL_VERSION
 from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.solving.options import GAP, Options
 from objectives.audit import AuditError
-from objectives.parts import modelled_parts
+from objectives.parts import intertemporal_parts
 from objectives.self_supply import ENERGIES
 
 AMOUNTS = ["alone", "share", "premium", "bill"]
@@ -67,7 +67,7 @@ def in_cents(members: pd.DataFrame) -> dict[Any, Any]:
 
 def carried_over(case: Case) -> Case:
     """The case as a day that is planned by itself leaves it, as far as that is known without solving."""
-    sections = ((part, part.carried_over()) for part in modelled_parts(case))
+    sections = ((part, part.carried_over()) for part in intertemporal_parts(case))
     changes = {part.location: spec for part, spec in sections if spec is not None and spec is not part.spec}
     carried: Case = with_series(case, changes)
     return carried if case.forecast is case else carried.with_forecast(carried_over(case.forecast))

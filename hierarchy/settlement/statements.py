@@ -15,7 +15,7 @@ from hierarchy.settlement.days import AMOUNTS, KWH_DIGITS, Day, Ledger
 from hierarchy.settlement.independent import settle_apart
 from hierarchy.settlement.sequential import settle_in_turn
 from hierarchy.solving.options import Options
-from objectives.parts import modelled_parts
+from objectives.parts import intertemporal_parts, parts_carrying_state
 from objectives.self_supply import ENERGIES
 
 MOST_DAYS = 3700
@@ -90,7 +90,7 @@ def _is_sequential(calendar: Calendar, first: date) -> bool:
         return True
     with suppress(InputError):
         case = calendar.case_on(first)
-        return not case.is_two_stage and any(part.carries_state(looks_ahead=False) for part in modelled_parts(case))
+        return not case.is_two_stage and bool(parts_carrying_state(case, looks_ahead=False))
     return False
 
 
@@ -98,7 +98,7 @@ def _resets(case: Case, is_sequential: bool) -> list[str]:
     """A note on the parts whose state is not carried from day to day."""
     parts = [
         f"{part} ({part.noun})"
-        for part in modelled_parts(case)
+        for part in intertemporal_parts(case)
         if part.carried_over() is None and not (is_sequential and part.carries_state(looks_ahead=False))
     ]
     way_out = "" if case.is_two_stage else "Unless time.look_ahead is set, "

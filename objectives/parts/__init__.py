@@ -17,7 +17,7 @@ from cases.parts.thermal import Thermal
 from cases.parts.truck import Truck
 from cases.schema.case import Case
 from objectives.inventory import AnySpec, Dock, parts_of
-from objectives.parts.base import Feature, Flow, ModelledPart
+from objectives.parts.base import Feature, Flow, Part
 from objectives.parts.battery import BatteryPart
 from objectives.parts.charger import ChargerPart
 from objectives.parts.generator import GeneratorPart
@@ -26,12 +26,14 @@ from objectives.parts.link import LinkPart
 from objectives.parts.load import LoadPart
 from objectives.parts.metered import MeteredPart
 from objectives.parts.network import NetworkPart
+from objectives.parts.real_time import RealTime
 from objectives.parts.source import SourcePart
+from objectives.parts.stateful import Intertemporal, Stateful
 from objectives.parts.supercapacitor import SupercapacitorPart
 from objectives.parts.thermal import ThermalPart
 from objectives.parts.truck import DockPart, TruckPart
 
-KINDS: dict[type, type[ModelledPart[Any, Any]]] = {
+KINDS: dict[type, type[Part[Any]]] = {
     **dict.fromkeys((Microgrid, RunningMicrogrid), LoadPart),
     Grid: GridPart,
     MeteredGrid: MeteredPart,
@@ -49,9 +51,30 @@ KINDS: dict[type, type[ModelledPart[Any, Any]]] = {
 """By the exact class of a section, so that a new kind is never taken for the one that it extends."""
 
 
-def modelled_parts(case: Case) -> list[ModelledPart[AnySpec, Any]]:
+def modelled_parts(case: Case) -> list[Part[AnySpec]]:
     """Every part of the case, as its kind."""
     return [KINDS[type(part.spec)](**vars(part), case=case) for part in parts_of(case)]
+
+
+def intertemporal_parts(case: Case) -> list[Intertemporal[AnySpec]]:
+    """The parts for which one day's end matters to the next day."""
+    return [part for part in modelled_parts(case) if isinstance(part, Intertemporal)]
+
+
+def stateful_parts(case: Case) -> list[Stateful[AnySpec, Any]]:
+    """The parts that can start a plan from a given state."""
+    return [part for part in modelled_parts(case) if isinstance(part, Stateful)]
+
+
+def parts_carrying_state(case: Case, *, looks_ahead: bool) -> list[Stateful[AnySpec, Any]]:
+    """The parts whose state settlement hands on from day to day. A kind that cannot look ahead refuses."""
+    carrying = [part for part in intertemporal_parts(case) if part.carries_state(looks_ahead=looks_ahead)]
+    return [part for part in carrying if isinstance(part, Stateful)]
+
+
+def real_time_parts(case: Case) -> list[RealTime[AnySpec, Any]]:
+    """The parts that the controller can run. `refusals` names any others."""
+    return [part for part in modelled_parts(case) if isinstance(part, RealTime)]
 
 
 def refusals(case: Case, feature: Feature) -> list[str]:

@@ -13,9 +13,10 @@ from cases.horizon import Horizon
 from cases.parts.charger import Charger
 from cases.series.visits import HOUR_S, Visit, Visits
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
+from objectives.parts.stateful import State, Stateful
 from objectives.parts.targets import NOTICEABLE
 from objectives.schedule import Schedule
 
@@ -73,7 +74,7 @@ def _plugged(visit: Visit | None, now_s: float) -> Plugged:
     return Plugged(visit.needs_kwh, (visit.leaves_s - now_s) / HOUR_S, visit.pace_kw, now_s / HOUR_S)
 
 
-class ChargerPart(ModelledPart[Charger, Plugged]):
+class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
     """A charger."""
 
     noun = "charger"

@@ -9,8 +9,8 @@ import pyomo.core as pyo
 
 from cases.horizon import Horizon
 from cases.parts.grid import Grid
-from objectives.parts.base import State
 from objectives.parts.frame import Frame, Relation, Term, bounded
+from objectives.parts.stateful import State
 
 
 def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:

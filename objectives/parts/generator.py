@@ -12,9 +12,10 @@ from cases.errors import InputError
 from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import EMISSIONS_ARE_UNUSED, Lever, Moment, RealTime, Response, Role
+from objectives.parts.stateful import State, Stateful
 from objectives.parts.unit_commitment import commit, limit_slow_ramps, next_step
 from objectives.schedule import Schedule
 
@@ -28,7 +29,7 @@ class Running(State):
     for_h: float | None
 
 
-class GeneratorPart(ModelledPart[Generator, Running]):
+class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
     """A generator or a CHP unit."""
 
     noun = "generator"

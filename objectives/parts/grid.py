@@ -12,11 +12,12 @@ from cases.horizon import Horizon
 from cases.parts.grid import Grid
 from objectives.curves import square_knots_kw
 from objectives.implied_bounds import MARGIN, ByBus, ImpliedBounds
-from objectives.parts.base import EMISSIONS_ARE_UNUSED, Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.demand_charges import Peaks, charged_times, price_peaks
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
 from objectives.parts.own_meter import bound_arbitrage, shared_cost, split_meter
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import EMISSIONS_ARE_UNUSED, Lever, Moment, RealTime, Response, Role
+from objectives.parts.stateful import State, Stateful
 from objectives.schedule import Schedule
 
 
@@ -32,7 +33,7 @@ class ChargedExchange(Exchange, Peaks):
     """That of a connection with demand charges."""
 
 
-class GridPart(ModelledPart[Grid, Exchange]):
+class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
     """A member's connection."""
 
     noun = "grid connection"

@@ -7,13 +7,13 @@ import pyomo.core as pyo
 
 from cases.parts.link import Link
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import Contribution, Feature, State, StatelessPart
+from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Reported, Term, bounded
-from objectives.parts.real_time import Moment, Response, Tie
+from objectives.parts.real_time import Moment, RealTime, Response, Tie
 from objectives.schedule import Schedule
 
 
-class LinkPart(StatelessPart[Link]):
+class LinkPart(RealTime[Link, None]):
     """A line between two members."""
 
     noun = "link"
@@ -52,11 +52,11 @@ class LinkPart(StatelessPart[Link]):
         note = "links: a price only moves money between members, so it changes no plan and no cost here."
         return [] if self.spec.price is None else [note]
 
-    def respond(self, state: State, moment: Moment) -> Response:
+    def respond(self, state: None, moment: Moment) -> Response:
         """It holds its planned power, unless a bus cannot balance by itself."""
         flow_kw, (first, second) = moment.planned["flow_kw"], self.buses
         tie = Tie((first, second), flow_kw, self.spec.limit_kw)
         return Response(feeds_kw={first: -flow_kw, second: flow_kw}, tie=tie)
 
-    def carry_out(self, draw_kw: float, state: State, moment: Moment) -> dict[str, float]:
+    def carry_out(self, draw_kw: float, state: None, moment: Moment) -> dict[str, float]:
         return {"flow_kw": draw_kw}

@@ -11,10 +11,11 @@ import pyomo.core as pyo
 from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import PartEntry, load_weights
-from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
 from objectives.parts.joint_limits import add_joint_limits, couple_levers
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
+from objectives.parts.stateful import State, Stateful
 from objectives.parts.targets import NOTICEABLE
 from objectives.schedule import Schedule
 
@@ -29,7 +30,7 @@ class Shifted(State):
     moved_kwh: float = 0.0
 
 
-class LoadPart(ModelledPart[Microgrid, Shifted]):
+class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
     """A member's own load."""
 
     noun = "load"

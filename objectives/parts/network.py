@@ -8,13 +8,13 @@ import pyomo.core as pyo
 
 from cases.parts.network import Network
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import Contribution, Feature, StatelessPart
+from objectives.parts.base import Contribution, Feature, Part
 from objectives.parts.frame import Frame, Relation, Reported, Term
 from objectives.parts.load import LoadPart
 from objectives.schedule import Schedule
 
 
-class NetworkPart(StatelessPart[Network]):
+class NetworkPart(Part[Network]):
     """All lines and transformers."""
 
     noun = "network"

@@ -1,12 +1,23 @@
 """What parts are told, and what they answer, in one real-time step. Li et al. (2022), section 3.3."""
 
 import math
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from objectives.inventory import Spec
+from objectives.parts.base import Part
+from objectives.parts.stateful import State
+from objectives.schedule import Schedule
+
+EMISSIONS_ARE_UNUSED = "emissions_kg_per_kwh: rolling operation neither lowers nor reports emissions."
 _NO_KW = 1e-9
+
+StateOrNone = TypeVar("StateOrNone", bound=State | None)
 
 
 class Role(Enum):
@@ -159,3 +170,37 @@ class Response:
         if self.lever:
             return self.lever.draw_kw
         return self.tie.flow_kw if self.tie else None
+
+
+class RealTime(Part[Spec], Generic[Spec, StateOrNone]):
+    """A kind that the rolling-horizon controller can run. Its `state` is None unless it is also `Stateful`."""
+
+    role: ClassVar[Role | None] = None
+    """When smoothing calls on its lever."""
+
+    @abstractmethod
+    def respond(self, state: StateOrNone, moment: Moment) -> Response:
+        """What it does in a real-time step, and how far it can move."""
+
+    def couple(self, responses: Mapping[str, Response]) -> None:
+        """Once all parts have responded, put on its member's levers the limits that span several."""
+
+    @abstractmethod
+    def carry_out(self, draw_kw: float, state: StateOrNone, moment: Moment) -> dict[str, float]:
+        """Its quantities when its lever ends at this draw, or its tie at this flow."""
+
+    def forecasts(self) -> dict[str, np.ndarray]:
+        """The series that a plan keeps for real time."""
+        return {}
+
+    def revised_net_kw(self, state: StateOrNone, interval_kw: Sequence[float]) -> float | None:
+        """The net load that it wants its member to plan the next step for, if not the forecast."""
+        return None
+
+    def missed_in_operation(self, done: Schedule) -> list[str]:
+        """A note for each of its needs that real time left unmet."""
+        return []
+
+    def unused_in_operation(self) -> list[str]:
+        """A note for each of its keys that the controller does not use in full."""
+        return []

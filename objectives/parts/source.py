@@ -7,14 +7,14 @@ import pyomo.core as pyo
 
 from cases.parts.source import Source
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import Contribution, Feature, Flow, State, StatelessPart
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
 from objectives.risk import SEGMENTS, RiskCost
 from objectives.schedule import Schedule
 
 
-class SourcePart(StatelessPart[Source]):
+class SourcePart(RealTime[Source, None]):
     """PV, wind or any other renewable."""
 
     noun = "renewable source"
@@ -61,7 +61,7 @@ class SourcePart(StatelessPart[Source]):
     def forecasts(self) -> dict[str, np.ndarray]:
         return self.inputs()
 
-    def respond(self, state: State, moment: Moment) -> Response:
+    def respond(self, state: None, moment: Moment) -> Response:
         """It curtails as much as was planned."""
         available_kw = moment.actual["available_kw"]
         if self.spec.risk and moment.is_ahead and not moment.is_over:  # The plan may count on more than that.
@@ -70,7 +70,7 @@ class SourcePart(StatelessPart[Source]):
         lever = Lever(-available_kw + curtailed_kw, -available_kw, 0.0, supply_price=self.spec.cost_per_kwh)
         return Response(lever=lever)
 
-    def carry_out(self, draw_kw: float, state: State, moment: Moment) -> dict[str, float]:
+    def carry_out(self, draw_kw: float, state: None, moment: Moment) -> dict[str, float]:
         return {"output_kw": max(-draw_kw, 0.0)}
 
 

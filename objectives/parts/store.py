@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from objectives.inventory import Spec
-from objectives.parts.base import Flow, ModelledPart, State
-from objectives.parts.real_time import Lever, Moment, Response
+from objectives.parts.base import Flow
+from objectives.parts.real_time import Lever, Moment, RealTime, Response
+from objectives.parts.stateful import State, Stateful
 
 STORE_FLOWS = {"discharge_kw": (Flow.STORAGE, 1), "charge_kw": (Flow.STORAGE, -1)}
 
@@ -31,7 +32,7 @@ class StoreTerms(NamedTuple):
     capacity_kwh: float
 
 
-class StorePart(ModelledPart[Spec, Charge]):
+class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
     """A kind that charges and discharges within a band."""
 
     flows = STORE_FLOWS

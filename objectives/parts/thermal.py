@@ -10,9 +10,10 @@ import pyomo.core as pyo
 from cases.errors import InputError
 from cases.parts.thermal import Thermal
 from objectives.implied_bounds import ByBus, ImpliedBounds
-from objectives.parts.base import Contribution, Feature, Flow, ModelledPart, State
+from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, outside_band, steering_price
-from objectives.parts.real_time import Lever, Moment, Response, Role
+from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
+from objectives.parts.stateful import State, Stateful
 from objectives.parts.targets import NOTICEABLE
 from objectives.schedule import Schedule
 
@@ -26,7 +27,7 @@ class Warmth(State):
     indoor_c: float
 
 
-class ThermalPart(ModelledPart[Thermal, Warmth]):
+class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
     """A building that is heated or cooled."""
 
     noun = "thermal load"

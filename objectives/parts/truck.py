@@ -9,14 +9,15 @@ from cases.errors import InputError
 from cases.parts.truck import Truck
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Dock
-from objectives.parts.base import Contribution, ModelledPart, StatelessPart
+from objectives.parts.base import Contribution, Part
 from objectives.parts.battery import store_energy
 from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
-from objectives.parts.store import STORE_FLOWS, Charge
+from objectives.parts.stateful import Intertemporal
+from objectives.parts.store import STORE_FLOWS
 from objectives.schedule import Schedule
 
 
-class DockPart(StatelessPart[Dock]):
+class DockPart(Part[Dock]):
     """A truck at one of its stations."""
 
     noun = "truck"
@@ -46,7 +47,7 @@ class DockPart(StatelessPart[Dock]):
         return Contribution(charging_kw=schedule.of(self, "charge_kw") - schedule.of(self, "discharge_kw"))
 
 
-class TruckPart(ModelledPart[Truck, Charge]):
+class TruckPart(Intertemporal[Truck]):
     """A truck's route and charge. Its power flows at its docks."""
 
     noun = "truck"

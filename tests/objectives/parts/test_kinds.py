@@ -14,7 +14,9 @@ from objectives.audit.real_time import REAL_TIME_RULES
 from objectives.audit.rules import RULES
 from objectives.inventory import AnySpec
 from objectives.parts import KINDS
-from objectives.parts.base import Feature, ModelledPart
+from objectives.parts.base import Feature
+from objectives.parts.real_time import RealTime
+from objectives.parts.stateful import Intertemporal, Stateful
 from objectives.states import initial_states, started_from, with_flat_states
 from tests.builders import battery, generator, one_site, renewable
 
@@ -42,8 +44,14 @@ def test_a_kind_has_its_module_and_its_audit_rules(section):
     "kind", [kind for kind in dict.fromkeys(KINDS.values()) if Feature.OPERATION in kind.features]
 )
 def test_a_kind_that_can_be_operated_has_a_state_and_a_response(kind):
-    needed = ["initial_state", "starting_from", "state_after", "respond", *["carry_out"] * (kind.role is not None)]
-    assert [name for name in needed if getattr(kind, name) is getattr(ModelledPart, name)] == []
+    assert issubclass(kind, RealTime)
+    assert issubclass(kind, Stateful) == issubclass(kind, Intertemporal)
+    assert not inspect.isabstract(kind)
+
+
+def test_only_parts_with_a_state_are_asked_for_one():
+    case = gp.load_case(one_site(store=battery(), pv=renewable(1)))
+    assert set(initial_states(case)) == {"site.load", "site.grid", "site.store"}
 
 
 @pytest.mark.parametrize("job", [gp.operate, gp.market])

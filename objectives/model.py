@@ -1,6 +1,7 @@
 """A case as one Pyomo model: a block per part and scenario, joined by the balance of each bus."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +14,9 @@ from objectives.implied_bounds import ImpliedBounds
 from objectives.inventory import parts_of
 from objectives.parts import modelled_parts
 from objectives.parts.base import Part
-from objectives.parts.frame import Frame, Relation, Term
+from objectives.parts.frame import Frame
+from objectives.parts.targets import Miss
+from objectives.parts.terms import Indexed, Relation, Term, Terms
 from objectives.schedule import Key
 
 MOST_PART_STEPS = 1_000_000
@@ -21,17 +24,20 @@ MOST_PART_STEPS = 1_000_000
 
 @dataclass
 class Stage:
-    """The blocks of one scenario. A case that is not two-stage has one, with chance 1."""
+    """The blocks of one scenario. A case that is not two-stage has one, with probability 1."""
 
     probability: float
     frame: Frame
     root: pyo.Block
     parts: list[Part]
+    terms: list[Terms] = field(default_factory=list)
+    """What each part's block gave, in the order of `parts`."""
     reported: dict[Key, Any] = field(default_factory=dict)
 
-    def terms(self, name: str) -> list[Any]:
-        """The component of this name from every block that has one."""
-        return [term for block in self.root.parts.values() if (term := block.component(name)) is not None]
+    @property
+    def shared_kw(self) -> list[tuple[Indexed, Indexed]]:
+        """What each meter receives from the community, and what it gives."""
+        return [terms.shared_kw for terms in self.terms if terms.shared_kw is not None]
 
 
 @dataclass
@@ -42,16 +48,20 @@ class Model:
     pyomo: pyo.ConcreteModel
     stages: list[Stage]
 
-    def total(self, name: str) -> Term:
-        """The expected sum of a named expression over the blocks."""
-        return pyo.quicksum(stage.probability * term for stage in self.stages for term in stage.terms(name))
+    def total(self, pick: Callable[[Terms], Term]) -> Term:
+        """The expected sum of one term over the blocks, as in `model.total(lambda terms: terms.cost)`."""
+        return pyo.quicksum(stage.probability * pick(terms) for stage in self.stages for terms in stage.terms)
 
-    def curve(self, name: str) -> list[Term]:
-        """The expected sum of a named variable over the blocks, in each step."""
-        terms = [(stage.probability, term) for stage in self.stages for term in stage.terms(name)]
-        return [
-            pyo.quicksum(probability * term[t] for probability, term in terms) for t in range(self.case.time.count)
-        ]
+    def curve(self, pick: Callable[[Terms], Indexed | None]) -> list[Term]:
+        """In each step, the expected sum of one series over the blocks that have it."""
+        picked = [(stage.probability, pick(terms)) for stage in self.stages for terms in stage.terms]
+        weighted = [(probability, series) for probability, series in picked if series is not None]
+        steps = range(self.case.time.count)
+        return [pyo.quicksum(probability * series[t] for probability, series in weighted) for t in steps]
+
+    def missed_kwh(self, miss: Miss) -> Term:
+        """How far all blocks together miss one kind of target."""
+        return self.total(lambda terms: terms.misses_kwh.get(miss, 0.0))
 
 
 def build_model(case: Case, *, elastic: bool = False) -> Model:
@@ -76,36 +86,49 @@ def build_model(case: Case, *, elastic: bool = False) -> Model:
 
 
 def _build_stage(stage: Stage) -> None:
-    root, frame = stage.root, stage.frame
-    root.parts = pyo.Block(range(len(stage.parts)))
-    at_bus, in_area = defaultdict(list), defaultdict(list)
-    for block, part in zip(root.parts.values(), stage.parts, strict=True):
-        frame.blocks[part.member, part.name, type(part)] = frame.named_blocks[str(part)] = block
-        for key, terms in part.build(block, frame).items():
+    stage.root.parts = pyo.Block(range(len(stage.parts)))
+    blocks = list(zip(stage.parts, stage.root.parts.values(), strict=True))
+    for part, block in blocks:
+        terms = part.build(block, stage.frame)
+        stage.terms.append(terms)
+        stage.frame.add_built(part, block, terms)
+        for key, series in terms.reported.items():
             name, quantity = (part.name, key) if isinstance(key, str) else key
-            stage.reported[part.member, name, quantity] = terms
-        for bus in part.buses if block.component("injection_kw") is not None else ():
-            at_bus[bus].append(block)
-        if block.component("reserve_kw") is not None:
-            in_area[frame.case.reserve_area(part.bus)].append(block)
-    for block, part in zip(root.parts.values(), stage.parts, strict=True):
-        part.join(block, frame)
-        part.tighten(block, frame)
-
-    @root.Constraint(list(at_bus), frame.steps)
-    def power_balance(_: pyo.Block, bus: str, t: int) -> Relation:
-        return pyo.quicksum(block.injection_kw[bus, t] for block in at_bus[bus]) == 0
-
-    @root.Constraint(list(in_area), frame.steps)
-    def reserve_is_held(_: pyo.Block, area: str, t: int) -> Relation:
-        return pyo.quicksum(block.reserve_kw[t] for block in in_area[area]) >= 0
-
-    if frame.case.sharing:
+            stage.reported[part.member, name, quantity] = series
+    for part, block in blocks:
+        part.join(block, stage.frame)
+        part.tighten(block, stage.frame)
+    _balance_power(stage)
+    _hold_reserve(stage)
+    if stage.frame.case.sharing:
         _match_shared_energy(stage)
 
 
+def _balance_power(stage: Stage) -> None:
+    at_bus = defaultdict(list)
+    for part, terms in zip(stage.parts, stage.terms, strict=True):
+        if terms.injection_kw is not None:
+            for bus in part.buses:
+                at_bus[bus].append(terms.injection_kw)
+
+    @stage.root.Constraint(list(at_bus), stage.frame.steps)
+    def power_balance(_: pyo.Block, bus: str, t: int) -> Relation:
+        return pyo.quicksum(injection_kw[bus, t] for injection_kw in at_bus[bus]) == 0
+
+
+def _hold_reserve(stage: Stage) -> None:
+    in_area = defaultdict(list)
+    for part, terms in zip(stage.parts, stage.terms, strict=True):
+        if terms.reserve_kw is not None:
+            in_area[stage.frame.case.reserve_area(part.bus)].append(terms.reserve_kw)
+
+    @stage.root.Constraint(list(in_area), stage.frame.steps)
+    def reserve_is_held(_: pyo.Block, area: str, t: int) -> Relation:
+        return pyo.quicksum(reserve_kw[t] for reserve_kw in in_area[area]) >= 0
+
+
 def _match_shared_energy(stage: Stage) -> None:
-    meters = list(zip(stage.terms("received_kw"), stage.terms("given_kw"), strict=True))
+    meters = stage.shared_kw
     steps_in = defaultdict(list)
     for t, period in enumerate(stage.frame.case.periods.tolist()):
         steps_in[period].append(t)
@@ -116,9 +139,9 @@ def _match_shared_energy(stage: Stage) -> None:
 
 
 def _commit_alike(stage: Stage, first: Stage) -> None:
-    """What is decided before the scenario is known is the same in all of them."""
-    for block, leader in zip(stage.root.parts.values(), first.root.parts.values(), strict=True):
+    """Non-anticipativity: what is decided before the scenario is known is the same in all scenarios."""
+    for block, terms, first_terms in zip(stage.root.parts.values(), stage.terms, first.terms, strict=True):
         block.commits_alike = pyo.ConstraintList()
-        for name in ("on", "parked"):
-            for index, variable in getattr(block, name, {}).items():
-                block.commits_alike.add(variable == leader.component(name)[index])
+        for own, leading in zip(terms.first_stage, first_terms.first_stage, strict=True):
+            for index, variable in own.items():
+                block.commits_alike.add(variable == leading[index])

@@ -13,7 +13,7 @@ from cases.schema.case import Case
 from objectives import indices
 from objectives.audit import cost_of
 from objectives.model import Model
-from objectives.parts.frame import Relation, Term
+from objectives.parts.terms import Relation, Term
 from objectives.schedule import Schedule
 
 
@@ -33,27 +33,30 @@ class Objective:
 
 def _cost(model: Model) -> Term:
     """The expected cost; in a two-stage case, mixed with its conditional value at risk."""
+    expected = model.total(lambda terms: terms.cost)
     settings = model.case.uncertainty
     if not (settings and settings.cvar_weight and len(model.stages) > 1):
-        return model.total("cost")
+        return expected
     root, numbers = model.pyomo, range(len(model.stages))
     root.value_at_risk = pyo.Var()
     root.excess = pyo.Var(numbers, domain=pyo.NonNegativeReals)
 
     @root.Constraint(numbers)
     def excess_is_counted(b: pyo.Block, number: int) -> Relation:
-        return b.excess[number] >= pyo.quicksum(model.stages[number].terms("cost")) - b.value_at_risk
+        return (
+            b.excess[number] >= pyo.quicksum(terms.cost for terms in model.stages[number].terms) - b.value_at_risk
+        )
 
-    tail = pyo.quicksum(stage.probability * root.excess[n] for n, stage in enumerate(model.stages)) / (
-        1 - settings.cvar_level
-    )
-    return (1 - settings.cvar_weight) * model.total("cost") + settings.cvar_weight * (root.value_at_risk + tail)
+    mean_excess = pyo.quicksum(stage.probability * root.excess[n] for n, stage in enumerate(model.stages))
+    cvar = root.value_at_risk + mean_excess / (1 - settings.cvar_level)
+    return (1 - settings.cvar_weight) * expected + settings.cvar_weight * cvar
 
 
 def _load_spread(model: Model) -> Term:
     """Peak minus valley of the summed load. Karimi and Jadid (2023), eq. 45."""
     block = model.pyomo.load_spread = pyo.Block()
-    load_kw, steps = model.curve("demand_kw"), range(model.case.time.count)
+    load_kw = model.curve(lambda terms: terms.demand_kw)
+    steps = range(model.case.time.count)
     bounds = (0, max(float(stage.frame.bounds.all_sinks_kw.max()) for stage in model.stages))
     block.peak_kw = pyo.Var(bounds=bounds)
     block.valley_kw = pyo.Var(bounds=bounds)
@@ -71,7 +74,8 @@ def _load_spread(model: Model) -> Term:
 
 def _peak_import(model: Model) -> Term:
     block = model.pyomo.peak_import = pyo.Block()
-    import_kw, steps = model.curve("import_kw"), range(model.case.time.count)
+    import_kw = model.curve(lambda terms: terms.import_kw)
+    steps = range(model.case.time.count)
     block.peak_kw = pyo.Var(domain=pyo.NonNegativeReals)
 
     @block.Constraint(steps)
@@ -88,7 +92,7 @@ OBJECTIVES = {
         "kWh",
         "min",
         "ens_kwh",
-        lambda model: model.total("unserved_kwh"),
+        lambda model: model.total(lambda terms: terms.unserved_kwh),
         lambda case, schedule: case.time.step_h * float(schedule.total("shed_kw").sum()),
     ),
     "egfi": Objective(
@@ -96,7 +100,7 @@ OBJECTIVES = {
         "kWh",
         "max",
         "egfi",
-        lambda model: model.total("flexibility"),
+        lambda model: model.total(lambda terms: terms.flexibility_kwh),
         indices.egfi,
     ),
     "dsfi": Objective(
@@ -116,7 +120,12 @@ OBJECTIVES = {
         lambda _, schedule: float(schedule.total("import_kw").max()),
     ),
     "emissions": Objective(
-        "Emissions", "kg", "min", "emissions_kg", lambda model: model.total("emissions_kg"), indices.emissions_kg
+        "Emissions",
+        "kg",
+        "min",
+        "emissions_kg",
+        lambda model: model.total(lambda terms: terms.emissions_kg),
+        indices.emissions_kg,
     ),
 }
 

@@ -89,7 +89,8 @@ def with_peak_at_mg2(peak_kw: float) -> Case:
 def afdgpp_as_the_goal(case: Case) -> tuple[float, float]:
     """mg2's AFDGPP and the group's, if layer 2 maximises the group's in place of EGFI. Ties go to mg2."""
     model = build_model(case)
-    blocks, peak = model.stages[0].frame.blocks, np.flatnonzero(case.peak_period.covers(case.time.times)).tolist()
+    frame = model.stages[0].frame
+    peak = np.flatnonzero(case.peak_period.covers(case.time.times)).tolist()
     units = [part for part in modelled_parts(case) if isinstance(part, GeneratorPart)]
     root, numbers = model.pyomo, range(len(units))
     root.ready_kw = pyo.Var(
@@ -101,12 +102,12 @@ def afdgpp_as_the_goal(case: Case) -> tuple[float, float]:
     @root.Constraint(numbers, peak)
     def ready_is_unused(b: pyo.Block, n: int, t: int) -> pyo.Expression:
         unit = units[n]
-        return b.ready_kw[n, t] + blocks[unit.member, unit.name, GeneratorPart].output_kw[t] <= unit.rated_kw
+        return b.ready_kw[n, t] + frame.built(unit.member, unit.name).block.output_kw[t] <= unit.rated_kw
 
     means = [sum(root.ready_kw[n, t] for t in peak) / len(peak) for n in numbers]
     expressions = {
-        "cost": model.total("cost"),
-        "ens": model.total("unserved_kwh"),
+        "cost": model.total(lambda terms: terms.cost),
+        "ens": model.total(lambda terms: terms.unserved_kwh),
         "group": sum(means),
         "mg2": sum(mean for mean, unit in zip(means, units, strict=True) if unit.member == "mg2"),
     }

@@ -13,7 +13,7 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.program import Program
 from hierarchy.solving.solver import Solver
 from objectives.parts import real_time_parts, stateful_parts
-from objectives.parts.targets import NOTICEABLE, WASTED, WORSENED, Target
+from objectives.parts.targets import NOTICEABLE, TARGETS, Miss
 
 _COST = Layer("cost", "min")
 _NO_KWH = 1e-7
@@ -40,7 +40,7 @@ def plan_in_full(window: Case, options: Options) -> Plan:
 
 
 def _plan(window: Case, options: Options, *, may_give_up: bool) -> Plan:
-    compiled = compile_case(window, ["ens"], totals=[*Target, WORSENED, WASTED])
+    compiled = compile_case(window, ["ens"], misses=Miss)
     try:
         x, results = _meeting_every_target(compiled.program, options)
     except InfeasibleError:
@@ -67,7 +67,7 @@ def forecasts_of(window: Case) -> dict[str, list[float]]:
 
 def _meeting_every_target(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
     """Most windows need only this one solve."""
-    misses = np.any([program.expressions[target].coefficients != 0 for target in Target], axis=0)
+    misses = np.any([program.expressions[target].coefficients != 0 for target in TARGETS], axis=0)
     strict = replace(program, upper=np.where(misses, 0.0, program.upper))
     found = solve_layers(Solver(strict, options), [_COST])
     if program.expressions["ens"](found.x) > _NO_KWH:
@@ -77,10 +77,10 @@ def _meeting_every_target(program: Program, options: Options) -> tuple[np.ndarra
 
 def _by_priority(program: Program, options: Options) -> tuple[np.ndarray, list[LayerResult]]:
     expressions = program.expressions
-    without_waste = expressions[Target.NO_SURPLUS] + expressions[WASTED] * _WASTE_WEIGHT
+    without_waste = expressions[Miss.SURPLUS] + expressions[Miss.WASTED] * _WASTE_WEIGHT
     solver = Solver(replace(program, expressions=expressions | {"without_waste": without_waste}), options)
-    targets = [target for target in Target if expressions[target].coefficients.any()]
-    names = ["ens", *(target for target in targets if target is not Target.NO_SURPLUS), "without_waste"]
+    targets = [target for target in TARGETS if expressions[target].coefficients.any()]
+    names = ["ens", *(target for target in targets if target is not Miss.SURPLUS), "without_waste"]
     nearest = solve_layers(solver, [Layer(name, "min") for name in names])
     for name in names:
         solver.limit(name)
@@ -88,9 +88,9 @@ def _by_priority(program: Program, options: Options) -> tuple[np.ndarray, list[L
     # Where shedding is cheaper than supply, a plan may shed what it would if it had nothing to catch up on.
     shed_kwh = expressions["ens"](nearest.x)
     if program.upper[expressions["ens"].coefficients != 0].any():
-        hold(solver, WORSENED, "min", expressions[WORSENED](nearest.x), 0.0)
+        hold(solver, Miss.WORSENED, "min", expressions[Miss.WORSENED](nearest.x), 0.0)
         shed_kwh = max(shed_kwh, expressions["ens"](solver.minimise(expressions["cost"], nearest.x).x))
-        solver.limit(WORSENED)
+        solver.limit(Miss.WORSENED)
 
     hold(solver, "ens", "min", shed_kwh, 0.0)
     for target in targets:

@@ -19,6 +19,7 @@ from objectives.matching import spread_ties
 from objectives.model import Model, build_model
 from objectives.parts import modelled_parts
 from objectives.parts.frame import Capped, ComplementarityPair
+from objectives.parts.targets import Miss
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
 
@@ -93,54 +94,79 @@ class CompiledCase:
         return [row for row, key in enumerate(self.keys) if key[:2] in present or (key[0], "lines") in present]
 
 
-def compile_case(case: Case, objectives: Iterable[str] = (), *, totals: Iterable[str] = ()) -> CompiledCase:
-    """Build and compile the model, with a form for the cost and for each of these objectives.
-
-    `totals` names expressions of the blocks, whose sums become forms too.
-    """
+def compile_case(case: Case, objectives: Iterable[str] = (), *, misses: Iterable[Miss] = ()) -> CompiledCase:
+    """Build and compile the model, with a linear expression for the cost and for each objective and miss named."""
+    compiler = Compiler()
     with modelling():
         model = build_model(case)
-        stages, steps = model.stages, range(case.time.count)
         expressions = {name: OBJECTIVES[name].term(model) for name in dict.fromkeys(["cost", *objectives])}
-        expressions |= {name: model.total(name) for name in [*totals, *([TRIPS] if case.trucks else [])]}
-        compiler = Compiler()
+        expressions |= {miss: model.missed_kwh(miss) for miss in misses}
+        if case.trucks:
+            expressions[TRIPS] = model.total(lambda terms: terms.trips)
         program = compile_model(model, expressions, compiler)
-        terms = ((key, column[t]) for stage in stages for key, column in stage.reported.items() for t in steps)
-        readout, _ = compiler.rows(terms, "quantity")
-        owner = {id(block): index for stage in stages for index, block in stage.root.parts.items()}
-        owner |= {id(block): BALANCE for block in (model.pyomo, *(stage.root for stage in stages))}
-        part_of_row, part_of_column = (
-            np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items], dtype=int)
-            for items in (compiler.constraints, compiler.variables)
+        readout = _readout(model, compiler)
+        part_of_row, part_of_column = _owners(model, compiler)
+        balance_rows = _balance_rows(model, compiler)
+        parts = parts_of(case)
+        if case.sharing:  # Each bus is one member's own.
+            own_part = {part.member: index for index, part in enumerate(parts) if part.owners == (part.member,)}
+            part_of_row[balance_rows] = np.array([own_part[bus] for bus in case.buses], dtype=int)[:, None]
+        starts = model.stages[0].frame.starts
+        return CompiledCase(
+            case=case,
+            program=program,
+            parts=parts,
+            part_of_row=part_of_row,
+            part_of_column=part_of_column,
+            seldom_binding=_seldom_binding(model, compiler),
+            balance_rows=balance_rows,
+            sharing_step=_sharing_steps(model, compiler, program.width),
+            start_columns={part: np.array([*map(compiler.column, own)], int) for part, own in starts.items()},
+            probabilities=np.array([stage.probability for stage in model.stages]),
+            keys=list(model.stages[0].reported),
+            readout=readout,
         )
-        seldom = {id(row) for stage in stages for rows in stage.frame.seldom_binding for row in rows.values()}
-        row_of = {id(row): index for index, row in enumerate(compiler.constraints)}
-        balances = [
-            [[row_of[id(s.root.power_balance[bus, t])] for t in steps] for bus in case.buses] for s in stages
-        ]
-        balance_rows = np.reshape(balances, (len(stages), len(case.buses), len(steps))).astype(int)
-        sharing_step = np.full(program.width, -1)
-        for flow in (flow for s in stages for name in ("received_kw", "given_kw") for flow in s.terms(name)):
+
+
+def _readout(model: Model, compiler: Compiler) -> Sparse:
+    steps = range(model.case.time.count)
+    terms = ((key, column[t]) for stage in model.stages for key, column in stage.reported.items() for t in steps)
+    matrix, _ = compiler.rows(terms, "quantity")
+    return matrix
+
+
+def _owners(model: Model, compiler: Compiler) -> tuple[np.ndarray, np.ndarray]:
+    """The index of the part that each row, and each column, belongs to."""
+    owner = {id(model.pyomo): BALANCE}
+    for stage in model.stages:
+        owner[id(stage.root)] = BALANCE
+        owner |= {id(block): index for index, block in stage.root.parts.items()}
+
+    def of(items: Iterable[Any]) -> np.ndarray:
+        return np.array([owner.get(id(item.parent_block()), OBJECTIVE) for item in items], dtype=int)
+
+    return of(compiler.constraints), of(compiler.variables)
+
+
+def _seldom_binding(model: Model, compiler: Compiler) -> np.ndarray:
+    seldom = {id(row) for stage in model.stages for rows in stage.frame.seldom_binding for row in rows.values()}
+    return np.array([id(row) in seldom for row in compiler.constraints], dtype=bool)
+
+
+def _balance_rows(model: Model, compiler: Compiler) -> np.ndarray:
+    buses, steps = model.case.buses, range(model.case.time.count)
+    row_of = {id(row): index for index, row in enumerate(compiler.constraints)}
+    rows = [row_of[id(stage.root.power_balance[bus, t])] for stage in model.stages for bus in buses for t in steps]
+    return np.array(rows, dtype=int).reshape(len(model.stages), len(buses), len(steps))
+
+
+def _sharing_steps(model: Model, compiler: Compiler, width: int) -> np.ndarray:
+    steps = range(model.case.time.count)
+    sharing_step = np.full(width, -1)
+    for stage in model.stages:
+        for flow in chain.from_iterable(stage.shared_kw):
             sharing_step[[compiler.column(flow[t]) for t in steps]] = steps
-        starts = {part: np.array([*map(compiler.column, own)], int) for part, own in stages[0].frame.starts.items()}
-    parts = parts_of(case)
-    if case.sharing:  # Each bus is one member's own.
-        own_part = {part.member: index for index, part in enumerate(parts) if part.owners == (part.member,)}
-        part_of_row[balance_rows] = np.array([own_part[bus] for bus in case.buses], dtype=int)[:, None]
-    return CompiledCase(
-        case=case,
-        program=program,
-        parts=parts,
-        part_of_row=part_of_row,
-        part_of_column=part_of_column,
-        seldom_binding=np.array([id(row) in seldom for row in compiler.constraints], dtype=bool),
-        balance_rows=balance_rows,
-        sharing_step=sharing_step,
-        start_columns=starts,
-        probabilities=np.array([stage.probability for stage in stages]),
-        keys=list(stages[0].reported),
-        readout=readout,
-    )
+    return sharing_step
 
 
 def compile_model(model: Model, expressions: dict[str, Any], compiler: Compiler) -> Program:

@@ -11,7 +11,8 @@ import pyomo.core as pyo
 from cases.schema.case import Case
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import PartEntry, Spec
-from objectives.parts.frame import Frame, Reported
+from objectives.parts.frame import Frame
+from objectives.parts.terms import Terms
 from objectives.schedule import Schedule
 
 
@@ -74,8 +75,8 @@ class Part(PartEntry[Spec], ABC):
     # The model and its bounds
 
     @abstractmethod
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
-        """Write its equations into a block, and give what the schedule shows of it."""
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
+        """Write its equations into a block, and return the terms that the rest of the model uses."""
 
     def join(self, block: pyo.Block, frame: Frame) -> None:
         """Once all blocks are built, add the rules that span several of its member's parts."""

@@ -10,10 +10,11 @@ from cases.parts.battery import Battery, RunningBattery
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import PartEntry
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Relation, Reported, Slack, StorageFlows, Term, bounded, outside_band
+from objectives.parts.frame import Frame, Slack, StorageFlows, bounded, outside_band
 from objectives.parts.real_time import Role
-from objectives.parts.store import Charge, StorePart, StoreTerms
-from objectives.parts.targets import NOTICEABLE
+from objectives.parts.store import Charge, StoreLimits, StorePart
+from objectives.parts.targets import NOTICEABLE, Miss
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 # When infeasibility is explained, a battery is blamed only if no shortfall of load accounts for it.
@@ -27,7 +28,7 @@ class BatteryPart(StorePart[Battery]):
     features = (Feature.OPERATION, Feature.MARKET)
     role = Role.STORE
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """A store at its owner's bus."""
         battery = self.spec
         steps, limits_kw = frame.steps, battery.limits_kw(frame.step_h)
@@ -48,13 +49,17 @@ class BatteryPart(StorePart[Battery]):
             frame.starts[str(self)] = [block.energy_kwh[0]]
         if min(limits_kw) > 0:
             _bound_simultaneous_charging(block, self, frame, limits_kw)
+        misses_kwh = {}
         if frame.case.is_rolling:
-            _aim_for_the_end(block, battery, frame)
-            _aim_for_the_band(block, battery, frame, limits_kw)
-        block.cost = pyo.Expression(
-            expr=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear)
+            misses_kwh = _aim_for_the_end(block, battery, frame)
+            misses_kwh[Miss.BAND] = _aim_for_the_band(block, battery, frame, limits_kw)
+        return Terms(
+            {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh},
+            injection_kw=block.injection_kw,
+            cost=frame.energy(block.charge_kw, wear) + frame.energy(block.discharge_kw, wear),
+            flexibility_kwh=frame.energy(energy_kwh),
+            misses_kwh=misses_kwh,
         )
-        return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw, "energy_kwh": energy_kwh}
 
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.limits_kw(self.case.time.step_h)[0]}
@@ -109,11 +114,11 @@ class BatteryPart(StorePart[Battery]):
         return notes
 
     @property
-    def terms(self) -> StoreTerms:
+    def limits(self) -> StoreLimits:
         battery = self.spec
         rates_kw = battery.charge_kw, battery.discharge_kw
         efficiencies = battery.charge_efficiency, battery.discharge_efficiency
-        return StoreTerms(battery.min_kwh, battery.top_kwh, *rates_kw, *efficiencies, battery.capacity_kwh)
+        return StoreLimits(battery.min_kwh, battery.top_kwh, *rates_kw, *efficiencies, battery.capacity_kwh)
 
 
 def store_energy(
@@ -142,7 +147,6 @@ def store_energy(
     energy_at_end = [block.energy_kwh[t + 1] for t in steps]
     if frame.elastic and not frame.case.is_rolling and _may_sink(battery):
         _allow_sinking(block, part, frame, energy_at_end)
-    block.flexibility = pyo.Expression(expr=frame.energy(energy_at_end))
     return energy_at_end
 
 
@@ -174,7 +178,7 @@ def _bound_simultaneous_charging(
         return b.energy_kwh[t] - frame.step_h / battery.discharge_efficiency * b.discharge_kw[t] >= least_kwh
 
 
-def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
+def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> dict[Miss, Term]:
     """The final charge as a target. Side 0 is below it, and side 1 above."""
     idle_kwh = battery.initial_kwh * battery.kept_share(frame.step_h * len(frame.steps))
     sides, behind_kwh = range(2), battery.end_kwh - idle_kwh
@@ -189,17 +193,19 @@ def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> None:
         return b.further_kwh[side] >= b.missed_kwh[side] - max(0.0, -behind_kwh if side else behind_kwh)
 
     lost_share = 1 / battery.discharge_efficiency - battery.charge_efficiency
-    block.short_kwh = pyo.Expression(expr=block.missed_kwh[0])
-    block.surplus_kwh = pyo.Expression(expr=block.missed_kwh[1])
-    block.worsened_kwh = pyo.Expression(expr=block.further_kwh[0] + block.further_kwh[1])
-    block.wasted_kwh = pyo.Expression(expr=frame.energy(block.charge_kw, lost_share))
+    return {
+        Miss.FINAL_CHARGE: block.missed_kwh[0],
+        Miss.SURPLUS: block.missed_kwh[1],
+        Miss.WORSENED: block.further_kwh[0] + block.further_kwh[1],
+        Miss.WASTED: frame.energy(block.charge_kw, lost_share),
+    }
 
 
 def _may_sink(battery: Battery) -> bool:
     return battery.self_discharge_per_day > 0 and battery.min_kwh > 0
 
 
-def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> None:
+def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_kw: tuple[float, float]) -> Term:
     """The band as a target. As in real time, it never moves away from the band while it is outside."""
     is_below = battery.starts_outside and battery.initial_kwh < battery.min_kwh
     distances = []
@@ -215,14 +221,14 @@ def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_k
         frame.add_complementarity((id(block), "above"), block.above, block.charge_kw, (over_kwh, limits_kw[0]))
         distances.append((block.above, 1, battery.top_kwh))
     if not distances:
-        return
+        return 0.0
 
     @block.Constraint(range(len(distances)), frame.steps)
     def distance_is_counted(b: pyo.Block, side: int, t: int) -> Relation:
         distance_kwh, sign, edge_kwh = distances[side]
         return distance_kwh[t] >= sign * (b.energy_kwh[t + 1] - edge_kwh)
 
-    block.outside_kwh = pyo.Expression(expr=pyo.quicksum(kwh[t] for kwh, *_ in distances for t in frame.steps))
+    return pyo.quicksum(kwh[t] for kwh, *_ in distances for t in frame.steps)
 
 
 def _allow_sinking(block: pyo.Block, part: PartEntry[Battery], frame: Frame, energy_kwh: list[Term]) -> None:

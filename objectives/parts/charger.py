@@ -14,10 +14,11 @@ from cases.parts.charger import Charger
 from cases.series.visits import HOUR_S, Visit, Visits
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts.frame import Frame, Slack, bounded
 from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
 from objectives.parts.stateful import State, Stateful
-from objectives.parts.targets import NOTICEABLE
+from objectives.parts.targets import NOTICEABLE, Miss
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 # When infeasibility is explained, a car is blamed before the load, which weighs 1 per kWh.
@@ -102,7 +103,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
             hours[list(stay.hours)] += list(stay.hours.values())
         return self.spec.max_kw * hours / self.case.time.step_h
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """A step in which one car follows another has a power for each."""
         stays, numbers = self.stays, range(len(self.stays))
         due_kwh = [stay.due_kwh for stay in stays]
@@ -118,9 +119,9 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
             [(number, t) for t in shared for number in evs_in[t]],
             bounds=lambda _, number, t: (0, self.spec.max_kw * stays[number].hours[t] / frame.step_h),
         )
-        missed_kwh = (
-            self._allow_missing(block, frame) if frame.elastic or frame.case.is_rolling else [0] * len(stays)
-        )
+        missed_kwh = [0] * len(stays)
+        if frame.elastic or frame.case.is_rolling:
+            missed_kwh = list(self._allow_missing(block, frame).values())
 
         @block.Constraint(shared)
         def evs_share_the_step(b: pyo.Block, t: int) -> Relation:
@@ -136,7 +137,12 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
             return -b.demand_kw[t]
 
         frame.starts[str(self)] = list(block.due_kwh.values())
-        return {"demand_kw": block.demand_kw}
+        return Terms(
+            {"demand_kw": block.demand_kw},
+            injection_kw=block.injection_kw,
+            demand_kw=block.demand_kw,
+            misses_kwh={Miss.EV: pyo.quicksum(missed_kwh)},
+        )
 
     def _allow_missing(self, block: pyo.Block, frame: Frame) -> pyo.Var:
         block.missed_kwh = bounded(range(len(self.stays)), 0, [stay.due_kwh for stay in self.stays])
@@ -144,9 +150,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         def explain(number: int, kwh: float) -> str:
             return f"{self._lack(self.stays[number], kwh)} Let more power reach it, or lower its needs_kwh."
 
-        if frame.case.is_rolling:
-            block.uncharged_kwh = pyo.Expression(expr=pyo.quicksum(block.missed_kwh.values()))
-        else:
+        if not frame.case.is_rolling:
             frame.slacks.append(Slack(block.missed_kwh, _BLAME, self, explain))
         return block.missed_kwh
 

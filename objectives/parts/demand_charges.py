@@ -9,8 +9,9 @@ import pyomo.core as pyo
 
 from cases.horizon import Horizon
 from cases.parts.grid import Grid
-from objectives.parts.frame import Frame, Relation, Term, bounded
+from objectives.parts.frame import Frame, bounded
 from objectives.parts.stateful import State
+from objectives.parts.terms import Relation, Term
 
 
 def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:

@@ -1,11 +1,7 @@
-"""What a block is given, and what it may declare besides its equations.
-
-A block names its terms as Pyomo expressions: `injection_kw[bus, t]`, and whichever of `cost`,
-`flexibility`, `unserved_kwh` and `emissions_kg` it adds to. Its part's `build` returns what the schedule shows.
-"""
+"""What a block is given, and what it may declare besides its equations and its `Terms`."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,13 +11,10 @@ import pyomo.core as pyo
 
 from cases.schema.case import Case
 from objectives.implied_bounds import ImpliedBounds
-from objectives.inventory import PartEntry
+from objectives.inventory import Dock, PartEntry
+from objectives.parts.terms import Relation, Term, Terms
 
 _STEERING = 50.0
-Relation = Any
-Term = Any
-Reported = Mapping[Any, Any]
-"""By quantity; or by (name, quantity) for a part that has several things to show, as a network has lines."""
 
 
 @dataclass
@@ -66,6 +59,13 @@ class StorageFlows(NamedTuple):
     limits_kw: tuple[float, float]
 
 
+class Built(NamedTuple):
+    """A part's block, and the terms that it gave."""
+
+    block: pyo.Block
+    terms: Terms
+
+
 @dataclass
 class Frame:
     """The surroundings of the blocks of one model."""
@@ -74,10 +74,6 @@ class Frame:
     bounds: ImpliedBounds
     elastic: bool = False
     complementarity: dict[Any, ComplementarityPair] = field(default_factory=dict)
-    blocks: dict[tuple[str, str, type], Any] = field(default_factory=dict)
-    """The blocks built so far, by member, name and kind."""
-    named_blocks: dict[str, Any] = field(default_factory=dict)
-    """The same, by member.part."""
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
@@ -86,6 +82,16 @@ class Frame:
     """By part, the variables that are held at its state before the first step. See `start_values`."""
     stores: dict[str, list[StorageFlows]] = field(default_factory=lambda: defaultdict(list))
     """The batteries at each bus."""
+    _built: dict[tuple[str, str, bool], Built] = field(default_factory=dict)
+    """By member, name and whether it is a dock, since a truck may be named "load" too."""
+
+    def add_built(self, part: PartEntry, block: pyo.Block, terms: Terms) -> None:
+        """Let later parts find this one's block."""
+        self._built[part.member, part.name, isinstance(part.spec, Dock)] = Built(block, terms)
+
+    def built(self, member: str, name: str, *, is_dock: bool = False) -> Built:
+        """A part that is already built, for rows that span several parts."""
+        return self._built[member, name, is_dock]
 
     @cached_property
     def has_company(self) -> np.ndarray:

@@ -13,9 +13,10 @@ from cases.parts.generator import Chp, Generator, Initial
 from objectives.curves import chords
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.parts.frame import Frame, bounded, fixed_cost
 from objectives.parts.real_time import EMISSIONS_ARE_UNUSED, Lever, Moment, RealTime, Response, Role
 from objectives.parts.stateful import State, Stateful
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.parts.unit_commitment import commit, limit_slow_ramps, next_step
 from objectives.schedule import Schedule
 
@@ -37,14 +38,15 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
     flows: ClassVar = {"output_kw": (Flow.GENERATORS, 1)}
     role = Role.UNIT
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """A unit that is free between zero and its rating, or one that is committed on or off."""
         unit = self.spec
         top_kw = frame.bounds.generator_kw(self)
-        state_cost = (
-            commit(block, unit, top_kw, frame) if unit.committed else _run_freely(block, unit, top_kw, frame)
-        )
-        if not unit.committed:
+        commitment_cost = 0.0
+        if unit.committed:
+            commitment_cost = commit(block, unit, top_kw, frame)
+        else:
+            _run_freely(block, unit, top_kw, frame)
             frame.cap(self, block.output_kw)
 
         if frame.case.ramp_steps > 1:
@@ -54,21 +56,31 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.output_kw[t]
 
-        if frame.case.holds_reserve:
-            block.reserve_kw = bounded(frame.steps, 0, top_kw)
-            frame.cap(self, block.reserve_kw)
-
-            @block.Constraint(frame.steps if top_kw < math.inf else [])
-            def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
-                return b.reserve_kw[t] + b.output_kw[t] <= top_kw * (b.on[t] if unit.committed else 1)
-
+        reserve_kw = self._hold_reserve(block, top_kw, frame) if frame.case.holds_reserve else None
         output_kwh = frame.energy(block.output_kw)
         running_cost = _follow_curve(block, unit, frame) if unit.is_curved else unit.running_cost(1.0) * output_kwh
         heat_cost = _make_heat(block, unit, frame) if isinstance(unit, Chp) else 0
-        block.cost = pyo.Expression(expr=running_cost + state_cost + heat_cost)
-        block.emissions_kg = pyo.Expression(expr=unit.emissions_kg_per_kwh * output_kwh)
-        block.flexibility = pyo.Expression(expr=self.rated_kw * frame.step_h * len(frame.steps) - output_kwh)
-        return {"output_kw": block.output_kw} | ({"on": block.on} if unit.committed else {})
+        commitment = {"on": block.on} if unit.committed else {}
+        return Terms(
+            {"output_kw": block.output_kw, **commitment},
+            injection_kw=block.injection_kw,
+            reserve_kw=reserve_kw,
+            cost=running_cost + commitment_cost + heat_cost,
+            emissions_kg=unit.emissions_kg_per_kwh * output_kwh,
+            flexibility_kwh=self.rated_kw * frame.step_h * len(frame.steps) - output_kwh,
+            first_stage=list(commitment.values()),
+        )
+
+    def _hold_reserve(self, block: pyo.Block, top_kw: float, frame: Frame) -> pyo.Var:
+        block.reserve_kw = bounded(frame.steps, 0, top_kw)
+        frame.cap(self, block.reserve_kw)
+
+        @block.Constraint(frame.steps if top_kw < math.inf else [])
+        def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:
+            on = b.on[t] if self.spec.committed else 1
+            return b.reserve_kw[t] + b.output_kw[t] <= top_kw * on
+
+        return block.reserve_kw
 
     def most_draw_kw(self) -> ByBus:
         return {}
@@ -153,7 +165,7 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
         return {"output_kw": max(-draw_kw, 0.0)}
 
 
-def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Term:
+def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> None:
     rise_kw, fall_kw = (min(top_kw, rate * frame.step_h * frame.case.ramp_steps) for rate in unit.ramps_kw_per_h)
     before_kw = unit.state.kw
     block.output_kw = bounded(frame.steps, 0, top_kw)
@@ -161,8 +173,6 @@ def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) 
     @block.Constraint(frame.steps[before_kw is None :] if min(rise_kw, fall_kw) < top_kw else [])
     def ramp(b: pyo.Block, t: int) -> Relation:
         return -fall_kw, b.output_kw[t] - (b.output_kw[t - 1] if t else before_kw), rise_kw
-
-    return 0.0
 
 
 def _make_heat(block: pyo.Block, unit: Chp, frame: Frame) -> Term:

@@ -14,10 +14,11 @@ from objectives.curves import square_knots_kw
 from objectives.implied_bounds import MARGIN, ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow
 from objectives.parts.demand_charges import Peaks, charged_times, price_peaks
-from objectives.parts.frame import Frame, Relation, Reported, Term, bounded
+from objectives.parts.frame import Frame, bounded
 from objectives.parts.own_meter import bound_arbitrage, shared_cost, split_meter
 from objectives.parts.real_time import EMISSIONS_ARE_UNUSED, Lever, Moment, RealTime, Response, Role
 from objectives.parts.stateful import State, Stateful
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 
@@ -41,7 +42,7 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
     flows: ClassVar = {"import_kw": (Flow.GRID, 1), "export_kw": (Flow.GRID, -1)}
     role: ClassVar[Role | None] = Role.GRID
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """Imports and exports exclude each other across all connections of a bus."""
         if frame.case.sharing:
             split_meter(block, self, frame)
@@ -52,7 +53,7 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.import_kw[t] - b.export_kw[t]
 
-        return self._priced(block, frame)
+        return replace(self._priced(block, frame), injection_kw=block.injection_kw)
 
     def tighten(self, block: pyo.Block, frame: Frame) -> None:
         if frame.case.sharing:
@@ -72,21 +73,33 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
             frame.bounds.arbitrage_pays(self.bus),
         )
 
-    def _priced(self, block: pyo.Block, frame: Frame) -> Reported:
-        """Add the cost and the emissions of a block that has its flows."""
-        sharing, (buy, sell) = frame.case.sharing, frame.case.prices(self.spec)
-        bought_kw, sold_kw = (block.bought_kw, block.sold_kw) if sharing else (block.import_kw, block.export_kw)
-        shared = shared_cost(block, self.spec, frame) if sharing else 0
-        changes = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
-        peaks = price_peaks(block, self.spec, frame)
+    def _priced(self, block: pyo.Block, frame: Frame) -> Terms:
+        """The terms of a block that has its flows, without the injection."""
+        reported = {"import_kw": block.import_kw, "export_kw": block.export_kw}
+        bought_kw, sold_kw = block.import_kw, block.export_kw
+        shared_kw = None
+        sharing_cost = 0
+        if frame.case.sharing:
+            reported |= {"received_kw": block.received_kw, "given_kw": block.given_kw}
+            bought_kw, sold_kw = block.bought_kw, block.sold_kw
+            shared_kw = block.received_kw, block.given_kw
+            sharing_cost = shared_cost(block, self.spec, frame)
+        change_cost = _price_changes(block, self.spec, frame) if self.spec.change_cost_per_kw2 else 0
+        peak_cost = price_peaks(block, self.spec, frame)
         if self.start_values():
             frame.starts[str(self)] = list(block.so_far_kw.values())
-        block.cost = pyo.Expression(
-            expr=frame.energy(bought_kw, buy) - frame.energy(sold_kw, sell) + shared + changes + peaks
+        buy, sell = frame.case.prices(self.spec)
+        return Terms(
+            reported,
+            import_kw=block.import_kw,
+            shared_kw=shared_kw,
+            cost=frame.energy(bought_kw, buy)
+            - frame.energy(sold_kw, sell)
+            + sharing_cost
+            + change_cost
+            + peak_cost,
+            emissions_kg=frame.energy(bought_kw, frame.case.emissions(self.spec)),
         )
-        block.emissions_kg = pyo.Expression(expr=frame.energy(bought_kw, frame.case.emissions(self.spec)))
-        quantities = ["import_kw", "export_kw", *(["received_kw", "given_kw"] if sharing else [])]
-        return {name: block.component(name) for name in quantities}
 
     def most_draw_kw(self) -> ByBus:
         return {}  # Its own bounds follow from those of all other parts.

@@ -7,8 +7,9 @@ import pyomo.core as pyo
 
 from cases.parts.microgrid import Microgrid
 from objectives.inventory import PartEntry
-from objectives.parts.frame import Frame, Relation, Slack, Term, bounded
+from objectives.parts.frame import Frame, Slack, bounded
 from objectives.parts.real_time import Counted, Lever, Limit, Response
+from objectives.parts.terms import Relation, Term
 
 # When infeasibility is explained, an inverter is blamed only if no load or battery can be.
 _BLAME = 1e6
@@ -20,7 +21,12 @@ def add_joint_limits(block: pyo.Block, member: PartEntry[Microgrid], frame: Fram
     microgrid, steps = member.spec, frame.steps
 
     def blocks(names: Iterable[str]) -> list[pyo.Block]:
-        return [frame.named_blocks[f"{member.member}.{name}"] for name in names]
+        return [frame.built(member.member, name).block for name in names]
+
+    def injections(names: Iterable[str]) -> list[list[Term]]:
+        """What each asset feeds into its one bus. A supercapacitor rests in plans, and has no term."""
+        by_asset = [frame.built(member.member, name).terms.injection_kw for name in names]
+        return [list(injection_kw.values()) for injection_kw in by_asset if injection_kw is not None]
 
     if charging := blocks(microgrid.kept_to_own("charges_from")):
         sources = blocks(microgrid.sources)
@@ -30,14 +36,14 @@ def add_joint_limits(block: pyo.Block, member: PartEntry[Microgrid], frame: Fram
             return pyo.quicksum(b.charge_kw[t] for b in charging) <= pyo.quicksum(b.output_kw[t] for b in sources)
 
     if discharging := blocks(microgrid.kept_to_own("discharges_to")):
-        fed_kw = _injections(blocks(microgrid.appliances))
+        fed_kw = injections(microgrid.appliances)
 
         @block.Constraint(steps)
         def discharges_to_own(b: pyo.Block, t: int) -> Relation:
             served_kw = b.demand_kw[t] - b.shed_kw[t] - pyo.quicksum(kw[t] for kw in fed_kw)
             return pyo.quicksum(store.discharge_kw[t] for store in discharging) <= served_kw
 
-    inverters = [(_injections(blocks(inverter.assets)), inverter.limit_kw) for inverter in microgrid.inverters]
+    inverters = [(injections(inverter.assets), inverter.limit_kw) for inverter in microgrid.inverters]
     if inverters := [(behind, limit_kw) for behind, limit_kw in inverters if behind and math.isfinite(limit_kw)]:
         excess_kw = _allow_overload(block, member, frame) if frame.elastic else [0] * len(steps)
 
@@ -45,11 +51,6 @@ def add_joint_limits(block: pyo.Block, member: PartEntry[Microgrid], frame: Fram
         def within_inverter(_: pyo.Block, number: int, sign: int, t: int) -> Relation:
             behind, limit_kw = inverters[number]
             return sign * pyo.quicksum(kw[t] for kw in behind) - excess_kw[t] <= limit_kw
-
-
-def _injections(blocks: list[pyo.Block]) -> list[list[Term]]:
-    """What each asset feeds into its one bus. A supercapacitor rests in plans, and has no term."""
-    return [list(block.injection_kw.values()) for block in blocks if block.component("injection_kw") is not None]
 
 
 def _allow_overload(block: pyo.Block, member: PartEntry[Microgrid], frame: Frame) -> pyo.Var:

@@ -8,8 +8,9 @@ import pyomo.core as pyo
 from cases.parts.link import Link
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Reported, Term, bounded
+from objectives.parts.frame import Frame, bounded
 from objectives.parts.real_time import Moment, RealTime, Response, Tie
+from objectives.parts.terms import Term, Terms
 from objectives.schedule import Schedule
 
 
@@ -20,7 +21,7 @@ class LinkPart(RealTime[Link, None]):
     features = (Feature.OPERATION, Feature.MARKET)
     flows: ClassVar = {}
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """`flow_kw` is positive from the first end to the second."""
         limit_kw = min(self.spec.limit_kw, frame.bounds.line_kw)
         block.flow_kw = bounded(frame.steps, -limit_kw, limit_kw)
@@ -30,7 +31,7 @@ class LinkPart(RealTime[Link, None]):
         def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
             return -b.flow_kw[t] if bus == self.buses[0] else b.flow_kw[t]
 
-        return {"flow_kw": block.flow_kw}
+        return Terms({"flow_kw": block.flow_kw}, injection_kw=block.injection_kw)
 
     def most_draw_kw(self) -> ByBus:
         return {}

@@ -12,11 +12,12 @@ from cases.parts.microgrid import Microgrid, RunningMicrogrid
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import PartEntry, load_weights
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded
+from objectives.parts.frame import Frame, Slack, bounded
 from objectives.parts.joint_limits import add_joint_limits, couple_levers
 from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
 from objectives.parts.stateful import State, Stateful
-from objectives.parts.targets import NOTICEABLE
+from objectives.parts.targets import NOTICEABLE, Miss
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 _LAST_RESORT = 1e7
@@ -38,25 +39,16 @@ class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
     flows: ClassVar = {"demand_kw": (Flow.LOAD, 1), "shed_kw": (Flow.NOT_SUPPLIED, 1)}
     role = Role.LOAD
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """`demand_kw` is the load after shifting; `shed_kw` is the part of it that is not served."""
         load_kw, share = self.spec.load_kw, self.spec.shiftable_share
-        steps, days, shed_cost = frame.steps, frame.case.time.days, frame.case.shed_cost_per_kwh
+        steps, shed_cost = frame.steps, frame.case.shed_cost_per_kwh
         may_shed = shed_cost is not None or frame.elastic
 
         block.demand_kw = bounded(steps, (1 - share) * load_kw, (1 + share) * load_kw)
         block.shed_kw = bounded(steps, 0, (1 + share) * load_kw if may_shed else 0)
 
-        if share:
-            made_up_kwh = self.spec.moved_kwh
-            if made_up_kwh and frame.case.is_rolling:
-                made_up_kwh *= 1 - _aim_to_make_up(block, made_up_kwh)
-
-            @block.Constraint(range(len(days)))
-            def shifts_cancel(b: pyo.Block, day: int) -> Relation:
-                return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - (
-                    0 if day else made_up_kwh / frame.step_h
-                )
+        misses_kwh = self._cancel_shifts(block, frame) if share else {}
 
         if share and may_shed:
 
@@ -67,23 +59,51 @@ class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
             frame.seldom_binding.append(block.shed_within_demand)
 
         surplus_kw = _allow_breaking_rules(block, self, frame) if frame.elastic else [0] * len(steps)
-        if self.spec.reserve_kw is not None:
-            block.required_kw = bounded(steps, self.spec.reserve_kw, self.spec.reserve_kw)
-            block.reserve_kw = pyo.Expression(
-                steps, rule=lambda b, t: (b.lacking_kw[t] if frame.elastic else 0) - b.required_kw[t]
-            )
-
+        reserve_kw = None if self.spec.reserve_kw is None else self._require_reserve(block, frame)
         weights = load_weights(self)
 
         @block.Expression(self.buses, steps)
         def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:
             return weights[bus] * (b.shed_kw[t] - b.demand_kw[t] - surplus_kw[t])
 
-        block.cost = pyo.Expression(expr=frame.energy(block.shed_kw, shed_cost or 0))
-        block.unserved_kwh = pyo.Expression(expr=frame.energy(block.shed_kw))
         if shed_cost is None:
             frame.slacks.append(Slack(block.shed_kw, frame.step_h, self))
-        return {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw}
+        return Terms(
+            {"demand_kw": block.demand_kw, "shed_kw": block.shed_kw},
+            injection_kw=block.injection_kw,
+            reserve_kw=reserve_kw,
+            demand_kw=block.demand_kw,
+            cost=frame.energy(block.shed_kw, shed_cost or 0),
+            unserved_kwh=frame.energy(block.shed_kw),
+            misses_kwh=misses_kwh,
+        )
+
+    def _cancel_shifts(self, block: pyo.Block, frame: Frame) -> dict[Miss, Term]:
+        """Demand response keeps each day's energy. The first day also makes up the load moved before the plan."""
+        days, load_kw = frame.case.time.days, self.spec.load_kw
+        moved_kwh = made_up_kwh = self.spec.moved_kwh
+        misses_kwh = {}
+        if moved_kwh and frame.case.is_rolling:
+            block.left_kwh = pyo.Var(bounds=(0, abs(moved_kwh)))
+            made_up_kwh = moved_kwh * (1 - block.left_kwh / abs(moved_kwh))
+            misses_kwh = {Miss.MOVED_LOAD: block.left_kwh, Miss.WORSENED: block.left_kwh}
+
+        @block.Constraint(range(len(days)))
+        def shifts_cancel(b: pyo.Block, day: int) -> Relation:
+            made_up_kw = made_up_kwh / frame.step_h if day == 0 else 0
+            return pyo.quicksum(b.demand_kw[t] for t in days[day]) == float(load_kw[days[day]].sum()) - made_up_kw
+
+        return misses_kwh
+
+    def _require_reserve(self, block: pyo.Block, frame: Frame) -> pyo.Expression:
+        block.required_kw = bounded(frame.steps, self.spec.reserve_kw, self.spec.reserve_kw)
+
+        @block.Expression(frame.steps)
+        def reserve_kw(b: pyo.Block, t: int) -> Term:
+            lacking_kw = b.lacking_kw[t] if frame.elastic else 0
+            return lacking_kw - b.required_kw[t]
+
+        return block.reserve_kw
 
     def join(self, block: pyo.Block, frame: Frame) -> None:
         add_joint_limits(block, self, frame)
@@ -165,14 +185,6 @@ class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
 
     def carry_out(self, draw_kw: float, state: Shifted, moment: Moment) -> dict[str, float]:
         return {"shed_kw": max(-draw_kw, 0.0)}
-
-
-def _aim_to_make_up(block: pyo.Block, moved_kwh: float) -> Term:
-    """Making up moved load as a target. Gives the share of it that is not made up."""
-    block.left_kwh = pyo.Var(bounds=(0, abs(moved_kwh)))
-    block.unbalanced_kwh = pyo.Expression(expr=block.left_kwh)
-    block.worsened_kwh = pyo.Expression(expr=block.left_kwh)
-    return block.left_kwh / abs(moved_kwh)
 
 
 def _allow_breaking_rules(block: pyo.Block, part: PartEntry[Microgrid], frame: Frame) -> pyo.Var:

@@ -1,15 +1,17 @@
 """The connection of a member that is known only by its meter."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 import pyomo.core as pyo
 
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Reported, bounded
+from objectives.parts.frame import Frame, bounded
 from objectives.parts.grid import Exchange, GridPart
 from objectives.parts.own_meter import add_shared_flows
 from objectives.parts.real_time import Moment, Response
+from objectives.parts.terms import Terms
 from objectives.schedule import Schedule
 
 
@@ -28,17 +30,18 @@ class MeteredPart(GridPart):
         assert metered is not None
         return metered.flows_kw
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """The measured flows are variables held at their values, so that they leave with the member."""
         steps, (imports_kw, exports_kw) = frame.steps, self.flows_kw
         block.import_kw = bounded(steps, imports_kw, imports_kw)
         block.export_kw = bounded(steps, exports_kw, exports_kw)
-        block.demand_kw = pyo.Expression(steps, rule=lambda b, t: b.import_kw[t])
         if frame.case.sharing:
             add_shared_flows(block, frame, imports_kw, exports_kw)
             block.bought_kw = pyo.Expression(steps, rule=lambda b, t: b.import_kw[t] - b.received_kw[t])
             block.sold_kw = pyo.Expression(steps, rule=lambda b, t: b.export_kw[t] - b.given_kw[t])
-        return {**self._priced(block, frame), "demand_kw": block.import_kw, "surplus_kw": block.export_kw}
+        terms = self._priced(block, frame)
+        reported = {**terms.reported, "demand_kw": block.import_kw, "surplus_kw": block.export_kw}
+        return replace(terms, reported=reported, demand_kw=block.import_kw)
 
     def tighten(self, block: pyo.Block, frame: Frame) -> None:
         """Its meter may run both ways."""

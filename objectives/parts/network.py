@@ -9,8 +9,8 @@ import pyomo.core as pyo
 from cases.parts.network import Network
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Part
-from objectives.parts.frame import Frame, Relation, Reported, Term
-from objectives.parts.load import LoadPart
+from objectives.parts.frame import Frame
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 
@@ -21,7 +21,7 @@ class NetworkPart(Part[Network]):
     features = (Feature.MARKET,)
     flows: ClassVar = {}
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """Angles are in units that make a typical line's coefficient 1. One bus of each island has angle zero."""
         network = self.spec
         branches, steps, feedback = network.branches, frame.steps, network.feedback
@@ -45,6 +45,10 @@ class NetworkPart(Part[Network]):
         def fed_in_kw(bus: str, t: int) -> Term:
             return pyo.quicksum(sign * block.flow_kw[name, t] for name, sign in leaving[bus])
 
+        def served_kw(member: str, t: int) -> Term:
+            load = frame.built(member, "load").block
+            return load.demand_kw[t] - load.shed_kw[t]
+
         @block.Constraint(list(branches), steps)
         def flow_follows_angles(b: pyo.Block, name: str, t: int) -> Relation:
             first, second = branches[name].between
@@ -56,15 +60,16 @@ class NetworkPart(Part[Network]):
 
         @block.Constraint(range(len(feedback.cuts)))
         def ac_limit(_: pyo.Block, number: int) -> Relation:
-            cut, t = feedback.cuts[number], feedback.cuts[number].step
-            loads = ((weight, frame.blocks[member, "load", LoadPart]) for member, weight in cut.by_member.items())
-            served = pyo.quicksum(weight * (load.demand_kw[t] - load.shed_kw[t]) for weight, load in loads)
-            return (
-                served + pyo.quicksum(weight * fed_in_kw(bus, t) for bus, weight in cut.by_bus.items()) <= cut.most
+            cut = feedback.cuts[number]
+            at_loads = pyo.quicksum(
+                weight * served_kw(member, cut.step) for member, weight in cut.by_member.items()
             )
+            at_buses = pyo.quicksum(weight * fed_in_kw(bus, cut.step) for bus, weight in cut.by_bus.items())
+            return at_loads + at_buses <= cut.most
 
-        flows = {(name, "flow_kw"): [block.flow_kw[name, t] for t in steps] for name in branches}
-        return flows | {(bus, "loss_kw"): [block.loss_kw[bus, t] for t in steps] for bus in feedback.losses_kw}
+        reported = {(name, "flow_kw"): [block.flow_kw[name, t] for t in steps] for name in branches}
+        reported |= {(bus, "loss_kw"): [block.loss_kw[bus, t] for t in steps] for bus in feedback.losses_kw}
+        return Terms(reported, injection_kw=block.injection_kw)
 
     def most_draw_kw(self) -> ByBus:
         return {bus: np.maximum(losses_kw, 0) for bus, losses_kw in self.spec.feedback.losses_kw.items()}

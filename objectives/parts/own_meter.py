@@ -7,7 +7,8 @@ import pyomo.core as pyo
 
 from cases.parts.grid import Grid
 from objectives.inventory import PartEntry
-from objectives.parts.frame import Frame, Relation, Term, bounded
+from objectives.parts.frame import Frame, bounded
+from objectives.parts.terms import Relation, Term
 
 
 def split_meter(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:

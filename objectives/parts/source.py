@@ -8,8 +8,9 @@ import pyomo.core as pyo
 from cases.parts.source import Source
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.parts.frame import Frame, bounded, fixed_cost
 from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.risk import SEGMENTS, RiskCost
 from objectives.schedule import Schedule
 
@@ -22,7 +23,7 @@ class SourcePart(RealTime[Source, None]):
     flows: ClassVar = {"output_kw": (Flow.RENEWABLES, 1)}
     role = Role.SOURCE
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """Any output up to what is available; with a forecast risk, any within its confidence interval."""
         source, steps = self.spec, frame.steps
         risk = RiskCost.of(source) if source.risk else None
@@ -32,14 +33,17 @@ class SourcePart(RealTime[Source, None]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.output_kw[t]
 
-        least_cost = source.wear_cost_per_h * len(steps) + (float(risk(risk.least_kw).sum()) if risk else 0)
-        above = _risk_above_least(block, risk, frame) if risk else 0
-        block.cost = pyo.Expression(
-            expr=frame.energy(block.output_kw, source.cost_per_kwh)
-            + above
-            + fixed_cost(block, frame.step_h * least_cost)
+        least_cost_per_h = source.wear_cost_per_h * len(steps)
+        risk_cost = 0
+        if risk:
+            least_cost_per_h += float(risk(risk.least_kw).sum())
+            risk_cost = _risk_above_least(block, risk, frame)
+        energy_cost = frame.energy(block.output_kw, source.cost_per_kwh)
+        return Terms(
+            {"output_kw": block.output_kw},
+            injection_kw=block.injection_kw,
+            cost=energy_cost + risk_cost + fixed_cost(block, frame.step_h * least_cost_per_h),
         )
-        return {"output_kw": block.output_kw}
 
     def most_draw_kw(self) -> ByBus:
         return {}

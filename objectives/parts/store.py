@@ -20,7 +20,7 @@ class Charge(State):
     energy_kwh: float
 
 
-class StoreTerms(NamedTuple):
+class StoreLimits(NamedTuple):
     """A store's band, ratings, efficiencies and size."""
 
     least_kwh: float
@@ -39,7 +39,7 @@ class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
 
     @property
     @abstractmethod
-    def terms(self) -> StoreTerms:
+    def limits(self) -> StoreLimits:
         """Its limits."""
 
     def kept_share(self, hours: float) -> float:
@@ -53,19 +53,19 @@ class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
         return Charge(did["energy_kwh"])
 
     def state_as_measured(self, state: Charge, measured: Mapping[str, Any]) -> Charge:
-        return Charge(min(max(measured["energy_kwh"], 0.0), self.terms.capacity_kwh))
+        return Charge(min(max(measured["energy_kwh"], 0.0), self.limits.capacity_kwh))
 
     def respond(self, state: Charge, moment: Moment) -> Response:
-        terms, hours = self.terms, moment.hours
+        limits, hours = self.limits, moment.hours
         kept_kwh = self.kept_share(hours) * state.energy_kwh
-        can_give_kw = max(0, kept_kwh - terms.least_kwh) * terms.discharge_efficiency / hours
-        can_take_kw = max(0, terms.most_kwh - kept_kwh) / terms.charge_efficiency / hours
+        can_give_kw = max(0, kept_kwh - limits.least_kwh) * limits.discharge_efficiency / hours
+        can_take_kw = max(0, limits.most_kwh - kept_kwh) / limits.charge_efficiency / hours
         planned_kw = moment.planned.get("charge_kw", 0.0) - moment.planned.get("discharge_kw", 0.0)
-        lever = Lever(planned_kw, -min(terms.discharge_kw, can_give_kw), min(terms.charge_kw, can_take_kw))
+        lever = Lever(planned_kw, -min(limits.discharge_kw, can_give_kw), min(limits.charge_kw, can_take_kw))
         return Response(lever=lever)
 
     def carry_out(self, draw_kw: float, state: Charge, moment: Moment) -> dict[str, float]:
         charge_kw, discharge_kw = max(draw_kw, 0.0), max(-draw_kw, 0.0)
-        stored_kw = self.terms.charge_efficiency * charge_kw - discharge_kw / self.terms.discharge_efficiency
+        stored_kw = self.limits.charge_efficiency * charge_kw - discharge_kw / self.limits.discharge_efficiency
         energy_kwh = self.kept_share(moment.hours) * state.energy_kwh + moment.hours * stored_kw
         return {"charge_kw": charge_kw, "discharge_kw": discharge_kw, "energy_kwh": energy_kwh}

@@ -7,9 +7,10 @@ import pyomo.core as pyo
 from cases.parts.supercapacitor import Supercapacitor
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature
-from objectives.parts.frame import Frame, Reported
+from objectives.parts.frame import Frame
 from objectives.parts.real_time import Role
-from objectives.parts.store import Charge, StorePart, StoreTerms
+from objectives.parts.store import Charge, StoreLimits, StorePart
+from objectives.parts.terms import Terms
 from objectives.schedule import Schedule
 
 
@@ -20,8 +21,8 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
     features = (Feature.OPERATION, Feature.MARKET)
     role = Role.BUFFER
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
-        return {}
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
+        return Terms()
 
     def most_draw_kw(self) -> ByBus:
         return {}
@@ -51,8 +52,8 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
         return lower + inset_kw if deviation > 0 else upper - inset_kw
 
     @property
-    def terms(self) -> StoreTerms:
+    def limits(self) -> StoreLimits:
         store = self.spec
         band_kwh = store.min_share * store.capacity_kwh, store.max_share * store.capacity_kwh
         rates_kw, efficiencies = (store.power_kw, store.power_kw), (store.efficiency, store.efficiency)
-        return StoreTerms(*band_kwh, *rates_kw, *efficiencies, store.capacity_kwh)
+        return StoreLimits(*band_kwh, *rates_kw, *efficiencies, store.capacity_kwh)

@@ -11,10 +11,11 @@ from cases.errors import InputError
 from cases.parts.thermal import Thermal
 from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature, Flow
-from objectives.parts.frame import Frame, Relation, Reported, Slack, Term, bounded, outside_band, steering_price
+from objectives.parts.frame import Frame, Slack, bounded, outside_band, steering_price
 from objectives.parts.real_time import Lever, Moment, RealTime, Response, Role
 from objectives.parts.stateful import State, Stateful
-from objectives.parts.targets import NOTICEABLE
+from objectives.parts.targets import NOTICEABLE, Miss
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 _PLAUSIBLE_C = (-100.0, 200.0)
@@ -35,7 +36,7 @@ class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
     flows: ClassVar = {"power_kw": (Flow.LOAD, 1)}
     role = Role.DEFERRABLE
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """The temperature lives on the N+1 edges of the N steps."""
         room = self.spec
         steps, outdoor_c, cop = frame.steps, room.outdoor_c.tolist(), room.heat_per_kw.tolist()
@@ -60,18 +61,25 @@ class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
         if self.start_values() is not None:
             frame.starts[str(self)] = [block.indoor_c[0]]
         indoor_c = [block.indoor_c[t + 1] for t in steps]
+        steering_cost = 0.0
+        misses_kwh = {}
         if is_soft:
             outside_kwh = room.capacity_kwh_per_c * outside_band(block, frame, indoor_c, *room.plan_band_c)
             if frame.case.is_rolling:
-                block.outside_kwh = pyo.Expression(expr=outside_kwh)
+                misses_kwh[Miss.BAND] = outside_kwh
             else:
-                block.cost = pyo.Expression(expr=steering_price(frame.case) * outside_kwh)
+                steering_cost = steering_price(frame.case) * outside_kwh
         if frame.elastic and not room.starts_outside and not frame.case.is_rolling:
             cause = "{} is {:.3g} °C outside its band after the step at {}. Raise max_kw, or widen the band."
             frame.slacks.append(
                 Slack(block.outside, 1e4, self, lambda t, c: cause.format(self, c, frame.case.time.label(t)))
             )
-        return {"power_kw": block.power_kw, "indoor_c": indoor_c}
+        return Terms(
+            {"power_kw": block.power_kw, "indoor_c": indoor_c},
+            injection_kw=block.injection_kw,
+            cost=steering_cost,
+            misses_kwh=misses_kwh,
+        )
 
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.max_kw}

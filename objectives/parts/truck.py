@@ -11,9 +11,10 @@ from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.inventory import Dock
 from objectives.parts.base import Contribution, Part
 from objectives.parts.battery import store_energy
-from objectives.parts.frame import Frame, Relation, Reported, Term, bounded, fixed_cost
+from objectives.parts.frame import Frame, bounded, fixed_cost
 from objectives.parts.stateful import Intertemporal
 from objectives.parts.store import STORE_FLOWS
+from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 
@@ -23,7 +24,7 @@ class DockPart(Part[Dock]):
     noun = "truck"
     flows = STORE_FLOWS
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """What a truck draws and gives at one station. It is a part of its own, as it needs that member too."""
         truck = self.spec.truck
         block.charge_kw, block.discharge_kw = (bounded(frame.steps, 0, kw) for kw in truck.limits_kw(frame.step_h))
@@ -32,10 +33,12 @@ class DockPart(Part[Dock]):
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:
             return b.discharge_kw[t] - b.charge_kw[t]
 
-        block.cost = pyo.Expression(
-            expr=sum(frame.energy(flow, self.spec.cost_per_kwh) for flow in (block.charge_kw, block.discharge_kw))
+        price = self.spec.cost_per_kwh
+        return Terms(
+            {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw},
+            injection_kw=block.injection_kw,
+            cost=frame.energy(block.charge_kw, price) + frame.energy(block.discharge_kw, price),
         )
-        return {"charge_kw": block.charge_kw, "discharge_kw": block.discharge_kw}
 
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.truck.limits_kw(self.case.time.step_h)[0]}
@@ -53,11 +56,11 @@ class TruckPart(Intertemporal[Truck]):
     noun = "truck"
     flows: ClassVar = {}
 
-    def build(self, block: pyo.Block, frame: Frame) -> Reported:
+    def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """`parked[s, t]` is 1 if it spends step t at station s. One unit of flow runs from start to end."""
         truck = self.spec
         steps, stations, limits_kw = frame.steps, truck.stations, truck.limits_kw(frame.step_h)
-        docks = {s: frame.blocks[s, self.name, DockPart] for s in stations if s in frame.case.microgrids}
+        docks = {s: frame.built(s, self.name, is_dock=True).block for s in stations if s in frame.case.microgrids}
         possible = truck.can_finish(frame.step_h)
         origins = [(truck.first_station, -1), *((station, t) for station in stations for t in steps)]
         trips = [(a, t, b, truck.arrival(a, b, t, frame.step_h)) for a, t in origins for b in stations]
@@ -94,19 +97,17 @@ class TruckPart(Intertemporal[Truck]):
             frame.add_complementarity(
                 id(block), dock.charge_kw, dock.discharge_kw, limits_kw, frame.bounds.simultaneous_charging_pays
             )
-        flows = (
-            [pyo.quicksum(getattr(dock, name)[t] for dock in docks.values()) for t in steps]
-            for name in ("charge_kw", "discharge_kw")
+        charge_kw = [pyo.quicksum(dock.charge_kw[t] for dock in docks.values()) for t in steps]
+        discharge_kw = [pyo.quicksum(dock.discharge_kw[t] for dock in docks.values()) for t in steps]
+        energy_kwh = store_energy(block, self, frame, charge_kw, discharge_kw)
+        station = [pyo.quicksum(number * block.parked[s, t] for number, s in enumerate(stations, 1)) for t in steps]
+        return Terms(
+            {"station": station, "energy_kwh": energy_kwh},
+            cost=fixed_cost(block, truck.labour_cost),
+            flexibility_kwh=frame.energy(energy_kwh),
+            trips=pyo.quicksum(block.trip[number] for number, (a, _, b, _) in enumerate(trips) if a != b),
+            first_stage=[block.parked],
         )
-        energy_kwh = store_energy(block, self, frame, *flows)
-        block.cost = pyo.Expression(expr=fixed_cost(block, truck.labour_cost))
-        block.trips_made = pyo.Expression(
-            expr=pyo.quicksum(block.trip[number] for number, (a, _, b, _) in enumerate(trips) if a != b)
-        )
-        station = [
-            pyo.quicksum((number + 1) * block.parked[s, t] for number, s in enumerate(stations)) for t in steps
-        ]
-        return {"station": station, "energy_kwh": energy_kwh}
 
     def most_draw_kw(self) -> ByBus:
         return {}

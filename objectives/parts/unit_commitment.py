@@ -5,7 +5,8 @@ import math
 import pyomo.core as pyo
 
 from cases.parts.generator import Generator
-from objectives.parts.frame import Frame, Relation, Term, bounded
+from objectives.parts.frame import Frame, bounded
+from objectives.parts.terms import Relation, Term
 
 _TOLERANCE = 1e-6
 

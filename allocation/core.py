@@ -2,21 +2,24 @@
 
 import time
 from collections.abc import Hashable, Iterable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from allocation.blocking import SEARCH_SECONDS, Proposal, Round, search_for_blocking_coalitions
 from allocation.game import MOST_ENUMERATED_PLAYERS, Game, GameError, Oracle, sums_over_subsets
+from allocation.least_core_program import Coalitions, Equations, minimise_largest_excess
 from allocation.result import Allocation, conclude
-from allocation.stability import SEARCH_GAP, tolerance
+from allocation.stability import excess_limit, tolerance
 
-SEARCH_SECONDS = 120.0
-_EXACT = 1e-9
-_ROWS_PER_ROUND = 64
+_ZERO_DUAL = 1e-9
+"""The duals add up to 1, so a smaller one is rounding."""
+_IN_THE_SPAN = 1e-8
+"""A coalition this near to the span of the fixed ones lies in it, but for rounding."""
 
 
 def nucleolus(players: Iterable[Hashable], cost: Oracle, *, profit: bool = False) -> Allocation:
-    """Of the splits that leave nobody worse off than alone, the one whose worst complaints are least, in turn."""
+    """Of the splits that leave nobody worse off than alone, the one with the lexicographically least excesses."""
     return _by_table(Game(players, cost, profit), "nucleolus", rational=True)
 
 
@@ -28,7 +31,7 @@ def prenucleolus(players: Iterable[Hashable], cost: Oracle, *, profit: bool = Fa
 def least_core(
     players: Iterable[Hashable], cost: Oracle, *, profit: bool = False, seconds: float = SEARCH_SECONDS
 ) -> Allocation:
-    """A split at which the most that any coalition gains by leaving, `epsilon`, is as small as it can be.
+    """A split whose largest excess, `epsilon`, is least. An excess is what a coalition would save by leaving.
 
     With all coalitions at hand this is the prenucleolus. A large game whose oracle has `best_deviation` is
     solved by generating rows, for at most `seconds`.
@@ -49,104 +52,89 @@ def _by_table(game: Game, method: str, *, rational: bool) -> Allocation:
             "and there is no nucleolus. Use the prenucleolus."
         )
     scale = np.abs(extra).max() or 1.0
-    ceiling = max(0.0, extra[-1]) / scale / game.size if rational else None
-    costs = game.alone() + scale * _lexicographic_centre(game, extra / scale, ceiling)
+    most_share = max(0.0, extra[-1]) / scale / game.size if rational else np.inf
+    costs = game.alone() + scale * _lexicographic_centre(game, extra / scale, most_share)
     return conclude(game, method, costs)
 
 
-def _lexicographic_centre(game: Game, table: np.ndarray, ceiling: float | None) -> np.ndarray:
-    """Minimise the largest gain; fix the coalitions with a positive dual; repeat until one split is left.
+def _lexicographic_centre(game: Game, table: np.ndarray, most_share: float) -> np.ndarray:
+    """Minimise the largest excess; fix the coalitions with a positive dual; repeat until one split is left.
 
     A coalition that is merely tight in one optimum need not be tight in all, so tightness decides nothing
     (Guajardo and Jörnsten, 2015).
     """
-    fixed, fixed_sums = np.ones((1, game.size)), [table[-1]]
-    rows = {1 << player for player in range(game.size)}
-    while len(fixed) < game.size:
-        directions = np.linalg.svd(fixed)[2][len(fixed) :]
-        free = np.zeros(len(table), dtype=bool)
-        for direction in directions:
-            free |= np.abs(sums_over_subsets(direction)) > 1e-8
-        while True:
-            active = [mask for mask in sorted(rows) if free[mask]]
-            inside = game.indicators(active)
-            split, gain, duals = _least_gain(inside, table[active], fixed, fixed_sums, ceiling)
-            gains = np.where(free, sums_over_subsets(split) - table, -np.inf)
-            worst = np.argpartition(-gains, min(_ROWS_PER_ROUND, len(gains) - 1))[:_ROWS_PER_ROUND]
-            if not (broken := set(worst[gains[worst] > gain + _EXACT].tolist()) - rows):
-                break
-            rows |= broken
-        for row in inside[duals > _EXACT]:
-            if np.linalg.matrix_rank(wider := np.vstack([fixed, row])) > len(fixed):
-                fixed, fixed_sums = wider, [*fixed_sums, row @ split]
-    return np.linalg.solve(fixed, fixed_sums)
+    coalitions = Coalitions.of_table(game, table)
+    fixed = Equations.of_total(game.size, table[-1])
+    rows = (1 << np.arange(game.size)) - 1  # The single players' positions: the empty coalition has none.
+    while len(fixed.inside) < game.size:
+        is_free = _can_still_vary(coalitions, fixed)
+        free = replace(coalitions, costs=np.where(is_free, coalitions.costs, np.inf))
+        optimum = minimise_largest_excess(free, fixed, rows[is_free[rows]], most_share=most_share)
+        rows = optimum.rows
+        for row in coalitions.indicators(rows[optimum.duals > _ZERO_DUAL]):
+            inside = np.vstack([fixed.inside, row])
+            if np.linalg.matrix_rank(inside) > len(fixed.inside):
+                fixed = Equations(inside, np.append(fixed.sums, row @ optimum.split))
+    return np.linalg.solve(fixed.inside, fixed.sums)
 
 
-def _least_gain(
-    inside: np.ndarray, costs: np.ndarray, fixed: np.ndarray, fixed_sums: Any, ceiling: float | None = None
-) -> tuple[np.ndarray, float, np.ndarray]:
-    """The split that minimises the largest gain of these coalitions, that gain, and each coalition's dual."""
-    size = inside.shape[1]
-    solved = _linear_program(
-        np.append(np.zeros(size), 1),
-        A_ub=np.column_stack([inside, -np.ones(len(inside))]),
-        b_ub=costs,
-        A_eq=np.column_stack([fixed, np.zeros(len(fixed))]),
-        b_eq=fixed_sums,
-        bounds=[(None, ceiling)] * size + [(None, None)],
-    )
-    return solved.x[:size], solved.x[size], -solved.ineqlin.marginals
+def _can_still_vary(coalitions: Coalitions, fixed: Equations) -> np.ndarray:
+    """A mask of the coalitions whose payment the equations leave open."""
+    null_space = np.linalg.svd(fixed.inside)[2][len(fixed.inside) :]
+    is_free = np.zeros(len(coalitions.masks), dtype=bool)
+    for direction in null_space:
+        is_free |= np.abs(coalitions.sums(direction)) > _IN_THE_SPAN
+    return is_free
 
 
 def _by_search(game: Game, deadline: float) -> Allocation:
-    """Add the coalition that gains most as a row, and move no further from the best split than the rows demand."""
-    singles = [1 << player for player in range(game.size)]
-    game.costs([game.grand_coalition, *singles, *(game.grand_coalition ^ single for single in singles)])
-    best = game.alone() + (game.total() - game.alone().sum()) / game.size
-    best_ceiling = np.inf
-    while True:
-        rows = [mask for mask in game.known if 0 < mask < game.grand_coalition]
-        inside, costs = game.indicators(rows), game.costs(rows)
-        _, floor, _ = _least_gain(inside, costs, np.ones((1, game.size)), [game.total()])
-        enough = floor + tolerance(game) + SEARCH_GAP * abs(floor)
-        if best_ceiling <= enough:
-            break
-        split = _nearest(best, inside, costs + floor + tolerance(game) / 4)
-        if time.monotonic() > deadline:
-            break
-        calls = game.calls
-        coalition, ceiling = game.search(split, enough)
-        if ceiling < best_ceiling:
-            best, best_ceiling = split, ceiling
-        if ceiling > enough:
-            game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.grand_coalition])
-            if game.calls == calls:
-                break
+    """Move no further from the best split so far than the coalitions that were found demand."""
 
+    def propose(rounds: list[Round]) -> Proposal | None:
+        best, excess_bound = _best_split(game, rounds)
+        valued = Coalitions.valued(game)
+        epsilon = _least_epsilon(valued)
+        if excess_bound <= excess_limit(game, epsilon) or time.monotonic() > deadline:
+            return None
+        limits = valued.costs + epsilon + tolerance(game) / 4  # The margin keeps the limits feasible.
+        return Proposal(_nearest(best, valued.indicators(np.arange(len(limits))), limits), epsilon)
+
+    best, excess_bound = _best_split(game, search_for_blocking_coalitions(game, propose, deadline))
+    epsilon = _least_epsilon(Coalitions.valued(game))
     notes = []
-    if best_ceiling > enough:
-        notes.append(f"The least core is not proven: its ε lies between {floor:z.6g} and {best_ceiling:z.6g}.")
-    return conclude(game, "least-core", best, ceiling=best_ceiling, notes=notes)
+    if excess_bound > excess_limit(game, epsilon):
+        notes.append(f"The least core is not proven: its ε lies between {epsilon:z.6g} and {excess_bound:z.6g}.")
+    return conclude(game, "least-core", best, excess_bound=excess_bound, notes=notes)
+
+
+def _best_split(game: Game, rounds: list[Round]) -> tuple[np.ndarray, float]:
+    """The split with the lowest bound on its excesses, and that bound. At first, all players save the same."""
+    equal_savings = game.alone() + (game.total() - game.alone().sum()) / game.size
+    candidates = [(equal_savings, np.inf), *((past.proposal.split, past.excess_bound) for past in rounds)]
+    return min(candidates, key=lambda candidate: candidate[1])
+
+
+def _least_epsilon(valued: Coalitions) -> float:
+    """The least core's ε for these coalitions, which is a lower bound on the whole game's."""
+    total = Equations.of_total(valued.game.size, valued.game.total())
+    return minimise_largest_excess(valued, total, np.arange(len(valued.masks)), presolve=True).epsilon
 
 
 def _nearest(centre: np.ndarray, inside: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """The split with the centre's sum that keeps the limits and differs least from the centre."""
-    size, rows = len(centre), inside.astype(float)
-    moves = _linear_program(
-        np.ones(2 * size),
-        A_ub=np.hstack([rows, -rows]),
-        b_ub=limits - rows @ centre,
-        A_eq=[[1] * size + [-1] * size],
-        b_eq=[0],
-    ).x
-    return centre + moves[:size] - moves[size:]
-
-
-def _linear_program(objective: np.ndarray, **rows: Any) -> Any:
+    """The split with the centre's sum that keeps the limits and is nearest to the centre in the 1-norm."""
     from scipy.optimize import linprog
 
-    for accuracy in (_EXACT, 1e-7):
-        options = {"primal_feasibility_tolerance": accuracy, "dual_feasibility_tolerance": accuracy}
-        if (solved := linprog(objective, method="highs-ds", options=options, **rows)).success:
-            return solved
+    size = len(centre)
+    for accuracy in (1e-9, 1e-7):
+        solved = linprog(
+            np.ones(2 * size),  # Each share's rise, and then each share's fall.
+            A_ub=np.hstack([inside, -inside]),
+            b_ub=limits - inside @ centre,
+            A_eq=[[1] * size + [-1] * size],
+            b_eq=[0],
+            method="highs-ds",
+            options={"primal_feasibility_tolerance": accuracy, "dual_feasibility_tolerance": accuracy},
+        )
+        if solved.success:
+            return centre + solved.x[:size] - solved.x[size:]
     raise GameError(f"The linear program over the coalitions failed ({solved.message}). Check for extreme values.")

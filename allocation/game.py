@@ -19,12 +19,12 @@ Oracle = Callable[[frozenset[Any]], float] | Mapping[Any, float]
 - `prefixes(order)`: the values of the first one, two, … of a list of players. Sampling then draws orders;
 - `parts`: objects with `prefixes` whose values add up to its own, and which are sampled independently;
 - `tolerance`: the relative error of its values;
-- `excess`: the most by which a value may be too high;
+- `excess`: the most by which a value may be too high. This is a solver's error, not a coalition's excess;
 - `notes`: what readers of a result must be told;
 - `budget`: a number of calls that takes a reasonable time;
-- `surrogate`: a cheaper oracle with similar values, which may have one of its own;
-- `best_deviation(shares, enough)`: the coalition that gains most by leaving, and a ceiling on any gain.
-  It may stop once the ceiling is at most `enough`.
+- `surrogate`: a cheaper oracle with similar values, used as a control variate. It may have one of its own;
+- `best_deviation(shares, enough)`: the coalition that would save most by leaving, and an upper bound on what any
+  would save. It may stop once the bound is at most `enough`.
 """
 
 
@@ -70,14 +70,20 @@ class Game:
 
     @property
     def can_search(self) -> bool:
-        """Whether the oracle can find the coalition that gains most by leaving."""
+        """Whether the oracle can find the coalition with the largest excess."""
         return self.sign > 0 and hasattr(self.oracle, "best_deviation")
 
     def search(self, costs: np.ndarray, enough: float) -> tuple[int, float]:
-        """The coalition that gains most under a split, found by the oracle and valued; and a ceiling on gains."""
-        members, ceiling = self.oracle.best_deviation(dict(zip(self.players, costs.tolist(), strict=True)), enough)
-        self.costs([coalition := self.mask(members)])
-        return coalition, ceiling
+        """The coalition with the largest excess, found by the oracle and valued; and a bound on every excess."""
+        shares = dict(zip(self.players, costs.tolist(), strict=True))
+        members, excess_bound = self.oracle.best_deviation(shares, enough)
+        coalition = self.mask(members)
+        self.costs([coalition])
+        return coalition, excess_bound
+
+    def valued_coalitions(self) -> list[int]:
+        """The coalitions valued so far, but for the empty and the grand coalition."""
+        return [mask for mask in self.known if 0 < mask < self.grand_coalition]
 
     def members(self, coalition: int) -> tuple[Hashable, ...]:
         """The players in a coalition, in order."""
@@ -113,7 +119,7 @@ class Game:
         return np.fromiter(map(self.known.__getitem__, coalitions), float, len(coalitions))
 
     def total(self) -> float:
-        """The cost of all players together."""
+        """The cost of the grand coalition."""
         return float(self.costs([self.grand_coalition])[0])
 
     def alone(self) -> np.ndarray:
@@ -175,7 +181,12 @@ def _subsets(players: list[Hashable]) -> list[tuple[Hashable, ...]]:
 def _look_up(values: Mapping[Any, float], players: set[Hashable]) -> Callable[[frozenset[Any]], float]:
     table = {}
     for key, value in values.items():
-        members = [key] if key in players else key.split("+") if isinstance(key, str) else key
+        if key in players:
+            members = [key]
+        elif isinstance(key, str):
+            members = key.split("+")
+        else:
+            members = key
         if frozenset(members) in table:
             raise GameError(f"The coalition {spell(members)} is given twice. Keep one.")
         table[frozenset(members)] = value

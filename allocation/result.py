@@ -11,7 +11,8 @@ from allocation.game import Game, GameError
 from allocation.stability import Stability, assess, with_transfers
 
 _SHAPLEY_VALUES = ("shapley", "sampled")
-_MOST_PLAYERS_MENDED = 120
+_MOST_PLAYERS_FOR_TRANSFERS = 120
+"""The transfers are only advice, and in a larger game the projection that finds them is slow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,12 @@ class Allocation:
 
     @property
     def stable(self) -> bool | None:
-        """Whether no coalition gains by leaving; None if that is not proven."""
+        """Whether the split is in the core, so that no coalition blocks it; None if that is not proven."""
         return self.stability.stable
 
     @property
     def epsilon(self) -> float:
-        """The most that a coalition gains by leaving. For the least core, no split has a smaller one."""
+        """The largest excess: what a coalition would save by leaving. The least core has the smallest."""
         return self.stability.gain
 
 
@@ -55,13 +56,13 @@ def conclude(
     costs: np.ndarray,
     errors: np.ndarray | None = None,
     *,
-    ceiling: float | None = None,
+    excess_bound: float | None = None,
     notes: Sequence[str] = (),
 ) -> Allocation:
-    """The result for a split of the game's cost, back in the game's own sign. For `ceiling`, see `assess`."""
+    """The result for a split of the game's cost, back in the game's own sign. For `excess_bound`, see `assess`."""
     alone, total, calls = game.alone(), game.total(), game.calls
-    stability = assess(game, costs, ceiling)
-    if stability.stable is False and method in _SHAPLEY_VALUES and game.size <= _MOST_PLAYERS_MENDED:
+    stability = assess(game, costs, excess_bound)
+    if stability.stable is False and method in _SHAPLEY_VALUES and game.size <= _MOST_PLAYERS_FOR_TRANSFERS:
         with suppress(GameError):  # The shares stand without this advice.
             stability = with_transfers(stability, game, costs)
     return Allocation(
@@ -74,5 +75,5 @@ def conclude(
         stability=stability,
         profit=game.sign < 0,
         notes=(*notes, *getattr(game.oracle, "notes", ())),
-        gap_error=getattr(game.oracle, "excess", 0.0),
+        gap_error=getattr(game.oracle, "excess", 0.0),  # The oracle's solver error, not a coalition's excess.
     )

@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from allocation.core import SEARCH_SECONDS
+from allocation.blocking import SEARCH_SECONDS, Proposal, search_for_blocking_coalitions
 from allocation.game import MOST_ENUMERATED_PLAYERS, Game, Oracle
 from allocation.projection import nearest_stable
 from allocation.result import Allocation, conclude
 from allocation.sampled import sampled_shapley
 from allocation.shapley import shapley_of_table
-from allocation.stability import SEARCH_GAP, assess, tolerance
+from allocation.stability import assess, tolerance
 
 _METHOD = "stable-shapley"
 _EMPTY_CORE = "No shares are stable, so these are the nearest at which the most that a group gains is least."
@@ -40,23 +40,20 @@ def stable_shapley(
     if assess(game, value).stable:
         return conclude(game, _METHOD, value)
     costs, epsilon = nearest_stable(game, value)
-    return conclude(game, _METHOD, costs, notes=[_EMPTY_CORE] * bool(epsilon > tolerance(game)))
+    return conclude(game, _METHOD, costs, notes=_note_if_core_is_empty(game, epsilon))
 
 
 def _by_search(game: Game, sample: Allocation, deadline: float) -> Allocation:
-    """A split that is nearest for some coalitions, and at which no other gains more, is nearest for all."""
-    singles = [1 << player for player in range(game.size)]
-    game.costs([game.grand_coalition, *singles, *(game.grand_coalition ^ single for single in singles)])
-    while True:
-        costs, epsilon = nearest_stable(game, sample.shares.to_numpy())
-        calls, enough = game.calls, epsilon + tolerance(game) + SEARCH_GAP * epsilon
-        coalition, ceiling = game.search(costs, enough)
-        if ceiling <= enough or time.monotonic() > deadline:
-            break
-        game.costs([near for single in singles if 0 < (near := coalition ^ single) < game.grand_coalition])
-        if game.calls == calls:
-            break
+    """A split that is nearest for some coalitions is nearest for all, if no other has a larger excess."""
+    value = sample.shares.to_numpy()
+    last = search_for_blocking_coalitions(game, lambda _: Proposal(*nearest_stable(game, value)), deadline)[-1]
+    costs, epsilon = last.proposal
     notes = [f"The Shapley value was sampled on {sample.oracle_calls:,} coalitions, and the intervals are its own."]
-    notes += [_EMPTY_CORE] * bool(epsilon > tolerance(game))
-    notes += ["The search for groups that would leave ended before it ruled them all out."] * bool(ceiling > enough)
-    return conclude(game, _METHOD, costs, np.asarray(sample.errors), ceiling=ceiling, notes=notes)
+    notes += _note_if_core_is_empty(game, epsilon)
+    if not last.is_proven:
+        notes.append("The search for groups that would leave ended before it ruled them all out.")
+    return conclude(game, _METHOD, costs, np.asarray(sample.errors), excess_bound=last.excess_bound, notes=notes)
+
+
+def _note_if_core_is_empty(game: Game, epsilon: float) -> list[str]:
+    return [_EMPTY_CORE] if epsilon > tolerance(game) else []

@@ -69,4 +69,4 @@ def aumann_shapley_of_case(costs: CoalitionCosts) -> Allocation:
     in_core = is_linear and bool(
         np.all(by_group[~membership.needs.any(axis=1)] > -_SAME_COST * (1 + np.abs(by_group).sum()))
     )
-    return conclude(game, "aumann-shapley", shares, ceiling=0.0 if in_core else None)
+    return conclude(game, "aumann-shapley", shares, excess_bound=0.0 if in_core else None)

@@ -72,3 +72,9 @@ def test_every_published_value(shared):
                 assert found == approx(expected, abs=tolerance), (path.name, rule)
                 checked += 1
     assert checked > 100
+
+
+def test_the_least_core_heeds_coalitions_that_the_first_program_lacks():
+    # All eight cost 2, and any fewer cost 1. At a quarter each, seven pay 0.75 more than they would on their own.
+    result = gp.least_core(range(8), lambda inside: 2 if len(inside) == 8 else 1)
+    assert (result.shares.tolist(), result.epsilon) == (approx([0.25] * 8), approx(0.75))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted
-from cases.files.starter.words import Meaning, may_be_energy, name_and_role, names_a_load, names_a_meter
+from cases.files.starter.headings import Meaning, may_be_energy, name_and_role, names_a_load, names_a_meter
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.table import Table

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel, Layout, layouts_of
-from cases.files.starter.words import Meaning, name_and_role
+from cases.files.starter.headings import Meaning, name_and_role
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel
-from cases.files.starter.words import Meaning, unit_in
+from cases.files.starter.headings import Meaning, unit_in
 from cases.horizon import parse_zone
 from cases.reading.keys import Needs
 from cases.reading.reader import FileReader, Found

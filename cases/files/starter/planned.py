@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted
-from cases.files.starter.words import PLANNED_ROLES
+from cases.files.starter.headings import PLANNED_ROLES
 from cases.files.starter.writing import relative, scalar
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found

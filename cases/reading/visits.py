@@ -28,7 +28,7 @@ _WORDS = {
     "duration": ("duration",),
     "needs_kwh": ("energy", "use"),
 }
-_NOT_THE_ENERGY = ("meter", "start", "end", "leaves", "not_energy", "output")
+_NOT_THE_ENERGY = ("meter", "start", "end", "leaves", "not_energy", "output", "pv", "wind")
 _DURATION = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(?:(\d+):(\d\d)(?::(\d\d))?)")
 _SECONDS_IN = {"h": 3600, "hours": 3600, "min": 60, "minutes": 60, "s": 1, "sec": 1, "seconds": 1}
 _MOST_HEADER_MEGABYTES = 1

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted
-from cases.files.starter.headings import Meaning, may_be_energy, name_and_role, names_a_load, names_a_meter
+from cases.files.starter.headings import (
+    DIRECTIONS,
+    Meaning,
+    classify,
+    direction,
+    directions,
+    may_be_energy,
+    names_a_load,
+    names_a_meter,
+)
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.table import Table
@@ -20,7 +29,6 @@ _MOST_REPEATED = 0.1
 _MOST_DIRECTIONS = 24
 _MOST_LONG_COLUMNS = 40
 _SERIAL_DIGITS = 6
-_SURE = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER)
 _AS_A_METER = {Meaning.USE: Meaning.IMPORT, Meaning.OUTPUT: Meaning.EXPORT}
 _REGISTER = re.compile(
     r"(tariff? ?|[tlf])[123]|[hn]t|day|night|dag|nacht|hp|hc|(off ?)?peak|(laag|hoog|dal|normaal) ?tarief"
@@ -70,8 +78,10 @@ class Layout:
         if self._meter is not None or Meaning.EXPORT in self._roles or self._repeated() > _MOST_REPEATED:
             return True
         headings = self._value_headings()
-        found = [name_and_role(heading) for heading in headings]
-        named = {role: {fold(name) for name, said in found if said is role} for role in Meaning}
+        named: dict[Meaning, set[str]] = {meaning: set() for meaning in Meaning}
+        for found in map(classify, headings):
+            if found.meaning:
+                named[found.meaning].add(fold(found.member))
         if any(map(names_a_load, headings)) or named[Meaning.USE] & named[Meaning.OUTPUT]:
             return False
         if named[Meaning.EXPORT] or named[Meaning.EITHER]:
@@ -81,23 +91,28 @@ class Layout:
     @property
     def has_directions(self) -> bool:
         """Whether any heading speaks of imports or exports."""
-        return any(name_and_role(heading)[1] in _SURE for heading in self._value_headings())
+        return any(direction(heading) in DIRECTIONS for heading in self._value_headings())
 
     def channels(self) -> list[Channel]:
         """Every series of energy. A member's name is empty where the table does not give one."""
         self._refuse_repeats()
         headings = self._value_headings()
-        directed = [heading for heading in headings if name_and_role(heading)[1]]
+        roles = dict(zip(headings, directions(headings), strict=True))
+        directed = [heading for heading in headings if roles[heading]]
         if self._direction is None and directed:
             used = directed
+        elif self.timeline.across:
+            used = []
         else:
-            used = [] if self.timeline.across else self._only_values(headings)
-        unused = [self.header[column] for column in self._others if self._is_value(column)]
-        if unused := [heading for heading in unused if heading not in set(used)]:
+            used = self._only_values(headings)
+        values = [self.header[column] for column in self._others if self._is_value(column)]
+        if unused := [heading for heading in values if heading not in used]:
             self.notes.append(f"{self.table.source}: these columns were not used: {listed(map(quoted, unused))}.")
         if len(sheets := list(self.reader.tables(self.source))) > 1 and self.source.sheet is None:
             self.notes.append(f"{self.source.file}: only the first of the sheets {listed(sheets)} was used.")
-        found = [self._in_column(heading) for heading in used or [""] * bool(self.timeline.across)]
+        found = [self._in_column(heading, roles[heading]) for heading in used]
+        if not found and self.timeline.across:  # A row per day has its values under times, and under no heading.
+            found = [self._in_column("", None)]
         if len(found) > 1 and all(_REGISTER.fullmatch(fold(channel.member)) for channel in found):
             raise InputError(
                 f"{self.table.source}: {listed(map(quoted, used))} look like the registers of one meter. "
@@ -105,20 +120,20 @@ class Layout:
             )
         return found if self._meter is None and self._direction is None else self._by_rows(found)
 
-    def _in_column(self, heading: str) -> Channel:
-        name, role = name_and_role(heading)
+    def _in_column(self, heading: str, role: Meaning | None) -> Channel:
+        name = classify(heading).member if role else ""
         column = self.table.headings.unique_name(self.header.index(heading)) if heading else None
-        return Channel(name if role else "", role, self.source.model_copy(update={"column": column}), heading)
+        return Channel(name, role, self.source.model_copy(update={"column": column}), heading)
 
     def _is_value(self, column: int) -> bool:
         heading = self.header[column]
         if column in (self._meter, self._direction):
             return False
-        if name_and_role(heading)[1] is None and self._is_serial_number(column):
+        if direction(heading) is None and self._is_serial_number(column):
             return False
-        return bool(column in self.table.numeric or not self.table.is_text(column) or find_unit(heading)) or (
-            name_and_role(heading)[1] is not None and not np.isnan(self.table.numbers(column)).all()
-        )
+        if column in self.table.numeric or not self.table.is_text(column) or find_unit(heading):
+            return True
+        return direction(heading) is not None and not np.isnan(self.table.numbers(column)).all()
 
     def _is_label(self, column: int) -> bool:
         return column not in self.table.numeric or self._is_serial_number(column)
@@ -150,8 +165,7 @@ class Layout:
         for column in self._others:
             if self.table.is_text(column) or column in self.table.numeric:
                 texts = self._texts(column)
-                roles = [name_and_role(text)[1] for text in texts] if len(texts) <= _MOST_DIRECTIONS else []
-                roles = [role if may_be_energy(text) else None for role, text in zip(roles, texts, strict=False)]
+                roles = _directions_of_rows(list(texts)) if len(texts) <= _MOST_DIRECTIONS else []
                 said = [role for role in roles if role]
                 is_mostly_said = 2 * len(said) > len(texts) or {Meaning.IMPORT, Meaning.EXPORT} <= set(said)
                 if is_mostly_said and self._is_direction(column, said):
@@ -162,12 +176,12 @@ class Layout:
     def _is_direction(self, column: int, said: list[Meaning]) -> bool:
         """Beside columns for import and export, such words describe the member instead."""
         headings = (self.table.header[other] for other in self._others if other != column)
-        if sum(name_and_role(heading)[1] is not None and may_be_energy(heading) for heading in headings) > 1:
+        if sum(direction(heading) is not None and may_be_energy(heading) for heading in headings) > 1:
             return False
         return not names_a_meter(self.table.header[column]) or (len(set(said)) > 1 and all(self._is_bare(column)))
 
     def _is_bare(self, column: int) -> list[bool]:
-        return [not name_and_role(text)[0] for text in self._texts(column)]
+        return [not classify(text).member for text in self._texts(column)]
 
     def _repeated(self, meter: int | None = None, by_direction: bool = True) -> float:
         """The share of rows that have the stamp, the direction and the meter of an earlier one."""
@@ -221,7 +235,8 @@ class Layout:
             )
 
     def _by_rows(self, columns: list[Channel]) -> list[Channel]:
-        directions, channels = self._directions(), []
+        by_role = self._directions()
+        channels = []
         own_key = ("where", self.table.header[self._meter]) if self._meter is not None else ("column",)
         for name, rows in self._meters().items():
             where = {own_key[-1]: (name,)} if name else {}
@@ -231,7 +246,7 @@ class Layout:
                     channels.append(Channel(name, channel.role, source, channel.label, own_key))
                     continue
                 present = set(self.table.text(self._direction, rows))
-                for role, texts in directions.items():
+                for role, texts in by_role.items():
                     if present.intersection(texts):
                         picked = self.source.where | where | {self.table.header[self._direction]: texts}
                         source = channel.source.model_copy(update={"where": picked})
@@ -239,17 +254,17 @@ class Layout:
         return channels
 
     def _directions(self) -> dict[Meaning, tuple[str, ...]]:
-        directions: dict[Meaning, tuple[str, ...]] = {}
+        by_role: dict[Meaning, tuple[str, ...]] = {}
         if self._direction is not None:
             said = dict(zip(self._texts(self._direction), self._roles, strict=True))
             for text, role in said.items():
                 if role:
-                    directions[role] = (*directions.get(role, ()), text)
+                    by_role[role] = (*by_role.get(role, ()), text)
             if unknown := [quoted(text) for text, role in said.items() if not role]:
                 self.notes.append(
                     f"{self.table.at(None, self._direction)} rows with {listed(unknown)} were not used."
                 )
-        return directions
+        return by_role
 
     def _meters(self) -> dict[str, np.ndarray]:
         """The rows of each meter."""
@@ -269,15 +284,30 @@ class Layout:
         return meters
 
 
+def _directions_of_rows(cells: list[str]) -> list[Meaning | None]:
+    """What each of a column's distinct cells says of its rows' direction."""
+    roles = []
+    for cell, role in zip(cells, directions(cells), strict=True):
+        is_a_members_load = classify(cell).meaning is Meaning.LOAD and bool(classify(cell).member)
+        roles.append(role if may_be_energy(cell) and not is_a_members_load else None)
+    return roles
+
+
 def _with_directions(table: Table) -> list[str]:
     """Each heading, with the direction that another row of the header gives it, if it has none itself."""
-    headings = []
-    for column, name in enumerate(table.header):
-        above = [] if column not in table.numeric or name_and_role(name)[1] else table.headings.over(column)
-        said = [text for text in above if name_and_role(text)[1] and not name_and_role(text)[0]]
-        role = name_and_role(said[0])[1] if said else None
-        headings.append(f"{name} {_AS_A_METER.get(role, role).value}" if role else name)
-    return headings
+    above = [_said_above(table, column) for column in range(len(table.header))]
+    return [
+        f"{name} {_AS_A_METER.get(role, role).value}" if role else name
+        for name, role in zip(table.header, directions(above), strict=True)
+    ]
+
+
+def _said_above(table: Table, column: int) -> str:
+    """The nearest cell over a column's heading that has a meaning and names nobody; or nothing."""
+    if column not in table.numeric or direction(table.header[column]):
+        return ""
+    said = [text for text in table.headings.over(column) if classify(text).meaning and not classify(text).member]
+    return next(filter(direction, said), said[0]) if said else ""
 
 
 def layouts_of(source: SeriesFile, reader: FileReader) -> list[Layout]:

@@ -33,7 +33,9 @@ def case_for(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
             raise InputError(f'{source.file}: found no readings. Head their columns "import kWh" and "export kWh".')
     else:
         text, notes = case_for_table(target, source, reader)
-        return text, notes + [_MIXED] * layouts[0].has_directions
+        if layouts[0].has_directions:
+            notes.append(_MIXED)
+        return text, notes
     text, more = case_for_meters(target, channels, source.zone, reader)
     return text, few(notes) + more
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel, Layout, layouts_of
-from cases.files.starter.headings import Meaning, name_and_role
+from cases.files.starter.headings import Meaning, classify, direction
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
@@ -71,8 +71,8 @@ def _of_one_member(path: Path, layouts: list[Layout], unit: str | None) -> list[
             f"{path}: it holds more than one meter ({listed(names, 6)}). Keep one member's imports and exports in "
             "each file, or pass this file to --from by itself."
         )
-    name, role = name_and_role(stem)
-    name = name if name and role in _IN_FILE_NAMES else stem
+    named = classify(stem)
+    name = named.member if named.member and named.meaning in _IN_FILE_NAMES else stem
     return [
         replace(channel, member=name, own_key=("file",), source=_with_unit(channel.source, unit, layouts[0].reader))
         for channel in found
@@ -89,7 +89,7 @@ def directed_channels(layout: Layout, stem: str) -> list[Channel]:
 def _directed_by(channel: Channel, titles: list[str], stem: str) -> Channel:
     """A heading such as "Value" leaves the direction to the title rows, or else to the file's name."""
     for texts in (titles, [stem]):
-        said = {role: text for text in texts if (role := name_and_role(text)[1])}
+        said = {role: text for text in texts if (role := direction(text))}
         if len(said) == 1:
             ((role, text),) = said.items()
             return replace(channel, role=role, label=text)

@@ -1,15 +1,22 @@
-"""What headings say: the direction of energy, and which column names the meter."""
+"""What a heading says: whose series it names, and what that series holds. Every starter asks here.
+
+What a heading declares, such as an OBIS code, settles its meaning. Only without that do its words count, which are
+those of `cases/reading/languages.toml`.
+"""
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import Enum
+from functools import cache, lru_cache
 
 from cases.reading.units import find_unit
 from cases.reading.words import any_of, fold
 
 
 class Meaning(Enum):
-    """What a series holds, as far as its words tell."""
+    """What a series holds."""
 
     IMPORT = "import"
     EXPORT = "export"
@@ -18,69 +25,187 @@ class Meaning(Enum):
     NET = "net"
     USE = "use"
     """A meter's import, or a load behind it."""
+    LOAD = "load"
+    """A load. Meter files also say this of a peak, or of a profile in either direction."""
     OUTPUT = "output"
     """A meter's export, or a plant behind it."""
     BOTH = "both"
     """Words for both directions at once."""
 
 
-PLANNED_ROLES = {"load": any_of("load"), "pv": any_of("pv"), "wind": "wind"}
-"""The columns of a table for `decide`."""
+DIRECTIONS = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER)
+"""The meanings that only a meter's series has."""
 
-_HUMP = "(?<=[a-z])(?=[A-Z])"
+
+@dataclass(frozen=True)
+class Heading:
+    """One way to understand a heading."""
+
+    meaning: Meaning | None
+    before: str
+    after: str = ""
+    """The text on either side of the words that gave the meaning, without the unit."""
+    is_wind: bool = False
+
+    @property
+    def rest(self) -> str:
+        """That text as one name."""
+        return _tidy(f"{self.before} {self.after}")
+
+    @property
+    def identifier(self) -> str:
+        """The same with an underscore for each gap, as a case for `decide` spells it: Farm_1 for "Farm load 1"."""
+        return _tidy(re.sub(r"[ _.-]{2,}", "_", self.before + self.after))
+
+    @property
+    def member(self) -> str:
+        """Whose series it is. Empty if the rest names nobody, as in "Active energy import"."""
+        words = fold(self.rest)
+        is_filler = words != "a" and _FILLER.fullmatch(words)
+        return "" if is_filler else self.rest
+
+
+# Where a word may start or end within a run of letters: farm|PV, PV|Farm and PV|farm.
+_HUMP = "(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Z]{2})(?=[a-z]{2})"
+_WORD_START = rf"(?:(?<![^\W\d_])|{_HUMP})"
+_WORD_END = rf"(?:(?![^\W\d_])|{_HUMP})"
+_SEPARATORS = " _.-:/,"
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FILLER = re.compile(rf"(?:(?:{any_of('filler')}|a) ?)+")  # A is the symbol of active energy.
+
+# The word before a unit, as in "load in kW". It is none in "feed-in kWh", "Block I kW" and "house_v_kw".
+_IN = rf"(?:(?<![^\W_])(?<!feed[ _-])(?!(?-i:[A-Z]) |[a-z]_){any_of('in')}[ _])"
+_PREFIXED_UNIT = rf"(?:[kmg]wh?|(?:kilo|mega){any_of('watt')}(?:[ _-]?{any_of('hours')})?)"
+_UNIT = re.compile(
+    "|".join(
+        [
+            r"(?i:[(\[] ?[kmg]? ?wh? ?[)\]])",
+            rf"(?:(?<![^\W_])|(?<=[a-z])(?=[A-Z]))(?i:{_IN}?{_PREFIXED_UNIT})(?![^\W_])",
+            # Without a prefix, W is as likely a wing of a building, and Watt a name.
+            rf"(?i:(?:{_IN}|_|[/,] ?)(?:wh?|{any_of('watt')})$)",
+            r"(?<=[a-z]{3})Wh?$",
+            r"(?i: wh|kwh)$|(?<!\d)kW$",
+        ]
+    )
+)
+
 _OBIS = re.compile(r"(?i:obis[ _:]*)?(?:1-[01]:)?(?<![\d.])([12])\.(?:8\.\d|9\.0|29(?:\.\d)?)(?:\*255)?(?![\d.])")
-_UNIT = re.compile(r"(?i)[(\[] ?[kmg]? ?wh? ?[)\]]|(?<![^\W_])(?:in )?[kmg]wh?(?![^\W_])|[ _]wh$|_w$|kwh$")
-_FILLER = re.compile(r"(?:(?:energ(?:y|ie|ia)|wirkenergie|activ[ea]|attiva|grid|netz|power|total|meter|a) ?)+")
-
-
-def _any_of(words: str) -> re.Pattern[str]:
-    """Whole words, also within snake_case and camelCase."""
-    words = words.replace(" ", "[ _-]?")
-    return re.compile(rf"(?:(?<![^\W\d_])|{_HUMP})(?i:{words})(?:(?![^\W\d_])|{_HUMP})")
-
-
-def _in_any_language(field: str) -> re.Pattern[str]:
-    return _any_of(any_of(field))
-
-
-_ROLES = {
-    Meaning.EXPORT: _in_any_language("exports"),
-    Meaning.IMPORT: _in_any_language("imports"),
-    Meaning.EITHER: _in_any_language("either"),
-    Meaning.USE: _in_any_language("use"),
-    Meaning.NET: _any_of("net|netto|saldo"),
-    Meaning.OUTPUT: _in_any_language("output"),
-}
-_METER, _NOT_ENERGY, _LOAD = _in_any_language("meter"), _in_any_language("not_energy"), _any_of("load|demand|last")
+_OBIS_DIRECTIONS = {"1": Meaning.IMPORT, "2": Meaning.EXPORT}
 _SYMBOLS = {"a+": Meaning.IMPORT, "+a": Meaning.IMPORT, "a-": Meaning.EXPORT, "-a": Meaning.EXPORT}
 
+_PLANT, _OUTPUT = any_of("pv", "wind"), any_of("output")
+_VOCABULARY = {
+    Meaning.EXPORT: any_of("exports"),
+    Meaning.IMPORT: any_of("imports"),
+    Meaning.EITHER: any_of("either"),
+    Meaning.USE: any_of("use"),
+    Meaning.NET: any_of("net"),
+    Meaning.LOAD: any_of("load"),
+    Meaning.OUTPUT: f"{_PLANT} {_OUTPUT}|{_OUTPUT} {_PLANT}|{_PLANT}|{_OUTPUT}",
+}
+"""Earlier meanings outrank later ones, whose words are more often part of a name, as in "Solar park import"."""
+_MOST_REMEMBERED = 8192
+"""A table is asked about each heading many times. This holds those of the widest table."""
 
-def _plain(text: str) -> str:
-    """Without accents, and letter for letter."""
-    return "".join(unicodedata.normalize("NFD", letter)[0] for letter in text)
+
+def classify(heading: str) -> Heading:
+    """The likeliest way to understand a heading."""
+    return interpretations(heading)[0]
 
 
-def _without(pattern: re.Pattern[str], text: str) -> str | None:
-    """The text less the last words that fit; None if none do."""
-    found = list(pattern.finditer(_plain(text)))
-    return f"{text[: found[-1].start()]} {text[found[-1].end() :]}" if found else None
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def interpretations(heading: str) -> tuple[Heading, ...]:
+    """Every way to understand a heading, the likeliest first. There is always one, perhaps without a meaning."""
+    text = _without_unit(heading)
+    if declared := _declared(text):
+        return (declared,)
+    return tuple(_from_words(text)) or (Heading(None, text),)
 
 
-def name_and_role(heading: str) -> tuple[str, Meaning | None]:
-    """Whose series a heading names, if anyone's, and what it holds. An OBIS code outranks any word."""
-    rest = _UNIT.sub(" ", unicodedata.normalize("NFKC", heading))
-    if role := _SYMBOLS.get(rest.strip().lower()):
-        return "", role
-    if code := _OBIS.search(rest):
-        rest, role = _OBIS.sub(" ", rest), Meaning.IMPORT if code[1] == "1" else Meaning.EXPORT
-    for said, pattern in _ROLES.items():
-        if (shorter := _without(pattern, rest)) is not None and not (code and said is Meaning.OUTPUT):
-            is_mixed = said is Meaning.EXPORT and _ROLES[Meaning.IMPORT].search(_plain(shorter))
-            rest, role = shorter, role or (Meaning.BOTH if is_mixed else said)
-            break
-    name = re.sub(r"([ _.:/-])[ _.:/-]+", r"\1", re.sub(r"[(\[]\s*[)\]]", " ", rest)).strip(" _.-:/,")
-    name = name[1:-1].strip() if re.fullmatch(r"\([^()]*\)|\[[^\[\]]*\]", name) else name
-    return "" if fold(name) != "a" and _FILLER.fullmatch(fold(name)) else name, role
+def _declared(text: str) -> Heading | None:
+    """What a standard's code or symbol states, whatever the words beside it say."""
+    if meaning := _SYMBOLS.get(text.strip().lower()):
+        return Heading(meaning, "")
+    code = _OBIS.search(text)
+    if code is None:
+        return None
+    meaning = _OBIS_DIRECTIONS[code[1]]
+    rest = _OBIS.sub(" ", text)
+    for worded in _from_words(rest):
+        if worded.meaning not in (Meaning.LOAD, Meaning.OUTPUT):  # Such a word describes the code, and is no name.
+            return Heading(meaning, worded.before, worded.after)
+    return Heading(meaning, rest)
+
+
+def _from_words(text: str) -> Iterator[Heading]:
+    for meaning, words in _VOCABULARY.items():
+        found = _find(words, text)
+        if found is None:
+            continue
+        before = text[: found.start()]
+        after = text[found.end() :]
+        if meaning is Meaning.EXPORT and _find(any_of("imports"), f"{before} {after}"):
+            yield Heading(Meaning.BOTH, before, after)
+        else:
+            is_wind = re.search(any_of("wind"), found[0], re.IGNORECASE) is not None
+            yield Heading(meaning, before, after, is_wind)
+
+
+@cache
+def _whole(words: str) -> re.Pattern[str]:
+    """The tokeniser: it finds words only whole, in any letter case, between digits, punctuation or humps."""
+    return re.compile(f"{_WORD_START}(?i:{words.replace(' ', '[ _-]?')}){_WORD_END}")
+
+
+def _find(words: str, text: str) -> re.Match[str] | None:
+    """Where the text has one of these words. Of several, one at its end or start is the least likely in a name."""
+    unaccented = "".join(unicodedata.normalize("NFD", letter)[0] for letter in text)  # Each letter keeps its place.
+    found = list(_whole(words).finditer(unaccented))
+    if not found:
+        return None
+    starts_the_text = not text[: found[0].start()].strip(_SEPARATORS)
+    ends_the_text = not text[found[-1].end() :].strip(_SEPARATORS)
+    if starts_the_text and not ends_the_text:
+        return found[0]
+    return found[-1]
+
+
+def _without_unit(heading: str) -> str:
+    text = unicodedata.normalize("NFKC", heading)
+    for bracket in _BRACKETS.findall(text):
+        if find_unit(bracket, whole=True):
+            text = text.replace(bracket, " ")
+    return _UNIT.sub(" ", text)
+
+
+def _tidy(rest: str) -> str:
+    """Without the separators and brackets that stood around what was taken out."""
+    name = re.sub(r"[(\[]\s*[)\]]", " ", rest)
+    name = re.sub(r"([ _.:/-])[ _.:/-]+", r"\1", name).strip(_SEPARATORS)
+    if _BRACKETS.fullmatch(name):
+        return name[1:-1].strip()
+    return name
+
+
+def bare_name(heading: str) -> str:
+    """A heading as a member's name: all of it but its unit."""
+    return _without_unit(heading).strip(_SEPARATORS)
+
+
+def direction(heading: str) -> Meaning | None:
+    """What a heading says of a meter's series. A word such as "load profile" alone says nothing."""
+    meaning = classify(heading).meaning
+    return None if meaning is Meaning.LOAD else meaning
+
+
+def directions(headings: list[str]) -> list[Meaning | None]:
+    """The same for the series of one table. Beside nothing but plants and exports, a load is what is consumed."""
+    found = [direction(heading) for heading in headings]
+    stated = set(found) - {None}
+    if not stated or not stated <= {Meaning.OUTPUT, Meaning.EXPORT}:
+        return found
+    meanings = [classify(heading).meaning for heading in headings]
+    return [Meaning.USE if meaning is Meaning.LOAD else meaning for meaning in meanings]
 
 
 def unit_in(words: str) -> str | None:
@@ -91,20 +216,17 @@ def unit_in(words: str) -> str | None:
 
 def names_a_meter(heading: str) -> bool:
     """Whether a column under this heading may tell the meters apart."""
-    return bool(_METER.search(_plain(heading))) and find_unit(heading) is None
+    return _find(any_of("meter"), heading) is not None and find_unit(heading) is None
 
 
 def names_a_load(heading: str) -> bool:
     """Whether a heading speaks of a load, and of no meter's direction."""
-    return bool(_LOAD.search(heading)) and name_and_role(heading)[1] not in (
-        Meaning.IMPORT,
-        Meaning.EXPORT,
-        Meaning.EITHER,
-    )
+    meanings = [found.meaning for found in interpretations(heading)]
+    return Meaning.LOAD in meanings and meanings[0] not in DIRECTIONS
 
 
 def may_be_energy(heading: str) -> bool:
     """Whether neither the unit nor the words of a heading speak of something else."""
     if unit := find_unit(heading):
         return unit.kind in ("power", "energy")
-    return not _NOT_ENERGY.search(_plain(heading))
+    return _find(any_of("not_energy"), heading) is None

@@ -9,37 +9,27 @@ from cases.files.meter_notes import few
 from cases.files.starter.channels import Channel
 from cases.files.starter.coverage import Coverage, find_coverage
 from cases.files.starter.members import Member, Remarks, common_zone, read_members
-from cases.files.starter.writing import inline, relative, scalar
+from cases.files.starter.writing import Lines, Starter, entry, inline, section, series_keys
 from cases.reading.reader import FileReader
 from cases.schema.case import MOST_MEMBERS
 
 _MOST_WRITTEN_OUT = 12
 _CELLS = {"import_kw": "imports", "export_kw": "exports", "net_kw": "net"}
-_HEAD = """\
-# A gridpact case. Try: gridpact bill {name}
-format: 1
-currency: EUR
-{clock}
-time: {time}
-tariff: {{buy: 0.30, sell: 0.08}}  # Placeholders, per kWh: put in what the suppliers charge and pay.
+_SETTINGS = """\
+tariff: {buy: 0.30, sell: 0.08}  # Placeholders, per kWh: put in what the suppliers charge and pay.
 sharing:
   fee_per_kwh: 0.0         # A placeholder: the network's fee on shared energy. Or give reward_per_kwh.
   # price_per_kwh: 0.15    # What receivers pay givers. Without it, each member pays its fair bill.
   key: pro-rata            # In proportion to each member's import. The other keys:
   # key: static            # By each member's key_share.
-  # key: {{type: static, rounds: 2, own_export: keep}}  # What is left is offered again.
+  # key: {type: static, rounds: 2, own_export: keep}  # What is left is offered again.
   # key: priority          # In rising order of each member's priority.
   # key: best-static       # By the constant shares that save most.
 # Beside metered, a member may have key_share: 0.2, priority: 1, joins and leaves (its first and last day), and its
-# own prices as grid: {{buy: 0.28, sell: 0.07}}. To estimate missing readings, add gaps: interpolate beside file.
+# own prices as grid: {buy: 0.28, sell: 0.07}. To estimate missing readings, add gaps: interpolate beside file.
 """
-_TABLE = """\
-microgrid_table:  # A member per row. $imports stands for that row's imports, and so on: add key_share: $share.
-  template:
-    metered:
-"""
-_ZONED = "# Days go by this zone's clock."
-_UNZONED = "# The readings name no zone, so every day has 24 hours. If your clocks change, add zone: Europe/Berlin."
+_ZONED = "Days go by this zone's clock."
+_UNZONED = "The readings name no zone, so every day has 24 hours. If your clocks change, add zone: Europe/Berlin."
 
 
 def case_for_meters(
@@ -47,7 +37,8 @@ def case_for_meters(
 ) -> tuple[str, list[str]]:
     """A case for these series, and notes on all that it assumes."""
     remarks = Remarks()
-    is_given, zone = zone is not None, zone or common_zone(channels, reader, remarks)
+    is_given = zone is not None
+    zone = zone or common_zone(channels, reader, remarks)
     members = read_members(channels, reader, zone, remarks, is_given=is_given)
     if not 0 < len(members) <= MOST_MEMBERS:
         raise InputError(
@@ -56,34 +47,32 @@ def case_for_meters(
     coverage = find_coverage(members, zone, remarks)
     members = [member for member in members if member.name in coverage.dates]
     templates = _templates(members, target) if len(members) > _MOST_WRITTEN_OUT else {}
-    rows = {member.name: row for member in members if (row := _row(member, templates, target))}
-    text = _HEAD.format(name=scalar(target.name), clock=_ZONED if zone else _UNZONED, time=inline(coverage.time))
-    if rows:
-        text += _table(templates, rows, coverage)
-    if others := [member for member in members if member.name not in rows]:
-        text += "microgrids:\n" + "".join(_written_out(member, coverage, target) for member in others)
+    starter = Starter(("bill",), coverage.time, _ZONED if zone else _UNZONED, _SETTINGS)
+    for member in members:
+        if row := _row(member, templates, target):
+            starter.rows.append(row | coverage.dates[member.name])
+        else:
+            starter.members[member.name] = _written_out(member, coverage, target)
+    starter.template = _template(templates, starter.rows)
     read = [note for member in members for _, found in member.series.values() for note in found.notes]
-    return text, remarks.notes + few(read + coverage.faults)
+    return starter.text(target), remarks.notes + few(read + coverage.faults)
 
 
-def _keys(channel: Channel, target: Path) -> dict[str, Any]:
-    return channel.source.model_dump(exclude_defaults=True) | {"file": relative(channel.source.file, target)}
-
-
-def _written_out(member: Member, coverage: Coverage, target: Path) -> str:
-    lines = [f"  {scalar(member.name)}:", "    metered:"]
-    lines += [f"      {key}: {inline(_keys(channel, target))}" for key, (channel, _) in member.series.items()]
-    lines += [f'    {key}: "{day}"' for key, day in coverage.dates[member.name].items()]
-    return "\n".join(lines) + "\n"
+def _written_out(member: Member, coverage: Coverage, target: Path) -> Lines:
+    series = [entry(key, series_keys(channel.source, target)) for key, (channel, _) in member.series.items()]
+    dates = [entry(key, day) for key, day in coverage.dates[member.name].items()]
+    return section("metered", series) + dates
 
 
 def _template_and_cell(key: str, channel: Channel, target: Path) -> tuple[str, Any]:
     """A series with a placeholder for what is the member's own, and the cell that fills it."""
-    section = keys = _keys(channel, target)
+    keys = series_keys(channel.source, target)
     *outer, last = channel.own_key
+    inner = keys
     for name in outer:
-        section = section[name]
-    cell, section[last] = section[last], f"${_CELLS[key]}"
+        inner = inner[name]
+    cell = inner[last]
+    inner[last] = f"${_CELLS[key]}"
     return inline(keys), cell
 
 
@@ -109,9 +98,8 @@ def _row(member: Member, templates: dict[str, str], target: Path) -> dict[str, A
     return row
 
 
-def _table(templates: dict[str, str], rows: dict[str, dict[str, Any]], coverage: Coverage) -> str:
-    filled = [row | coverage.dates[name] for name, row in rows.items()]
-    columns = {column for row in filled for column in row}
-    lines = [f"      {key}: {template}" for key, template in templates.items() if _CELLS[key] in columns]
-    lines += [f"    {key}: ${key}" for key in ("joins", "leaves") if key in columns]
-    return _TABLE + "\n".join([*lines, "  rows:", *(f"    - {inline(row)}" for row in filled)]) + "\n"
+def _template(templates: dict[str, str], rows: list[dict[str, Any]]) -> Lines:
+    columns = {column for row in rows for column in row}
+    series = [f"{key}: {template}" for key, template in templates.items() if _CELLS[key] in columns]
+    dates = [entry(key, f"${key}") for key in ("joins", "leaves") if key in columns]
+    return section("metered", series) + dates

@@ -140,7 +140,7 @@ def _in_the_titles(column: Column, kind: str | None) -> Stated | None:
         units = {unit for text in texts for unit in units_in(text) if _serves(unit, kind)}
         if says(column.heading, "price"):
             units = {unit for unit in units if unit.kind == "price"}
-        elif says(column.heading, "imports", "exports", "use", "output", "load"):
+        elif says(column.heading, "imports", "exports", "use", "output", "pv", "wind", "load"):
             units = {unit for unit in units if unit.kind != "price"}
         if len(units) == 1 and (says(column.heading, "price") or not says(column.heading, "not_energy")):
             return Stated(units.pop(), is_plain=False)

@@ -180,7 +180,7 @@ def realised(case: Case, scenario: Scenario) -> Case:
 
 
 def stages(case: Case) -> list[tuple[float, Case]]:
-    """The cases that a schedule must serve, with their chances: each scenario if it is two-stage, else the case."""
+    """The cases that a schedule must serve, with probabilities: each scenario if it is two-stage, else the case."""
     if not case.is_two_stage:
         return [(1.0, case)]
     return [(scenario.chance, realised(case, scenario)) for scenario in case.scenarios]

@@ -37,7 +37,7 @@ class Calendar:
     def case_on(self, day: date, days: int = 1) -> Case:
         """The case for one day, from the time of day at which its own horizon starts until that time comes again.
 
-        With more `days`, it goes on for that many. It is for planning, so the series that only rolling operation
+        With more `days`, it goes on for that many. It is for planning, so the series that only a rolling horizon
         reads are left out.
         """
         content = self.document.content | {"time": self._time_on(day, days * DAY)}

@@ -59,7 +59,7 @@ class Battery(Placed):
         return [key for key in keys if getattr(self, key) != Battery.model_fields[key].default]
 
     def kept_share(self, hours: float) -> float:
-        """The share of its charge that self-discharge leaves after this time."""
+        """The share of its state of charge that self-discharge leaves after this time."""
         return float((1 - self.self_discharge_per_day) ** (hours / 24))
 
     def limits_kw(self, step_h: float) -> tuple[float, float]:
@@ -75,7 +75,7 @@ class Battery(Placed):
 
     @property
     def starts_outside(self) -> bool:
-        """Whether a measured charge lies outside the band, so that a plan must steer it back."""
+        """Whether a measured state of charge lies outside the band, so that a plan must steer it back."""
         return not self.min_kwh - 1e-6 <= self.initial_kwh <= self.top_kwh + 1e-6
 
     @property

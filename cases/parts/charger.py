@@ -1,4 +1,4 @@
-"""A charger, and the cars that come to it."""
+"""A charger, and the electric vehicles (EVs) that come to it."""
 
 from typing import Literal, Self
 
@@ -13,7 +13,7 @@ _ROUNDING_KWH = 1e-6
 
 
 class Charger(Placed):
-    """One plug. Each car must get its energy between its arrival and its departure."""
+    """One plug. Each EV must get its energy between its arrival and its departure."""
 
     type: Literal["charger"]
     max_kw: Amount

@@ -118,7 +118,7 @@ class Generator(Placed):
 
     @property
     def committed(self) -> bool:
-        """Whether it matters if the unit is on or off."""
+        """Whether it needs unit commitment: it matters if the unit is on or off."""
         return bool(
             self.min_kw
             or self.idle_cost_per_h

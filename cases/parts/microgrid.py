@@ -71,7 +71,7 @@ class Microgrid(Section):
 
     @property
     def moved_kwh(self) -> float:
-        """Load already moved to before the horizon, which its first day makes up."""
+        """Load that demand response already moved to before the horizon, which its first day makes up."""
         return 0.0
 
     @property

@@ -145,12 +145,12 @@ class Case(Section):
 
     @property
     def is_two_stage(self) -> bool:
-        """Whether commitments are decided first, and dispatch for each scenario."""
+        """Whether unit commitment is decided first, and dispatch for each scenario."""
         return self.uncertainty is not None and self.uncertainty.method == "two-stage"
 
     @property
     def is_rolling(self) -> bool:
-        """Whether this is a window of rolling operation, which may miss targets to serve load."""
+        """Whether this is a window of a rolling horizon, which may miss targets to serve load."""
         return isinstance(self.time, RollingWindow)
 
     @property

@@ -1,4 +1,4 @@
-"""The `operation` section: the real-time step, the rolling window, and how the day differs from its forecast."""
+"""The `operation` section: the real-time step, the rolling horizon, and how the day differs from its forecast."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -47,7 +47,7 @@ def _finer_timing(timing: Timing, parts: int) -> Timing:
 
 
 class RollingWindow(Window):
-    """The steps of a rolling plan, in which bands, final charges and moved load are targets rather than rules."""
+    """A window of a rolling horizon. Bands, final states of charge and demand response are targets, not rules."""
 
     is_cut_short: bool = False
     """Whether later windows must go on from where it ends."""

@@ -44,7 +44,8 @@ def cvar(costs: np.ndarray, probabilities: np.ndarray, level: float) -> float:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Series in place of the forecast's, by their keys, with the chance of this outcome."""
+    """Series in place of the forecast's, by their keys, with the probability of this outcome."""
 
     chance: float
+    """The probability. The name stays, as it is exported and is part of digests."""
     series: dict[tuple[str, ...], np.ndarray]

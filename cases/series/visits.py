@@ -1,4 +1,4 @@
-"""The visits of cars to a charger, from a list or a file, in real time."""
+"""The visits of electric vehicles (EVs) to a charger, from a list or a file, in real time."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
@@ -35,7 +35,7 @@ class ListedVisit(Section):
 
 
 class Visit(NamedTuple):
-    """A car at the plug, between two moments in seconds of UTC."""
+    """An EV at the plug, between two moments in seconds of UTC."""
 
     arrives_s: float
     leaves_s: float
@@ -82,7 +82,7 @@ def _rows_of(visits: Sequence[ListedVisit]) -> VisitRows:
 
 
 def _in_utc(rows: VisitRows, zone: tzinfo | None) -> np.ndarray:
-    """A time that the clocks skip is taken an hour on. In an hour that comes twice, a car leaves after it came."""
+    """A time that the clocks skip is taken an hour on. In an hour that comes twice, an EV leaves after it came."""
     if zone is None:
         return rows.wall
     early, late = (to_utc(rows.wall.ravel(), zone, summer).reshape(2, -1) for summer in (True, False))

@@ -16,6 +16,7 @@ from cases.files.starter.headings import (
     may_be_energy,
     names_a_load,
     names_a_meter,
+    separated,
 )
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
@@ -58,7 +59,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self.table = self.reader.table(self.source)
-        self.header = _with_directions(self.table)
+        self.header = separated(_with_directions(self.table))
         self.timeline = self.reader.timeline(self.table, self.source)
         taken = {*self.timeline.columns, *self.timeline.across}
         self._others = [column for column, name in enumerate(self.table.header) if name and column not in taken]

@@ -12,6 +12,7 @@ from cases.files.starter.headings import (
     classify,
     interpretations,
     may_be_energy,
+    separated,
 )
 from cases.reading.tables.headings import by_position
 from cases.reading.tables.numbers import NO_VALUE
@@ -70,7 +71,7 @@ def find_columns(table: Table, timeline: Timeline, file: str) -> Columns:
         what = "power or energy" if valued else "numbers"
         raise InputError(f"{file}: found no columns of {what}. Give each member a column such as farm_load_kw.")
     headings = [table.headings.unique_name(column) for column in energy]
-    texts = _without_remarks([table.header[column] for column in energy])
+    texts = _without_remarks(separated([table.header[column] for column in energy]))
     columns = _assign(dict(zip(headings, texts, strict=True)))
 
     taken = {*energy, *timeline.columns}

@@ -75,7 +75,7 @@ _FILLER = re.compile(rf"(?:(?:{any_of('filler')}|a) ?)+")  # A is the symbol of 
 
 # The word before a unit, as in "load in kW". It is none in "feed-in kWh", "Block I kW" and "house_v_kw".
 _IN = rf"(?:(?<![^\W_])(?<!feed[ _-])(?!(?-i:[A-Z]) |[a-z]_){any_of('in')}[ _])"
-_PREFIXED_UNIT = rf"(?:[kmg]wh?|(?:kilo|mega){any_of('watt')}(?:[ _-]?{any_of('hours')})?)"
+_PREFIXED_UNIT = rf"(?:[kmg]wh?|k[ _]wh|(?:kilo|mega){any_of('watt')}(?:[ _-]?{any_of('hours')})?)"
 _UNIT = re.compile(
     "|".join(
         [
@@ -104,6 +104,7 @@ _VOCABULARY = {
     Meaning.OUTPUT: f"{_PLANT} {_OUTPUT}|{_OUTPUT} {_PLANT}|{_PLANT}|{_OUTPUT}",
 }
 """Earlier meanings outrank later ones, whose words are more often part of a name, as in "Solar park import"."""
+_JOINED = re.compile(rf"(?P<name>.*?[^\W\d_])(?P<word>{'|'.join(_VOCABULARY.values())})", re.IGNORECASE)
 _MOST_REMEMBERED = 8192
 """A table is asked about each heading many times. This holds those of the widest table."""
 
@@ -185,6 +186,26 @@ def _tidy(rest: str) -> str:
     if _BRACKETS.fullmatch(name):
         return name[1:-1].strip()
     return name
+
+
+def separated(headings: list[str]) -> list[str]:
+    """The headings of one table, with a space before words that nothing sets apart, as in farmload and FARMPV.
+
+    Alone, such a heading could be a name like Janet. So a word counts only if some name comes with two words.
+    """
+    joined: dict[str, re.Match[str]] = {}
+    words_by_name: dict[str, set[str]] = {}
+    for heading in headings:
+        if classify(heading).meaning is None and (found := _JOINED.fullmatch(bare_name(heading))):
+            joined[heading] = found
+            words_by_name.setdefault(found["name"].casefold(), set()).add(found["word"].casefold())
+    proven = {word for words in words_by_name.values() if len(words) > 1 for word in words}
+    spaced = {
+        heading: heading.replace(found[0], f"{found['name']} {found['word']}")
+        for heading, found in joined.items()
+        if found["word"].casefold() in proven
+    }
+    return [spaced.get(heading, heading) for heading in headings]
 
 
 def bare_name(heading: str) -> str:

@@ -21,7 +21,11 @@ HOURS = pd.date_range("2025-05-12", periods=24, freq="1h", name="time")
         (Meaning.LOAD, "BMW", ["BMWLoad", "load BMW"]),
         (Meaning.LOAD, "Solar park", ["Solar park load", "Load Solar park"]),
         (Meaning.USE, "Hof", ["Stromverbrauch Hof", "Hof conso en kW", "HofConsumo", "Hof zużycie"]),
-        (Meaning.EXPORT, "farm", ["farmExport", "farmFeedIn", "farm to_grid", "farm 2.8.0", "farm import 2.8.0"]),
+        (
+            Meaning.EXPORT,
+            "farm",
+            ["farmExport", "farm Export k Wh", "farmFeedIn", "farm to_grid", "farm 2.8.0", "farm import 2.8.0"],
+        ),
         (Meaning.IMPORT, "", ["Active energy import (kWh)", "A+", "1-1:1.29.0", "Verbrauch 1.8.0"]),
         (Meaning.EXPORT, "Block I", ["Block I feed-in kWh", "Block I feed_in_kwh", "Export Block I kWh"]),
         (Meaning.OUTPUT, "BHKW", ["Erzeugung BHKW", "BHKW generation in kWh"]),
@@ -80,6 +84,15 @@ def test_a_members_columns_come_together(tmp_path, name, headings):
     assert planned(tmp_path, columns)[0] == {name: {"load": 1, "pv": 2, "wind": 3}, "mill": {"load": 4}}
 
 
+def test_joined_words_count_only_where_one_name_has_two(tmp_path):
+    members, _ = planned(tmp_path, {"FARMLOAD": 1, "FARMPV": 2, "MILLLOAD": 3})
+    assert members == {"FARM": {"load": 1, "pv": 2}, "MILL": {"load": 3}}
+
+
+def test_names_that_end_alike_stay_whole(tmp_path):
+    assert list(planned(tmp_path, {"Janet": 1, "Bennet": 2, "Tailwind": 3})[0]) == ["Janet", "Bennet", "Tailwind"]
+
+
 def test_a_note_names_the_columns_that_are_guessed_to_be_loads(tmp_path):
     members, notes = planned(tmp_path, {"Solaris": 1, "Pvt Ltd": 2, "SolarisPV": 3, "schoolBuyPrice": 0.3})
     assert members == {"Solaris": {"load": 1, "pv": 3}, "Pvt Ltd": {"load": 2}}
@@ -97,6 +110,7 @@ def test_a_table_without_energy_is_refused(tmp_path, heading):
     ("consumed", "generated"),
     [
         ("farmLoad", "farmPV"),
+        ("farmload", "farmpv"),
         ("LOADfarm", "PVfarm"),
         ("farm-demand [kW]", "farm-solar-generation [kW]"),
         ("Last farm", "Erzeugung farm"),

@@ -6,7 +6,7 @@ import pandas as pd
 from cases.horizon import DAY, Horizon
 from gridpact.output.elements import Document
 from gridpact.results.base import about
-from gridpact.results.billing.file_names import file_names
+from gridpact.results.file_names import file_names
 from hierarchy.billing.meters.bills import Bills
 from hierarchy.billing.meters.comparison import KeyComparison
 

@@ -11,8 +11,8 @@ from gridpact.output.statement import NOTICE, is_statement
 from gridpact.results.billing import keys, profile, words
 from gridpact.results.billing.cents import members_in_cents
 from gridpact.results.billing.content import KWH_DIGITS
-from gridpact.results.billing.file_names import file_names
 from gridpact.results.billing.statements import lines_of, statements
+from gridpact.results.file_names import file_names
 
 STATEMENTS, WORKBOOK = "statements", "bills.xlsx"
 INTERVALS = ("received_kwh", "given_kwh")

@@ -8,8 +8,8 @@ from pytest import approx
 import gridpact as gp
 from gridpact.results.billing import folder
 from gridpact.results.billing.cents import lines_in_cents
-from gridpact.results.billing.file_names import file_names
 from gridpact.results.billing.words import runs_of_days
+from gridpact.results.file_names import file_names
 from tests.builders import community, metered
 
 

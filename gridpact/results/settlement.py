@@ -1,6 +1,5 @@
 """A settlement, as it is stored and shown."""
 
-import re
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -23,6 +22,7 @@ from gridpact.output.elements import (
 )
 from gridpact.output.files import to_csv
 from gridpact.results.base import FILE_ENDINGS, Result
+from gridpact.results.file_names import numbered_file_name
 from gridpact.results.members import bills_charts
 from gridpact.results.shared_energy import energy_by_member, energy_table, has_energies
 from hierarchy.settlement.days import AMOUNTS
@@ -122,11 +122,9 @@ class Settlement(Settled, Result):
         """A folder also gets a file per member, to hand to that member."""
         files = super().files(path, document)
         if path.suffix.lower() not in FILE_ENDINGS:
-            for number, (name, rows) in enumerate(
-                cls.sheets(document)["statements"].groupby("member", sort=False), 1
-            ):
-                safe = re.sub(r"[^\w-]+", "_", name)[:40]
-                files[path / "members" / f"{number:02}-{safe}.csv"] = to_csv(rows)
+            by_member = cls.sheets(document)["statements"].groupby("member", sort=False)
+            for number, (name, rows) in enumerate(by_member, 1):
+                files[path / "members" / f"{numbered_file_name(number, name)}.csv"] = to_csv(rows)
         return files
 
 

@@ -9,7 +9,7 @@ import gridpact as gp
 from gridpact.results.billing import folder
 from gridpact.results.billing.cents import lines_in_cents
 from gridpact.results.billing.words import runs_of_days
-from gridpact.results.file_names import file_names
+from gridpact.results.file_names import file_names, numbered_file_name
 from tests.builders import community, metered
 
 
@@ -118,6 +118,13 @@ def test_file_names_are_safe_and_distinct():
     assert names["Müller 2"] == "Müller_2"
     assert len({name.casefold() for name in names.values()} - {"con", "nul", "com1", ""}) == len(names)
     assert all(len(name.encode()) < 240 and not set(name) & set('./\\:*?"<>| ') for name in names.values())
+
+
+@pytest.mark.parametrize(
+    ("member", "name"), [("../a b", "03-_a_b"), ("CON", "03-CON"), ("☀", "03-_"), ("x" * 99, "03-" + "x" * 40)]
+)
+def test_numbered_file_names_are_safe(member, name):
+    assert numbered_file_name(3, member) == name
 
 
 def test_no_cell_is_a_formula(tmp_path):

@@ -1,4 +1,4 @@
-"""gridpact installs packages with everyday names, and a user's own `cases.py` comes first on Python's path.
+"""Module shadowing: our packages have everyday names, and a user's own `cases.py` comes first on Python's path.
 
 Where the user's code cannot have asked for its own module, ours is taken. Otherwise there is one clear error.
 """
@@ -31,7 +31,7 @@ def refuse_shadowing_modules() -> None:
 
 
 def import_users_module(name: str, folder: str) -> ModuleType:
-    """The module of this name. If the folder has a namesake of ours, that is meant, and it gets another name."""
+    """The module of this name. One in the folder that shadows a package of ours is loaded under another name."""
     top = name.partition(".")[0]
     if top not in PACKAGES or not (spec := PathFinder.find_spec(top, [folder])):
         return import_module(name)
@@ -45,7 +45,7 @@ def import_users_module(name: str, folder: str) -> ModuleType:
 
 
 def advice_on_shadowing(folder: str) -> str:
-    """For code in a folder that has failed: the namesakes there, which it cannot have imported by their names."""
+    """For code in a folder that has failed: the shadowing modules there, which it cannot have imported by name."""
     return "".join(f" {_advice(path)}" for name in PACKAGES if (path := _shadowing_module_in(folder, name)))
 
 
@@ -58,23 +58,28 @@ def _shadowing_module(name: str) -> Path | None:
     spec, script = find_spec(name), getattr(sys.modules.get("__main__"), "__file__", None)
     if not spec or not spec.origin:
         return None
-    harmless = [_own_file(name), *([Path(script)] if script else [])]
-    return None if any(_is_same(Path(spec.origin), path) for path in harmless) else Path(spec.origin)
+    found = Path(spec.origin)
+    is_the_script = script and _is_same(found, Path(script))
+    return None if is_the_script or _is_same(found, _own_file(name)) else found
 
 
 def _shadowing_module_in(folder: str, name: str) -> Path | None:
     if _is_same(Path(folder), _ROOT):
         return None
     package, module = Path(folder, name).absolute(), Path(folder, f"{name}.py").absolute()
-    return module if module.is_file() else package if any(package.glob("*.py")) else None
+    if module.is_file():
+        return module
+    return package if any(package.glob("*.py")) else None
 
 
 def _advice(path: Path) -> str:
-    name = path.parent.name if path.name == "__init__.py" else path.stem
-    what = f"The folder of {path}" if path.name == "__init__.py" else str(path)
+    name, what = path.stem, str(path)
+    if path.name == "__init__.py":
+        name, what = path.parent.name, f"The folder of {path}"
+    ending = ".py" if path.name == f"{name}.py" else ""
     return (
         f'{what} has the name of gridpact\'s own package "{name}", and Python can import only one of them. '
-        f"Rename it, for example to my_{name}{'.py' * (path.name == f'{name}.py')}."
+        f"Rename it, for example to my_{name}{ending}."
     )
 
 

@@ -21,6 +21,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
 GREY, INK = "#a3abb3", "#1f2933"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, YELLOW)
 Trace = dict[str, Any]
+_MOST_SPACED_ROWS = 12
+"""With more names, the rows of a bar chart move closer together, so that the chart stays about a screen high."""
 
 
 def label(text: object) -> str:
@@ -28,15 +30,16 @@ def label(text: object) -> str:
     return escape(str(text), quote=False).replace("%{", "%&#123;")
 
 
-def _listed(values: Iterable[Any]) -> list[Any]:
-    return [
-        label(value)
-        if isinstance(value, str)
-        else round(float(value), 5) + 0.0
-        if value is not None and np.isfinite(value)
-        else None
-        for value in values
-    ]
+def _listed(values: Iterable[Any]) -> list[str | float | None]:
+    return [_drawn(value) for value in values]
+
+
+def _drawn(value: str | float | None) -> str | float | None:
+    if isinstance(value, str):
+        return label(value)
+    if value is None or not np.isfinite(value):
+        return None
+    return round(float(value), 5) + 0.0
 
 
 def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, **more: Any) -> Trace:
@@ -153,7 +156,9 @@ def by_name(
         "showgrid": False,
         "zeroline": False,
     }
-    height = 90 + len(names) * (9 * (1 if stacked else len(traces)) + (22 if len(names) <= 12 else 6))
+    bars_per_row = 1 if stacked else len(traces)
+    spacing = 22 if len(names) <= _MOST_SPACED_ROWS else 6
+    height = 90 + len(names) * (9 * bars_per_row + spacing)
     return chart(
         title,
         [trace | {"orientation": "h"} for trace in traces],

@@ -8,7 +8,9 @@ import numpy as np
 
 WIDTH, HEIGHT = 680, 172
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 664, 14, 150
-_MOST_TICKS, _LEVELS, _FILLED, _WIDEST_BAR = 12, 5, 0.78, 60
+_MOST_TICKS = 12
+"""Each month of a year gets a label. More labels like "Jan 2025" would overlap."""
+_LEVELS, _FILLED, _WIDEST_BAR = 5, 0.78, 60
 _LEAST_RANGE = 1e-3
 
 

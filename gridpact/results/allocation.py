@@ -132,7 +132,7 @@ def allocation_content(allocation: result.Allocation) -> Document:
 
 
 def stability_sentence(stability: Document, digits: int = 2, *, is_exact: bool = True) -> str:
-    """Whether anyone would gain by leaving, and what would mend that, in words."""
+    """Whether there is a blocking coalition, and which transfers would remove its excess, in words."""
     if stability["stable"]:
         return "The shares are stable: no member or group would gain by leaving."
     if stability["stable"] is None:
@@ -140,10 +140,11 @@ def stability_sentence(stability: Document, digits: int = 2, *, is_exact: bool =
     worse_off = stability["worse_off"]
     alone = f"{listed(worse_off)} would do better alone." if worse_off else "Nobody would do better alone."
     most = "the most of any group" if stability["proven"] else "and it is not proven that no group gains more"
-    gain = figure(stability["gain"], digits)
-    if gain == figure(0, digits):
-        gain = f"less than {figure(10**-digits, digits)}"
-    verdict = f"The shares are not stable: {listed(stability['coalition'])} would gain {gain} by leaving, {most}."
+    excess = figure(stability["gain"], digits)
+    if excess == figure(0, digits):
+        excess = f"less than {figure(10**-digits, digits)}"
+    blocking = listed(stability["coalition"])
+    verdict = f"The shares are not stable: {blocking} would gain {excess} by leaving, {most}."
     return " ".join(filter(None, [verdict, alone, _remedy(stability, digits, is_exact=is_exact)]))
 
 

@@ -49,6 +49,9 @@ from hierarchy.solving.errors import InfeasibleError, SolverError
 from objectives.audit import approximation_error, inspect
 from objectives.registry import OBJECTIVES, check_objectives
 
+_MOST_MEMBERS_UNFOLDED = 12
+"""With more members, the two tables of indices would push the bills a screen or more down the page."""
+
 
 @dataclass(frozen=True, eq=False)
 class Decision(decision.Decision, Result):
@@ -133,7 +136,7 @@ class Decision(decision.Decision, Result):
             Fold(
                 "Indices per member",
                 [flexibility_table(document), load_curve_table(document)],
-                len(document["members"]) <= 12,
+                len(document["members"]) <= _MOST_MEMBERS_UNFOLDED,
             ),
             Heading("Who pays what"),
             *billed,

@@ -30,11 +30,11 @@ def flexibility_charts(document: Document) -> list[Element]:
     caption = "Reserve is the power that generators could add within a step."
     held = [charts.over_time("Flexibility held, before and after the layers", panels, caption)] if panels else []
     load_curve = charts.over_time("Load curve", {"kW": [forecast, *before_and_after("demand_kw")]})
-    return [*held, load_curve, *_charging_chart(document)]
+    return [*held, load_curve, *_ev_chart(document)]
 
 
-def _charging_chart(document: Document) -> list[Element]:
-    """When the cars are there and when they charge, if there are any."""
+def _ev_chart(document: Document) -> list[Element]:
+    """When the EVs are plugged in and when they charge, if there are any."""
     x, plugged_kw = middles(document), total(document, "inputs", "plugged_kw", document["members"])
     if not plugged_kw.any():
         return []

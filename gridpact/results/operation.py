@@ -1,4 +1,4 @@
-"""Rolling operation, as it is stored and shown."""
+"""Rolling-horizon operation, as it is stored and shown."""
 
 from dataclasses import dataclass
 

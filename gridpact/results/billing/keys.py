@@ -7,6 +7,7 @@ from gridpact.output import charts
 from gridpact.output.elements import Document, Element, Fold, Heading, Table, difference, figure, with_unit
 
 _MOST_LISTED = 12
+"""Rows in a table of gains: six who gain most and six who lose most, so that both tables fit on one screen."""
 _GAINS = {"gain_on_applied": "the applied key", "gain_on_fair": "the fair bills"}
 
 
@@ -36,9 +37,11 @@ def page(document: Document) -> list[Element]:
         )
     ]
     chart = charts.by_name("What each key saves, and how unfairly", list(keys), traces, document["currency"])
+    elements = [Heading("Keys compared"), table, chart, *gains]
     count = len(document["members"])
-    everyone = [Fold(f"All {count:,} members", _gain_tables(document, count))] if count > _MOST_LISTED else []
-    return [Heading("Keys compared"), table, chart, *gains, *everyone]
+    if count > _MOST_LISTED:
+        elements.append(Fold(f"All {count:,} members", _gain_tables(document, count)))
+    return elements
 
 
 def sheets(document: Document) -> dict[str, pd.DataFrame]:

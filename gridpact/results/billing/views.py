@@ -34,7 +34,7 @@ def page(document: Document) -> list[Element]:
     """The view with charts, and with every member of a large group in folded tables."""
     members = members_in_cents(document)
     is_small = len(members) <= MOST_LISTED
-    everyone = Fold(f"All {len(members):,} bills", [_bills(document, members, in_full=True)])
+    all_bills = Fold(f"All {len(members):,} bills", [_bills(document, members, in_full=True)])
     energies = members.assign(
         bought_kwh=members["import_kwh"] - members["received_kwh"],
         sold_kwh=members["export_kwh"] - members["given_kwh"],
@@ -42,7 +42,7 @@ def page(document: Document) -> list[Element]:
     return [
         *_opening(document, members),
         _bills(document, members, in_full=False),
-        *([] if is_small else [everyone]),
+        *([] if is_small else [all_bills]),
         _savings_chart(document, members),
         Heading("Shared energy"),
         profile.group_chart(document),

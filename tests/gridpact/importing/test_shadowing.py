@@ -33,7 +33,7 @@ def python(tmp_path):
         ("cases/__init__.py", "import gridpact\ngridpact.decide", "cases/__init__.py"),
     ],
 )
-def test_a_namesake_beside_a_script_is_named_with_the_way_out(python, tmp_path, file, script, named):
+def test_a_shadowing_module_beside_a_script_is_named_with_the_way_out(python, tmp_path, file, script, named):
     error = python({file: "MINE = 7", "study.py": script}, "study.py").stderr.splitlines()[-1]
     assert error.startswith("ImportError")
     assert f"{tmp_path / named} has the name" in error
@@ -46,7 +46,7 @@ def test_the_script_itself_and_a_plain_folder_do_no_harm(python):
     assert (done.stdout, done.stderr) == ("7\n", "")
 
 
-def test_a_command_runs_beside_namesakes_and_takes_one_as_its_oracle(python):
+def test_a_command_runs_beside_shadowing_modules_and_takes_one_as_its_oracle(python):
     files = {f"{name}.py": FIVE_EACH for name in PACKAGES}
     done = python(files, "-m", "gridpact", "allocate", "--oracle", "cases:cost", "--players", "a,b", "--json")
     assert json.loads(done.stdout)["shares"] == approx({"a": 5, "b": 5})
@@ -63,7 +63,7 @@ def test_an_oracle_in_a_folder_named_as_our_package_runs_in_processes(cli_json, 
     assert found["shares"] == approx({"a": 5})
 
 
-def test_an_oracle_that_imports_a_namesake_is_told_so(cli, write, monkeypatch):
+def test_an_oracle_that_imports_a_shadowing_module_is_told_so(cli, write, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     mine, oracle = write("RATE = 5", "cases.py"), write("from cases import RATE", "with_rate.py")
     result = cli("allocate", "--oracle", f"{oracle}:cost", "--players", "a,b")

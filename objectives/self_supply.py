@@ -1,12 +1,14 @@
 """Where the members' energy comes from and goes to, under `sharing`."""
 
+from typing import Final
+
 import numpy as np
 import pandas as pd
 
 from cases.schema.case import Case
 from objectives.schedule import Schedule
 
-ENERGIES = ("bought_kwh", "received_kwh", "given_kwh", "sold_kwh")
+ENERGIES: Final = ("bought_kwh", "received_kwh", "given_kwh", "sold_kwh")
 _NO_ENERGY_KWH = 1e-9
 
 

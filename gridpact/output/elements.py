@@ -1,9 +1,8 @@
 """What a result shows, apart from where it is shown."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
-Document = dict[str, Any]
 _FLOAT_ERROR = 1e-13
 
 
@@ -65,6 +64,18 @@ class Choice:
 Element = Text | Table | Heading | Chart | Fold | Choice
 
 
+class HasCurrency(TypedDict):
+    """Any document with amounts of money."""
+
+    currency: str
+
+
+class HasNotes(TypedDict):
+    """Any document with notes."""
+
+    notes: list[str]
+
+
 def figure(value: float | None, digits: int = 2) -> str:
     """A number with thousands marks, or a dash for none."""
     return "–" if value is None or value != value else f"{round(value, digits) + 0.0:,.{digits}f}"
@@ -90,12 +101,12 @@ def percent(value: float | None, digits: int = 1) -> str:
     return "–" if value is None else f"{figure(100 * value, digits)}%"
 
 
-def money(value: float, document: Document) -> str:
+def money(value: float, document: HasCurrency) -> str:
     """An amount with the document's currency."""
     return f"{figure(value)} {document.get('currency', '')}".strip()
 
 
-def against_alone(alone: float, cost: float, document: Document) -> str:
+def against_alone(alone: float, cost: float, document: HasCurrency) -> str:
     """How a group's cost compares with the sum of its members' costs alone."""
     if not (saving := difference(alone, cost)):
         return "the same as its members pay alone"
@@ -107,6 +118,6 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def warnings(document: Document) -> list[Element]:
+def warnings(document: HasNotes) -> list[Element]:
     """The notes of a document."""
     return [Text(note, "warning") for note in document.get("notes", ())]

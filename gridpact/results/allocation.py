@@ -1,6 +1,6 @@
 """Shares, as they are stored and shown."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -8,8 +8,9 @@ import pandas as pd
 from allocation import result
 from cases.errors import listed
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, Text, figure, level, warnings
+from gridpact.output.elements import Element, Table, Text, figure, level, warnings
 from gridpact.results.base import Result
+from gridpact.results.documents.allocation import AllocationDocument, Rule, Shares, Stability, Transfer
 
 _RULE_NAMES = {
     "shapley": "exact Shapley value",
@@ -24,35 +25,35 @@ _VERDICTS = {True: "yes", False: "no", None: "not proven"}
 
 
 @dataclass(frozen=True, eq=False)
-class Allocation(result.Allocation, Result):
+class Allocation(result.Allocation, Result[AllocationDocument]):
     """A split of the total among the players."""
 
     kind = "allocation"
     rules: dict[str, "Allocation"] = field(default_factory=dict)
     """Every rule's result, if all were asked for."""
 
-    def _content(self) -> Document:
-        return allocation_content(self) | {"rules": {name: allocation_content(r) for name, r in self.rules.items()}}
+    def _document(self) -> AllocationDocument:
+        rules = {name: allocation_content(rule) for name, rule in self.rules.items()}
+        return {**self._header(), **allocation_content(self), "rules": rules}
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: AllocationDocument) -> list[Element]:
         """The shares beside each player's value alone, or all rules side by side."""
         digits = 2 if max(map(abs, document["shares"].values())) >= 10 else 4
         if document["rules"]:
             return [*warnings(document), *_side_by_side(document, digits)]
+        elements: list[Element] = [Text(f"Shares by the {rule_words(document)}.", "lead")]
         rest = figure(document["unallocated"], digits)
-        return [
-            Text(f"Shares by the {rule_words(document)}.", "lead"),
-            *([Text(f"{rest} is unallocated.", "warning")] if rest != figure(0, digits) else []),
-            Text(stability_sentence(document["stability"], digits, is_exact=document["method"] != "sampled")),
-            *warnings(document),
-            _shares_table(document, digits),
-        ]
+        if rest != figure(0, digits):
+            elements.append(Text(f"{rest} is unallocated.", "warning"))
+        stability = stability_sentence(document["stability"], digits, is_exact=document["method"] != "sampled")
+        return [*elements, Text(stability), *warnings(document), _shares_table(document, digits)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: AllocationDocument) -> list[Element]:
         """The view, and the shares drawn."""
-        names, rules = list(document["shares"]), document["rules"] or {"Share": document}
+        names = list(document["shares"])
+        rules: dict[str, Shares] = document["rules"] or {"Share": document}
         traces = [charts.bars("Alone", document["alone"].values(), range(len(names)), charts.GREY)]
         for (name, rule), colour in zip(rules.items(), charts.COLOURS, strict=False):
             errors = {
@@ -64,7 +65,7 @@ class Allocation(result.Allocation, Result):
         return [*cls.view(document), charts.by_name("Shares against standing alone", names, traces, "")]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: AllocationDocument) -> dict[str, pd.DataFrame]:
         """One table of shares."""
         shares = {name: rule["shares"] for name, rule in document["rules"].items()}
         columns = {"alone": document["alone"]} | (
@@ -73,18 +74,18 @@ class Allocation(result.Allocation, Result):
         return {"shares": pd.DataFrame(columns).rename_axis("member").reset_index()}
 
 
-def _with_total(values: Document) -> np.ndarray:
+def _with_total(values: dict[str, float]) -> np.ndarray:
     column = np.array(list(values.values()), dtype=float)
     return np.append(column, column.sum())
 
 
-def _by_member(title: str, document: Document, columns: dict[str, np.ndarray], digits: int) -> Table:
+def _by_member(title: str, document: AllocationDocument, columns: dict[str, np.ndarray], digits: int) -> Table:
     names = [*document["shares"], "Total"]
     *rows, total = ([name, *(figure(c[row], digits) for c in columns.values())] for row, name in enumerate(names))
     return Table(title, ["Member", *columns], rows, total)
 
 
-def _shares_table(document: Document, digits: int) -> Table:
+def _shares_table(document: AllocationDocument, digits: int) -> Table:
     alone, shares = _with_total(document["alone"]), _with_total(document["shares"])
     shown = np.array([level(own, share, digits) for own, share in zip(alone, shares, strict=True)])
     columns = {"Alone": shown, "Share": shares}
@@ -94,7 +95,7 @@ def _shares_table(document: Document, digits: int) -> Table:
     return _by_member("Shares", document, columns, digits)
 
 
-def _side_by_side(document: Document, digits: int) -> list[Element]:
+def _side_by_side(document: AllocationDocument, digits: int) -> list[Element]:
     rules = document["rules"]
     columns = {"Alone": _with_total(document["alone"])} | {
         name: _with_total(r["shares"]) for name, r in rules.items()
@@ -115,23 +116,43 @@ def _side_by_side(document: Document, digits: int) -> list[Element]:
     ]
 
 
-def rule_words(allocation: Document) -> str:
+def rule_words(allocation: Rule) -> str:
     """The rule's name, and for a sample its size."""
     name = _RULE_NAMES.get(allocation["method"]) or str(allocation["method"])
     return f"{name} ({allocation['oracle_calls']:,} coalitions)" if allocation["method"] == "sampled" else name
 
 
-def allocation_content(allocation: result.Allocation) -> Document:
+def allocation_content(allocation: result.Allocation) -> Shares:
     """Every field of an allocation."""
-    content = {item.name: getattr(allocation, item.name) for item in fields(result.Allocation)}
-    return content | {
+    stability = allocation.stability
+    return {
+        "method": allocation.method,
+        "shares": allocation.shares,
+        "errors": allocation.errors,
+        "alone": allocation.alone,
+        "total": allocation.total,
+        "oracle_calls": allocation.oracle_calls,
+        "stability": {
+            "stable": stability.stable,
+            "coalition": list(stability.coalition),
+            "gain": stability.gain,
+            "worse_off": list(stability.worse_off),
+            "proven": stability.proven,
+            "transfers": [
+                Transfer(payer=own.payer, payee=own.payee, amount=own.amount) for own in stability.transfers
+            ],
+            "gain_left": stability.gain_left,
+        },
+        "profit": allocation.profit,
+        "notes": list(allocation.notes),
+        "unallocated": allocation.unallocated,
+        "gap_error": allocation.gap_error,
         "stable": allocation.stable,
         "epsilon": allocation.epsilon,
-        "stability": asdict(allocation.stability),
     }
 
 
-def stability_sentence(stability: Document, digits: int = 2, *, is_exact: bool = True) -> str:
+def stability_sentence(stability: Stability, digits: int = 2, *, is_exact: bool = True) -> str:
     """Whether there is a blocking coalition, and which transfers would remove its excess, in words."""
     if stability["stable"]:
         return "The shares are stable: no member or group would gain by leaving."
@@ -148,7 +169,7 @@ def stability_sentence(stability: Document, digits: int = 2, *, is_exact: bool =
     return " ".join(filter(None, [verdict, alone, _remedy(stability, digits, is_exact=is_exact)]))
 
 
-def _remedy(stability: Document, digits: int, *, is_exact: bool) -> str:
+def _remedy(stability: Stability, digits: int, *, is_exact: bool) -> str:
     """Who would have to pay whom."""
     if not (transfers := stability.get("transfers")):
         return ""

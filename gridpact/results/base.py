@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,21 +15,24 @@ from cases.errors import InputError, listed
 from cases.schema.case import Case
 from gridpact import __version__
 from gridpact.output.charts import label
-from gridpact.output.elements import Document, Element
+from gridpact.output.elements import Element
 from gridpact.output.files import check_writable, to_csv, to_json, to_workbook, write_files
 from gridpact.output.page import charts_in, to_fragment, to_page
+from gridpact.results.documents.common import About, Header
 
 FORMAT = 1
 FILE_ENDINGS = (".json", ".csv", ".xlsx")
-KINDS: dict[str, type["Result"]] = {}
+KINDS: dict[str, type["Result[Any]"]] = {}
+Document = TypeVar("Document", bound=Header)
 
 
-class Result(ABC):
+class Result(ABC, Generic[Document]):
     """A result is stored as one JSON document, and everything shown of it is made from that document."""
 
     kind: ClassVar[str]
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "kind" in vars(cls):
             KINDS[cls.kind] = cls
 
@@ -40,7 +43,7 @@ class Result(ABC):
 
     def to_dict(self) -> Document:
         """The whole result as plain JSON values."""
-        return plain({"format": FORMAT, "kind": self.kind, "gridpact": __version__} | self._content())
+        return cast(Document, plain(self._document()))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that `save` writes, by name."""
@@ -84,7 +87,7 @@ class Result(ABC):
     def report_file(cls, path: Path, document: Document) -> dict[Path, bytes]:
         """What reporting a document to this path writes."""
         check_report_target(path)
-        title = " · ".join(filter(None, ["gridpact", document["kind"], document.get("case")]))
+        title = " · ".join(filter(None, ["gridpact", document["kind"], str(document.get("case") or "")]))
         return {path: to_page(title, cls.page(document))}
 
     @classmethod
@@ -111,9 +114,12 @@ class Result(ABC):
         """The files of an earlier run that saving to this path replaces or removes."""
         return []
 
+    def _header(self) -> Header:
+        return {"format": FORMAT, "kind": self.kind, "gridpact": __version__}
+
     @abstractmethod
-    def _content(self) -> Document:
-        """The keys of the document that belong to this kind."""
+    def _document(self) -> Document:
+        """The document. It may still hold NaN and the values of pandas and NumPy, which `to_dict` makes plain."""
 
     @staticmethod
     @abstractmethod
@@ -143,10 +149,14 @@ def check_report_target(path: Path) -> None:
     check_writable(path, folder=False)
 
 
-def about(case: Case) -> Document:
+def about(case: Case) -> About:
     """The keys that say which case a result is of."""
-    time = {"start": case.time.times[0], "step_minutes": 60 * case.time.step_h, "steps": case.time.count}
-    return {"case": case.name, "currency": case.currency, "time": time | {"zone": case.time.zone}}
+    time = case.time
+    return {
+        "case": case.name,
+        "currency": case.currency,
+        "time": {"start": time.times[0], "step_minutes": 60 * time.step_h, "steps": time.count, "zone": time.zone},
+    }
 
 
 def plain(value: Any) -> Any:
@@ -159,6 +169,8 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, Mapping | pd.Series):
         return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list) and set(map(type, value)) == {float}:
+        value = np.array(value)  # A long series is much faster as an array.
     if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
         return (value + 0.0).tolist()
     if isinstance(value, list | tuple | np.ndarray | pd.Index):

@@ -5,55 +5,56 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridpact.output.elements import Document, Element
+from gridpact.output.elements import Element
 from gridpact.output.files import numbers_to_csv, to_workbook
 from gridpact.results.base import FILE_ENDINGS, Result, check_target
 from gridpact.results.billing import folder, views
 from gridpact.results.billing.content import KWH_DIGITS, content
+from gridpact.results.documents.bills import BillsDocument
 from hierarchy.billing.meters import bills
 
 
 @dataclass(frozen=True, eq=False)
-class Bills(bills.Bills, Result):
+class Bills(bills.Bills, Result[BillsDocument]):
     """Audited bills for a range of meter readings."""
 
     kind = "bills"
 
-    def _content(self) -> Document:
-        return content(self)
+    def _document(self) -> BillsDocument:
+        return content(self._header(), self)
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: BillsDocument) -> list[Element]:
         """Each member's bill, and the keys if they were compared."""
         return views.view(document)
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: BillsDocument) -> list[Element]:
         """The operator's page."""
         return views.page(document)
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: BillsDocument) -> dict[str, pd.DataFrame]:
         """The operator's tables."""
         return folder.sheets(document)
 
     @classmethod
-    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+    def files(cls, path: Path, document: BillsDocument) -> dict[Path, bytes]:
         """A folder also gets the workbook and the statements."""
         return cls._files(path, document, {})
 
-    def files_in_full(self, path: Path, document: Document) -> dict[Path, bytes]:
+    def files_in_full(self, path: Path, document: BillsDocument) -> dict[Path, bytes]:
         """With the shared energy of each interval, which the document does not hold."""
         tables = (self.received_kwh, self.given_kwh)
         return self._files(path, document, dict(zip(folder.INTERVALS, tables, strict=True)))
 
     @classmethod
-    def outdated(cls, path: Path, document: Document) -> list[Path]:
+    def outdated(cls, path: Path, document: BillsDocument) -> list[Path]:
         """The statements and tables of an earlier run."""
         return folder.earlier_files(path, document)
 
     @classmethod
-    def _files(cls, path: Path, document: Document, intervals: dict[str, pd.DataFrame]) -> dict[Path, bytes]:
+    def _files(cls, path: Path, document: BillsDocument, intervals: dict[str, pd.DataFrame]) -> dict[Path, bytes]:
         check_target(path)
         if path.suffix.lower() == ".xlsx":
             small = {name: kwh for name, kwh in intervals.items() if kwh.size <= folder.MOST_VALUES_IN_A_SHEET}

@@ -7,7 +7,9 @@ from os import PathLike, fspath
 from typing import Any, Self
 
 from allocation.rules import Sampling
-from gridpact.output.elements import Chart, Choice, Document, Element, Table, Text, figure
+from gridpact.output.elements import Chart, Choice, Element, Table, Text, figure
+from gridpact.results.documents.decision import DecisionDocument, MemberBill
+from gridpact.results.documents.front import FrontDocument, Point, PointChoice
 from gridpact.results.members import bills_table
 from hierarchy.decision import Decision
 from hierarchy.fronts.of_case import bills_at
@@ -48,7 +50,7 @@ class Asked:
         return shlex.join(["gridpact", "pareto", self.case, *words, "--point"])
 
 
-def choice_content(command: str, billed: Decision | None, costs: Iterable[float]) -> Document:
+def choice_content(command: str, billed: Decision | None, costs: Iterable[float]) -> PointChoice:
     """The command, and the bills at each point if `billed` has shares."""
     if billed is None or billed.allocation is None:
         return {"command": command, "bills": None}
@@ -60,7 +62,9 @@ def choice_content(command: str, billed: Decision | None, costs: Iterable[float]
     }
 
 
-def choice_of(charts: list[Chart], points: list[Document], document: Document, first: int) -> list[Element]:
+def choice_of(
+    charts: list[Chart], points: list[Point], document: DecisionDocument | FrontDocument, first: int
+) -> list[Element]:
     """The charts with a panel for each point. A result that was stored without its choice gets the charts alone."""
     if not (choice := document.get("choice")):
         return [*charts]
@@ -68,7 +72,7 @@ def choice_of(charts: list[Chart], points: list[Document], document: Document, f
     return [Choice("Pick a point on the chart, or its row here", charts, panels, first)]
 
 
-def _panel(row: int, point: Document, choice: Document, currency: str) -> list[Element]:
+def _panel(row: int, point: Point, choice: PointChoice, currency: str) -> list[Element]:
     rows = [
         [f"{OBJECTIVES[name].title}, {OBJECTIVES[name].unit or currency}".rstrip(", "), figure(point[name])]
         for name in point
@@ -76,8 +80,8 @@ def _panel(row: int, point: Document, choice: Document, currency: str) -> list[E
     elements: list[Element] = [Table(f"Point {row}", ["Objective", "Value"], rows)]
     if choice["bills"]:
         owed = zip(choice["members"].items(), choice["bills"][row], strict=True)
-        members = {name: member | {"bill": bill} for (name, member), bill in owed}
-        elements.append(bills_table({"members": members, "allocation": choice["allocation"], "currency": currency}))
+        members: dict[str, MemberBill] = {name: {**member, "bill": bill} for (name, member), bill in owed}
+        elements.append(bills_table(members, choice["allocation"], currency))
     return [
         *elements,
         Text("This gives its schedule:"),

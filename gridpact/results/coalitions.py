@@ -7,13 +7,14 @@ import pandas as pd
 from cases.files.coalition_table import spell_coalition
 from cases.schema.case import Case
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, figure, percent, warnings, with_unit
+from gridpact.output.elements import Element, Table, figure, percent, warnings, with_unit
 from gridpact.results.base import Result, about
+from gridpact.results.documents.allocation import CoalitionCost, CoalitionsDocument
 from hierarchy.coalitions.runs import Value
 
 
 @dataclass(frozen=True, eq=False)
-class Coalitions(Result):
+class Coalitions(Result[CoalitionsDocument]):
     """The least cost of some coalitions of a case."""
 
     kind = "coalitions"
@@ -29,12 +30,21 @@ class Coalitions(Result):
         """The cost of each coalition. Any sharing rule takes this as its oracle."""
         return {frozenset(group): value.cost for group, value in zip(self.groups, self.values, strict=True)}
 
-    def _content(self) -> Document:
-        rows = [{"members": group} | value._asdict() for group, value in zip(self.groups, self.values, strict=True)]
-        return about(self.case) | {"coalitions": rows, "solves": self.solves, "notes": self.notes}
+    def _document(self) -> CoalitionsDocument:
+        rows = [
+            CoalitionCost(members=group, cost=value.cost, gap=value.gap, cut_short=value.cut_short)
+            for group, value in zip(self.groups, self.values, strict=True)
+        ]
+        return {
+            **self._header(),
+            **about(self.case),
+            "coalitions": rows,
+            "solves": self.solves,
+            "notes": list(self.notes),
+        }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: CoalitionsDocument) -> list[Element]:
         """A row per coalition."""
         rows = [
             [" + ".join(row["members"]), figure(row["cost"]), percent(row["gap"], 3)]
@@ -44,7 +54,7 @@ class Coalitions(Result):
         return [*warnings(document), Table(f"Least cost of coalitions in {document['case']}", header, rows)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: CoalitionsDocument) -> list[Element]:
         """Cost against size, then the view."""
         rows = document["coalitions"]
         names = [charts.label(" + ".join(row["members"])) for row in rows]
@@ -61,7 +71,7 @@ class Coalitions(Result):
         return [drawn, *cls.view(document)]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: CoalitionsDocument) -> dict[str, pd.DataFrame]:
         """A coalition table, as `allocate` reads it."""
         rows = [(spell_coalition(row["members"]), row["cost"]) for row in document["coalitions"]]
         return {"coalitions": pd.DataFrame(rows, columns=["coalition", "cost"])}

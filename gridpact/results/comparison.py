@@ -6,7 +6,6 @@ import pandas as pd
 
 from gridpact.output import charts
 from gridpact.output.elements import (
-    Document,
     Element,
     Table,
     difference,
@@ -17,48 +16,49 @@ from gridpact.output.elements import (
     with_unit,
 )
 from gridpact.results.base import Result, about
+from gridpact.results.documents.common import LoadCurveIndex
+from gridpact.results.documents.studies import ComparisonDocument, Variant
 from hierarchy.studies import comparison
 
-_SHARES = {
+_SHARES: dict[LoadCurveIndex, str] = {
     "renewable_penetration": "Renewables\nof load",
     "renewable_share_of_generation": "Renewables\nof generation",
     "load_factor": "Load factor",
 }
 _MOST_MEMBER_ROWS = 18
+_MOST_NAMED_AS_SHORT = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(comparison.Comparison, Result):
+class Comparison(comparison.Comparison, Result[ComparisonDocument]):
     """The cheapest schedule of each variant, in all and per member."""
 
     kind = "comparison"
 
-    def _content(self) -> Document:
+    def _document(self) -> ComparisonDocument:
         members = {name: rows.droplevel(0).to_dict("index") for name, rows in self.members.groupby("variant")}
         variants = {
             name: row | {"members": members.get(name, {})} for name, row in self.variants.to_dict("index").items()
         }
-        return about(self.case) | {"variants": variants, "audit": "passed", "notes": self.notes}
+        return {
+            **self._header(),
+            **about(self.case),
+            "variants": variants,
+            "audit": "passed",
+            "notes": list(self.notes),
+        }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: ComparisonDocument) -> list[Element]:
         """A row per variant, with who goes short; then each member's generation cost and renewable share."""
         variants = document["variants"]
         first = next(iter(variants.values()))["cost"]
         rows, details = [], []
         for name, row in variants.items():
-            short = [
-                f"{member} {figure(own['ens_kwh'], 1)}"
-                for member, own in row["members"].items()
-                if own["ens_kwh"] > 0.05
-            ]
             cost, change = row["cost"], None
-            if None not in (first, cost):
+            if first is not None and cost is not None:
                 cost, change = level(cost, first), difference(cost, first)
-            more = f" and {len(short) - 4} more" * (len(short) > 4)
-            rows.append(
-                [name, figure(cost), figure(change), figure(row["ens_kwh"], 1), ", ".join(short[:4]) + more]
-            )
+            rows.append([name, figure(cost), figure(change), figure(row["ens_kwh"], 1), _who_goes_short(row)])
             details += [
                 [
                     name,
@@ -75,20 +75,14 @@ class Comparison(comparison.Comparison, Result):
             "Not supplied\nkWh",
             "By member",
         ]
-        by_member = Table(
-            "By member",
-            ["Variant", "Member", "Generation cost", *_SHARES.values()],
-            details,
-            name_columns=2,
-        )
-        return [
-            *warnings(document),
-            Table(f"{document['case']} compared", header, rows),
-            *[by_member] * (len(details) <= _MOST_MEMBER_ROWS),
-        ]
+        elements = [*warnings(document), Table(f"{document['case']} compared", header, rows)]
+        if len(details) <= _MOST_MEMBER_ROWS:
+            header = ["Variant", "Member", "Generation cost", *_SHARES.values()]
+            elements.append(Table("By member", header, details, name_columns=2))
+        return elements
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: ComparisonDocument) -> list[Element]:
         """The view, and the costs drawn."""
         variants = document["variants"]
         bars = charts.bars(
@@ -100,11 +94,19 @@ class Comparison(comparison.Comparison, Result):
         ]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: ComparisonDocument) -> dict[str, pd.DataFrame]:
         """The variants, and their members."""
         variants = document["variants"].items()
         members = [
-            {"variant": name, "member": m} | own for name, row in variants for m, own in row["members"].items()
+            {"variant": name, "member": m, **own} for name, row in variants for m, own in row["members"].items()
         ]
-        totals = pd.DataFrame([{"variant": name} | row for name, row in variants]).drop(columns="members")
+        totals = pd.DataFrame([{"variant": name, **row} for name, row in variants]).drop(columns="members")
         return {"variants": totals, "members": pd.DataFrame(members)}
+
+
+def _who_goes_short(variant: Variant) -> str:
+    members = variant["members"].items()
+    short = [f"{name} {figure(member['ens_kwh'], 1)}" for name, member in members if member["ens_kwh"] > 0.05]
+    named = ", ".join(short[:_MOST_NAMED_AS_SHORT])
+    others = short[_MOST_NAMED_AS_SHORT:]
+    return f"{named} and {len(others)} more" if others else named

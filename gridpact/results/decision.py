@@ -1,13 +1,12 @@
 """A decision, as it is stored and shown."""
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Self, cast
 
 import pandas as pd
 
 from gridpact.output.elements import (
-    Document,
     Element,
     Fold,
     Heading,
@@ -32,6 +31,9 @@ from gridpact.results.decision_page import (
     trade_off_section,
 )
 from gridpact.results.dispatch import dispatch_section
+from gridpact.results.documents.decision import DecisionDocument, FinalValues, LayerSettings
+from gridpact.results.documents.front import PointChoice
+from gridpact.results.layers import layer_record, objective_value
 from gridpact.results.members import bills_charts, bills_table, flexibility_table
 from gridpact.results.power_flow import power_flow_content, power_flow_sentence
 from gridpact.results.schedules import by_member, curves, schedule_content, schedule_sheet
@@ -54,13 +56,13 @@ _MOST_MEMBERS_UNFOLDED = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Decision(decision.Decision, Result):
+class Decision(decision.Decision, Result[DecisionDocument]):
     """An audited schedule, what each layer reached, and who pays what."""
 
     kind = "decision"
     front: pd.DataFrame | None = None
     """Cost against EGFI. It is found only for a report."""
-    choice: Document | None = field(default=None, repr=False)
+    choice: PointChoice | None = field(default=None, repr=False)
     """The bills at each of its points, and the command that gives them."""
     asked: Asked = field(default_factory=Asked, repr=False)
 
@@ -74,30 +76,35 @@ class Decision(decision.Decision, Result):
             return replace(self, front=points, choice=choice_content(command, self, points["cost"]))
         return self
 
-    def _content(self) -> Document:
+    def _document(self) -> DecisionDocument:
         is_trading = bool(self.case.trucks) or any(link.price is not None for link in self.case.links or ())
-        return about(self.case) | {
+        settings = self.case.layers.model_dump() | {"peak_period": str(self.case.peak_period)}
+        uncertainty = None
+        if self.case.uncertainty:
+            uncertainty = self.case.uncertainty.model_dump() | {"scenarios": len(self.case.scenarios)}
+        return {
+            **self._header(),
+            **about(self.case),
             "ledger": self.ledger.to_dict("records") if is_trading else None,
             "cost_split": self.cost_split.to_dict("index") if is_trading else None,
-            "stations": {name: truck.stations for name, truck in self.case.trucks.items()},
-            "settings": self.case.layers.model_dump() | {"peak_period": str(self.case.peak_period)},
-            "layers": [asdict(layer) for layer in self.layers],
-            "clean_up": self.clean_up and asdict(self.clean_up),
-            "final": self.final,
+            "stations": {name: list(truck.stations) for name, truck in self.case.trucks.items()},
+            "settings": cast(LayerSettings, settings),
+            "layers": [layer_record(layer) for layer in self.layers],
+            "clean_up": layer_record(self.clean_up) if self.clean_up else None,
+            "final": cast(FinalValues, self.final),
             "stages": self.stages.to_dict("index"),
             "members": self.members.to_dict("index"),
-            "allocation": self.allocation and allocation_content(self.allocation),
+            "allocation": allocation_content(self.allocation) if self.allocation else None,
             "largest_epsilon": self.largest_epsilon,
-            "notes": self.notes,
+            "notes": list(self.notes),
             "approximation_error": approximation_error(self.case, self.schedule),
-            "uncertainty": self.case.uncertainty
-            and self.case.uncertainty.model_dump() | {"scenarios": len(self.case.scenarios)},
+            "uncertainty": uncertainty,
             "scenario_costs": [
                 {"chance": probability, "cost": found.cost}
                 for probability, found in inspect(self.case, self.schedule)
             ],
             "nodal_prices": None if self.nodal_prices is None else self.nodal_prices.to_dict("list"),
-            "power_flow": self.power_flow and power_flow_content(self.power_flow),
+            "power_flow": power_flow_content(self.power_flow) if self.power_flow else None,
             "front": None if self.front is None else self.front.to_dict("records"),
             "choice": self.choice,
             "curves": {"cheapest": curves(self.case, self.cheapest), "final": curves(self.case, self.schedule)},
@@ -105,42 +112,30 @@ class Decision(decision.Decision, Result):
         }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: DecisionDocument) -> list[Element]:
         """The decision in words, then the layers, the bills, any shared energy and the flexibility."""
-        return [
-            *_summary(document),
-            *warnings(document),
-            *([_layers_table(document)] if document["layers"] else []),
-            bills_table(document),
-            *([energy_table(document["members"])] if has_energies(document["members"]) else []),
-            flexibility_table(document),
-            *(
-                [trades_table(document), split_table(document), load_curve_table(document)]
-                if document["cost_split"]
-                else []
-            ),
-        ]
+        members = document["members"]
+        elements = [*_summary(document), *warnings(document)]
+        if document["layers"]:
+            elements.append(_layers_table(document))
+        elements.append(bills_table(members, document["allocation"], document["currency"]))
+        if has_energies(members):
+            elements.append(energy_table(members))
+        elements.append(flexibility_table(document))
+        if document["cost_split"]:
+            elements += [trades_table(document), split_table(document), load_curve_table(document)]
+        return elements
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: DecisionDocument) -> list[Element]:
         """The decision in words, then the evidence."""
-        billed = bills_charts(document["members"], document["currency"]) if document["allocation"] else []
         return [
             *_summary(document),
             *warnings(document),
             *dispatch_section(document),
             *energy_section(document),
-            Heading("Flexibility"),
-            *([_layers_table(document)] if document["layers"] else []),
-            *flexibility_charts(document),
-            Fold(
-                "Indices per member",
-                [flexibility_table(document), load_curve_table(document)],
-                len(document["members"]) <= _MOST_MEMBERS_UNFOLDED,
-            ),
-            Heading("Who pays what"),
-            *billed,
-            bills_table(document),
+            *_flexibility_section(document),
+            *_bills_section(document),
             *trading_section(document),
             *network_section(document),
             *scenario_section(document),
@@ -149,7 +144,7 @@ class Decision(decision.Decision, Result):
         ]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: DecisionDocument) -> dict[str, pd.DataFrame]:
         """The bills, the schedule and the layers; and any trades or shared energy."""
         sheets = {"bills": by_member(document["members"]), "schedule": schedule_sheet(document)}
         sheets["layers"] = by_member(document["stages"], "after")
@@ -158,13 +153,14 @@ class Decision(decision.Decision, Result):
         return sheets | energy_sheets(document)
 
 
-def _summary(document: Document) -> list[Element]:
+def _summary(document: DecisionDocument) -> list[Element]:
     final, time = document["final"], document["time"]
     span = f"{time['steps'] * time['step_minutes'] / 60:g}\xa0h from {time['start'][:16].replace('T', ' ')}"
     lead = f"{document['case']}: the schedule for the {span} costs {money(final['cost'], document)}"
     alone = [member["alone"] for member in document["members"].values()]
-    if len(alone) > 1 and None not in alone:
-        lead += f", {against_alone(sum(alone), final['cost'], document)}"
+    known = [cost for cost in alone if cost is not None]
+    if len(alone) > 1 and len(known) == len(alone):
+        lead += f", {against_alone(sum(known), final['cost'], document)}"
     sentences = [self_supply_sentence(final) if has_energies(document["members"]) else "", _purchase(document)]
     if final["ens_kwh"] >= 0.05:
         sentences.append(f"{figure(final['ens_kwh'], 1)} kWh of load are not supplied.")
@@ -176,25 +172,42 @@ def _summary(document: Document) -> list[Element]:
     return [Text(f"{lead}.", "lead"), *map(Text, filter(None, sentences))]
 
 
-def _purchase(document: Document) -> str:
+def _flexibility_section(document: DecisionDocument) -> list[Element]:
+    elements: list[Element] = [Heading("Flexibility")]
+    if document["layers"]:
+        elements.append(_layers_table(document))
+    is_open = len(document["members"]) <= _MOST_MEMBERS_UNFOLDED
+    indices = Fold("Indices per member", [flexibility_table(document), load_curve_table(document)], is_open)
+    return [*elements, *flexibility_charts(document), indices]
+
+
+def _bills_section(document: DecisionDocument) -> list[Element]:
+    members, allocation, currency = document["members"], document["allocation"], document["currency"]
+    drawn = bills_charts(members, currency) if allocation else []
+    return [Heading("Who pays what"), *drawn, bills_table(members, allocation, currency)]
+
+
+def _purchase(document: DecisionDocument) -> str:
     """What the premium bought, against the cheapest schedule."""
     cheapest, final = next(iter(document["stages"].values())), document["final"]
     names = [layer["name"] for layer in document["layers"]] or document["settings"]["order"]
-    if not (others := [OBJECTIVES[name] for name in check_objectives(names) if name != "cost"]):
+    if not (others := [name for name in check_objectives(names) if name != "cost"]):
         return ""
     changes = []
-    for other in others:
-        before, after = figure(level(cheapest[other.key], final[other.key], 1), 1), figure(final[other.key], 1)
+    for name in others:
+        other, reached = OBJECTIVES[name], objective_value(final, name)
+        before = figure(level(objective_value(cheapest, name), reached, 1), 1)
+        after = figure(reached, 1)
         changes.append(f"{other.title[0].lower()}{other.title[1:]} from {before} to {after} {other.unit}")
     premium = money(max(0.0, -difference(cheapest["cost"], final["cost"])), document)
     return f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
 
 
-def _layers_table(document: Document) -> Table:
+def _layers_table(document: DecisionDocument) -> Table:
     rows = []
     for number, layer in enumerate(document["layers"], 1):
         objective = OBJECTIVES[layer["name"]]
-        final = document["final"][objective.key]
+        final = objective_value(document["final"], layer["name"])
         optimum, final = level(layer["optimum"], final), round(final, 2)
         # A later layer may beat an optimum within its gap, or within the error of the segments.
         lost = max(0.0, final - optimum if objective.sense == "min" else optimum - final)

@@ -1,20 +1,26 @@
 """The sections of a decision's report that the terminal does not show."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Heading, Text, percent, with_unit
+from gridpact.output.elements import Element, Heading, Text, percent, with_unit
 from gridpact.results.choice import choice_of
 from gridpact.results.dispatch import columns, inputs_fold, middles, total
+from gridpact.results.documents.decision import DecisionDocument
 from gridpact.results.power_flow import power_flow_charts
 
+_Curve = Literal["reserve_kw", "stored_kwh", "demand_kw"]
+_HELD: dict[str, _Curve] = {"Reserve, kW": "reserve_kw", "Stored, kWh": "stored_kwh"}
 
-def flexibility_charts(document: Document) -> list[Element]:
+
+def flexibility_charts(document: DecisionDocument) -> list[Element]:
     """What the premium changed: reserve, stored energy and the load curve."""
     x, members, curves = middles(document), document["members"], document["curves"]
 
-    def before_and_after(key: str, legend: bool = True) -> list[charts.Trace]:
+    def before_and_after(key: _Curve, legend: bool = True) -> list[charts.Trace]:
         return [
             charts.line("Cheapest schedule", x, curves["cheapest"][key], charts.GREY, showlegend=legend),
             charts.line("Decision", x, curves["final"][key], charts.BLUE, showlegend=legend),
@@ -24,7 +30,7 @@ def flexibility_charts(document: Document) -> list[Element]:
     load_kw = total(document, "inputs", "load_kw", members) + total(document, "schedule", "demand_kw", metered)
     forecast = charts.line("Before shifting", x, load_kw, charts.INK, dash="dot")
     panels: dict[str, list[charts.Trace]] = {}
-    for unit, key in (("Reserve, kW", "reserve_kw"), ("Stored, kWh", "stored_kwh")):
+    for unit, key in _HELD.items():
         if any(curves["final"][key] + curves["cheapest"][key]):
             panels[unit] = before_and_after(key, legend=not panels)
     caption = "Reserve is the power that generators could add within a step."
@@ -33,17 +39,15 @@ def flexibility_charts(document: Document) -> list[Element]:
     return [*held, load_curve, *_ev_chart(document)]
 
 
-def _ev_chart(document: Document) -> list[Element]:
+def _ev_chart(document: DecisionDocument) -> list[Element]:
     """When the EVs are plugged in and when they charge, if there are any."""
     x, plugged_kw = middles(document), total(document, "inputs", "plugged_kw", document["members"])
     if not plugged_kw.any():
         return []
     found = columns(document, "inputs", document["members"])
     chargers = [(member, part) for member, part, quantity, _ in found if quantity == "plugged_kw"]
-    planned_kw, at_once_kw = (
-        np.sum([document[key][member][part][quantity] for member, part in chargers], axis=0)
-        for key, quantity in (("schedule", "demand_kw"), ("inputs", "load_kw"))
-    )
+    planned_kw = np.sum([document["schedule"][member][part]["demand_kw"] for member, part in chargers], axis=0)
+    at_once_kw = np.sum([document["inputs"][member][part]["load_kw"] for member, part in chargers], axis=0)
     traces = [
         charts.line("Plugged in", x, plugged_kw, charts.GREY),
         charts.line("If charged on arrival", x, at_once_kw, charts.INK, dash="dot"),
@@ -52,7 +56,7 @@ def _ev_chart(document: Document) -> list[Element]:
     return [charts.over_time("Cars", {"kW": traces}, "Plugged in is the most that the cars could draw.")]
 
 
-def trade_off_section(document: Document) -> list[Element]:
+def trade_off_section(document: DecisionDocument) -> list[Element]:
     """The decision and its layers against the front of cost and generation flexibility."""
     traces = []
     if front := document.get("front"):
@@ -81,7 +85,7 @@ def trade_off_section(document: Document) -> list[Element]:
     return [Heading("What else was possible"), *chosen]
 
 
-def network_section(document: Document) -> list[Element]:
+def network_section(document: DecisionDocument) -> list[Element]:
     """Nodal prices, the flows on lines, and any AC check."""
     if not (prices := document["nodal_prices"]):
         return []
@@ -97,28 +101,22 @@ def network_section(document: Document) -> list[Element]:
         if quantity == "flow_kw"
     }
     busiest = sorted(flows, key=lambda name: -abs(flows[name]).max())[: len(charts.COLOURS)]
-    return [
+    colours = zip(curves, charts.COLOURS, strict=False)
+    price_lines = [charts.line(f"Bus {bus}", x, curves[bus], colour) for bus, colour in colours]
+    elements: list[Element] = [
         Heading("Network"),
-        charts.over_time(
-            "Nodal prices in the cheapest schedule",
-            {
-                "per kWh": [
-                    charts.line(f"Bus {n}", x, curves[n], c) for n, c in zip(curves, charts.COLOURS, strict=False)
-                ]
-            },
-        ),
-        *[
-            charts.over_time(
-                "Flows on the busiest lines",
-                {"kW": [charts.line(n, x, flows[n], c) for n, c in zip(busiest, charts.COLOURS, strict=False)]},
-            )
-        ]
-        * bool(flows),
-        *(power_flow_charts(document["power_flow"], document) if document["power_flow"] else []),
+        charts.over_time("Nodal prices in the cheapest schedule", {"per kWh": price_lines}),
     ]
+    if flows:
+        colours = zip(busiest, charts.COLOURS, strict=False)
+        flow_lines = [charts.line(name, x, flows[name], colour) for name, colour in colours]
+        elements.append(charts.over_time("Flows on the busiest lines", {"kW": flow_lines}))
+    if document["power_flow"]:
+        elements += power_flow_charts(document["power_flow"], document)
+    return elements
 
 
-def scenario_section(document: Document) -> list[Element]:
+def scenario_section(document: DecisionDocument) -> list[Element]:
     """How the schedule treats uncertainty."""
     if not (settings := document["uncertainty"]):
         return []
@@ -141,16 +139,15 @@ def scenario_section(document: Document) -> list[Element]:
     ]
 
 
-def checks_section(document: Document) -> list[Element]:
+def checks_section(document: DecisionDocument) -> list[Element]:
     """The audit, the gaps and the inputs."""
-    solves = [*document["layers"], *([document["clean_up"] | {"name": "clean-up"}] if document["clean_up"] else [])]
-    gaps = ", ".join(f"{solve['name']} {percent(solve['gap'], 3)}" for solve in solves)
-    return [
-        Heading("Checks and inputs"),
-        Text(
-            f"Audit: {document['audit']}. Every limit, "
-            "balance and cost was checked again without the solver's model."
-        ),
-        *([Text(f"Solver gaps: {gaps}.")] if gaps else []),
-        inputs_fold(document),
-    ]
+    gaps = [f"{layer['name']} {percent(layer['gap'], 3)}" for layer in document["layers"]]
+    if document["clean_up"]:
+        gaps.append(f"clean-up {percent(document['clean_up']['gap'], 3)}")
+    audit = (
+        f"Audit: {document['audit']}. Every limit, balance and cost was checked again without the solver's model."
+    )
+    elements: list[Element] = [Heading("Checks and inputs"), Text(audit)]
+    if gaps:
+        elements.append(Text(f"Solver gaps: {', '.join(gaps)}."))
+    return [*elements, inputs_fold(document)]

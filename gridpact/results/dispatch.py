@@ -2,15 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Chart, Document, Element, Fold, Heading, Table
+from gridpact.output.elements import Chart, Element, Fold, Heading, Table
+from gridpact.results.documents.common import Dispatch, Timed
+from gridpact.results.documents.decision import DecisionDocument
+from gridpact.results.documents.market import MarketDocument
 from objectives.parts import chart_flow
 from objectives.parts.base import Flow
 
+_Side = Literal["schedule", "inputs"]
 _MOST_UNFOLDED = 4
 _PRICES = {"buy": ("Buying price", "solid"), "sell": ("Selling price", "dot")}
 _FLOWS = {
@@ -26,7 +31,7 @@ _FLOWS = {
 }
 
 
-def middles(document: Document) -> list[str]:
+def middles(document: Timed) -> list[str]:
     """The middle of each step, on the clock of the first, so that a clock change does not fold the axis."""
     step = pd.Timedelta(minutes=document["time"]["step_minutes"])
     times = pd.date_range(
@@ -35,7 +40,7 @@ def middles(document: Document) -> list[str]:
     return times.strftime("%Y-%m-%d %H:%M:%S").tolist()
 
 
-def columns(document: Document, key: str, members: Iterable[str]) -> Iterator[tuple[str, str, str, np.ndarray]]:
+def columns(document: Dispatch, key: _Side, members: Iterable[str]) -> Iterator[tuple[str, str, str, np.ndarray]]:
     """Each series of these members under `schedule` or `inputs`, as (member, part, quantity, values)."""
     for member in members:
         for part, quantities in document[key].get(member, {}).items():
@@ -44,13 +49,13 @@ def columns(document: Document, key: str, members: Iterable[str]) -> Iterator[tu
                     yield member, part, quantity, np.array(values, dtype=float)
 
 
-def total(document: Document, key: str, quantity: str, members: Iterable[str]) -> np.ndarray:
+def total(document: Dispatch, key: _Side, quantity: str, members: Iterable[str]) -> np.ndarray:
     """One quantity, summed over these members' parts."""
     found = (values for _, _, name, values in columns(document, key, members) if name == quantity)
     return sum(found, np.zeros(len(document["times"])))
 
 
-def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
+def dispatch_chart(title: str, document: DecisionDocument | MarketDocument, members: list[str]) -> Chart:
     """Where power comes from and goes, above the stored energy and the prices."""
     x = middles(document)
     flows: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(x)))
@@ -70,16 +75,14 @@ def dispatch_chart(title: str, document: Document, members: list[str]) -> Chart:
         if np.abs(flows[name]).max() > 1e-4
     ]
     stored = total(document, "schedule", "energy_kwh", members)
-    panels = {
-        "kW": [*power, charts.line("Load", x, demand, charts.INK)],
-        "kWh": [charts.line("Stored energy", x, stored, charts.PURPLE, shape="linear", fill="tozeroy")]
-        * bool(stored.any()),
-        "per kWh": _price_lines(document, members, x),
-    }
+    panels = {"kW": [*power, charts.line("Load", x, demand, charts.INK)]}
+    if stored.any():
+        panels["kWh"] = [charts.line("Stored energy", x, stored, charts.PURPLE, shape="linear", fill="tozeroy")]
+    panels["per kWh"] = _price_lines(document, members, x)
     return charts.over_time(title, panels)
 
 
-def _price_lines(document: Document, members: list[str], x: list[str]) -> list[charts.Trace]:
+def _price_lines(document: Dispatch, members: list[str], x: list[str]) -> list[charts.Trace]:
     """The buying and the selling price. Where the members' differ, the lowest and the highest in each step."""
     lines = []
     for key, (name, dash) in _PRICES.items():
@@ -95,26 +98,30 @@ def _price_lines(document: Document, members: list[str], x: list[str]) -> list[c
     return lines
 
 
-def dispatch_section(document: Document) -> list[Element]:
+def dispatch_section(document: DecisionDocument | MarketDocument) -> list[Element]:
     """The whole group, then each member."""
     members = list(document["members"])
-    group = dispatch_chart("The whole group" if members[1:] else members[0], document, members)
+    if len(members) == 1:
+        return [Heading("Dispatch"), dispatch_chart(members[0], document, members)]
+    are_few = len(members) <= _MOST_UNFOLDED
     each: list[Element] = [
-        Fold(name, [dispatch_chart(f"Dispatch of {name}", document, [name])], len(members) <= _MOST_UNFOLDED)
-        for name in members
+        Fold(name, [dispatch_chart(f"Dispatch of {name}", document, [name])], are_few) for name in members
     ]
-    each = each if len(members) <= _MOST_UNFOLDED else [Fold(f"Each of the {len(members)} members", each)]
-    return [Heading("Dispatch"), group, *(each if members[1:] else [])]
+    if not are_few:
+        each = [Fold(f"Each of the {len(members)} members", each)]
+    return [Heading("Dispatch"), dispatch_chart("The whole group", document, members), *each]
 
 
-def inputs_fold(document: Document) -> Fold:
+def inputs_fold(document: Dispatch) -> Fold:
     """Every part with its settings, and each series by its range."""
 
     def spelt(value: object) -> str:
         if isinstance(value, list):
             numbers = np.array([item for item in value if isinstance(item, int | float)] or [np.nan])
             return " to ".join(dict.fromkeys(f"{number:z,.4g}" for number in (numbers.min(), numbers.max())))
-        return "unlimited" if value is None else f"{value:zg}" if isinstance(value, float) else str(value)
+        if value is None:
+            return "unlimited"
+        return f"{value:zg}" if isinstance(value, float) else str(value)
 
     rows = [
         [member, part, ", ".join(f"{key} {spelt(value)}" for key, value in settings.items() if value != 0)]

@@ -9,10 +9,13 @@ import pandas as pd
 from allocation.rules import Sampling
 from gridpact.keywords import checks_keywords
 from gridpact.output import charts
-from gridpact.output.elements import Chart, Document, Element, Table, Text, figure, warnings, with_unit
+from gridpact.output.elements import Chart, Element, Table, Text, figure, warnings, with_unit
 from gridpact.results.base import Result, about
 from gridpact.results.choice import Asked, choice_content, choice_of
 from gridpact.results.decision import Decision
+from gridpact.results.documents.common import About
+from gridpact.results.documents.front import FrontDocument, Point, Points, SweepDocument
+from gridpact.results.layers import objective_value
 from hierarchy.fronts import of_case
 from hierarchy.layers.lexicographic import SIGN
 from objectives.audit import cost_of
@@ -22,7 +25,7 @@ _MOST_ROWS_SHOWN = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Front(of_case.Front, Result):
+class Front(of_case.Front, Result[FrontDocument]):
     """Audited schedules of which none beats another in every objective."""
 
     kind = "front"
@@ -51,10 +54,14 @@ class Front(of_case.Front, Result):
             return self
         return replace(self, shares=self.point(0, allocate=self.asked.allocate, **vars(self.asked.sampling)))
 
-    def _content(self) -> Document:
+    def _document(self) -> FrontDocument:
         costs = (cost_of(self.case, self.schedule(row)) for row in range(len(self.points)))
-        failure = self.shares and self.shares.without_bills
-        return about(self.case) | {
+        notes = list(self.notes)
+        if self.shares and self.shares.without_bills:
+            notes.append(str(self.shares.without_bills))
+        return {
+            **self._header(),
+            **about(self.case),
             "method": self.method,
             "objectives": self.points.columns,
             "points": self.points.to_dict("records"),
@@ -64,11 +71,11 @@ class Front(of_case.Front, Result):
             "decision": self.decision,
             "choice": choice_content(self.asked.command(**self.asked.of_front), self.shares, costs),
             "audit": "passed",
-            "notes": [*self.notes, *([str(failure)] if failure else [])],
+            "notes": notes,
         }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: FrontDocument) -> list[Element]:
         """The points, with the knee marked and the decision in its place among them."""
         points, names = document["points"], document["objectives"]
         stride = -(-len(points) // _MOST_ROWS_SHOWN)
@@ -78,7 +85,8 @@ class Front(of_case.Front, Result):
         entries.sort(key=lambda entry: SIGN[OBJECTIVES[names[0]].sense] * entry[2][names[0]])
         rows = [[row, mark, *(figure(point[name]) for name in names)] for row, mark, point in entries]
         caption = "Every point passed the audit. Get a point's schedule and bills with --point ROW."
-        caption += f" {len(shown)} points are listed; --out saves all." * (stride > 1)
+        if stride > 1:
+            caption += f" {len(shown)} points are listed; --out saves all."
         lead = f"{document['case']}: {len(points)} Pareto points by the method {document['method']}"
         return [
             Text(f"{lead}, with a hypervolume of {document['hypervolume']:.4f}.", "lead"),
@@ -89,14 +97,15 @@ class Front(of_case.Front, Result):
         ]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: FrontDocument) -> list[Element]:
         """The front drawn, then listed."""
         lead, *rest = cls.view(document)
-        drawn = front_charts(document, {name: heading(name, document) for name in document["objectives"]})
+        titles = {name: heading(name, document) for name in document["objectives"]}
+        drawn = front_charts(document, titles, document["decision"])
         return [lead, *choice_of(drawn, document["points"], document, document["knee"]), *rest]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: FrontDocument) -> dict[str, pd.DataFrame]:
         """The points, the payoff table and the decision."""
         return {
             "front": pd.DataFrame(document["points"]).rename_axis("point").reset_index(),
@@ -106,30 +115,36 @@ class Front(of_case.Front, Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep(of_case.Sweep, Result):
+class Sweep(of_case.Sweep, Result[SweepDocument]):
     """The layered decision for each pair of ε and δ."""
 
     kind = "sweep"
 
-    def _content(self) -> Document:
-        return about(self.case) | {"sweep": self.table.to_dict("records"), "audit": "passed", "notes": self.notes}
+    def _document(self) -> SweepDocument:
+        return {
+            **self._header(),
+            **about(self.case),
+            "sweep": self.table.to_dict("records"),
+            "audit": "passed",
+            "notes": list(self.notes),
+        }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: SweepDocument) -> list[Element]:
         """A row per pair."""
-        columns = {heading(name, document): OBJECTIVES[name].key for name in ("cost", "egfi", "dsfi", "ens")}
-        columns["Premium"] = "premium"
-        # The least cost is known only within the gap and the segments' error, so a schedule may undercut it.
-        sweep = [row | {"premium": max(0.0, row["premium"])} for row in document["sweep"]]
-        rows = [
-            [f"{row['epsilon']:g}", f"{row['delta']:g}", *(figure(row[key]) for key in columns.values())]
-            for row in sweep
-        ]
+        names = ("cost", "egfi", "dsfi", "ens")
+        rows = []
+        for row in document["sweep"]:
+            values = [figure(objective_value(row, name)) for name in names]
+            # The least cost is known only within the gap and the segments' error, so a schedule may undercut it.
+            premium = max(0.0, row["premium"])
+            rows.append([f"{row['epsilon']:g}", f"{row['delta']:g}", *values, figure(premium)])
+        header = ["ε", "δ", *(heading(name, document) for name in names), "Premium"]
         title = f"The decision for {document['case']} by ε and δ"
-        return [*warnings(document), Table(title, ["ε", "δ", *columns], rows, name_columns=2)]
+        return [*warnings(document), Table(title, header, rows, name_columns=2)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: SweepDocument) -> list[Element]:
         """A line per δ, then the view."""
         by_delta = pd.DataFrame(document["sweep"]).groupby("delta", sort=False)
         traces = [
@@ -145,22 +160,23 @@ class Sweep(of_case.Sweep, Result):
         ]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: SweepDocument) -> dict[str, pd.DataFrame]:
         """One table."""
         return {"sweep": pd.DataFrame(document["sweep"])}
 
 
-def heading(name: str, document: Document) -> str:
+def heading(name: str, document: About) -> str:
     """An objective's short name with its unit."""
     return with_unit(name, OBJECTIVES[name].unit or document["currency"])
 
 
-def front_charts(document: Document, titles: dict[str, str]) -> list[Chart]:
+def front_charts(document: Points, titles: dict[str, str], decision: Point | None = None) -> list[Chart]:
     """The first objective against each other one, with the knee and any decision marked."""
-    points, (first, *others) = document["points"], titles
+    points = document["points"]
+    first, *others = titles
     marks = [
         ("Knee", points[document["knee"]], charts.ORANGE, "diamond"),
-        ("Decision", document.get("decision"), charts.RED, "star"),
+        ("Decision", decision, charts.RED, "star"),
     ]
     drawn = []
     for other in others:

@@ -8,15 +8,16 @@ import pandas as pd
 from cases.reading.units import Unit
 from cases.schema.case import Case
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, Text, figure, significant, warnings, with_unit
+from gridpact.output.elements import Element, Table, Text, figure, significant, warnings, with_unit
 from gridpact.results.base import Result, about
+from gridpact.results.documents.inputs import CheckDocument, SeriesDocument
 from gridpact.results.schedules import by_member
 
 _ROWS_AT_EACH_END = 4
 
 
 @dataclass(frozen=True, eq=False)
-class ReadSeries(Result):
+class ReadSeries(Result[SeriesDocument]):
     """A column of a file in kW, per kWh or in its own unit, by the start of each interval in UTC."""
 
     kind = "series"
@@ -27,23 +28,24 @@ class ReadSeries(Result):
     zone: str | None
     notes: tuple[str, ...]
 
-    def _content(self) -> Document:
+    def _document(self) -> SeriesDocument:
         unit = self.written_unit
         times = np.datetime_as_string(self.values.index.tz_localize(None).to_numpy(), unit="s", timezone="UTC")
         return {
+            **self._header(),
             "file": self.file,
             "column": self.values.name,
-            "unit": unit and unit.target,
-            "written_unit": unit and unit.name,
+            "unit": unit.target if unit else None,
+            "written_unit": unit.name if unit else None,
             "zone": self.zone,
             "step_minutes": int(self.step_minutes) if self.step_minutes.is_integer() else self.step_minutes,
-            "notes": self.notes,
+            "notes": list(self.notes),
             "times": times.tolist(),
-            "values": self.values.to_numpy(),
+            "values": self.values.tolist(),
         }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: SeriesDocument) -> list[Element]:
         """How it was read, and its first and last values."""
         values, unit = np.array(document["values"]), document["unit"] or ""
         lead = (
@@ -66,13 +68,13 @@ class ReadSeries(Result):
         return [Text(lead, "lead"), Text(facts), *warnings(document), table]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: SeriesDocument) -> list[Element]:
         """The view, and the series drawn."""
         curve = charts.line(document["column"], document["times"], document["values"], charts.BLUE, shape="hv")
         return [*cls.view(document), charts.over_time("The series, in UTC", {document["unit"] or "": [curve]})]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: SeriesDocument) -> dict[str, pd.DataFrame]:
         """A tidy table."""
         return {
             "series": pd.DataFrame(
@@ -82,7 +84,7 @@ class ReadSeries(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Check(Result):
+class Check(Result[CheckDocument]):
     """A valid case, with a summary of each series."""
 
     kind = "check"
@@ -90,15 +92,17 @@ class Check(Result):
     series: pd.DataFrame
     notes: tuple[str, ...]
 
-    def _content(self) -> Document:
-        return about(self.case) | {
+    def _document(self) -> CheckDocument:
+        return {
+            **self._header(),
+            **about(self.case),
             "members": self.case.members,
             "series": self.series.to_dict("index"),
-            "notes": self.notes,
+            "notes": list(self.notes),
         }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: CheckDocument) -> list[Element]:
         """A row per series."""
         time = document["time"]
         lead = (
@@ -118,7 +122,7 @@ class Check(Result):
         return [Text(lead, "lead"), *warnings(document), Table("Series", header, rows, name_columns=2)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: CheckDocument) -> list[Element]:
         """The view, and the energy of each power series."""
         energy = {
             name: row["energy_kwh"] for name, row in document["series"].items() if row["energy_kwh"] is not None
@@ -127,6 +131,6 @@ class Check(Result):
         return [*cls.view(document), charts.by_name("Energy over the horizon", list(energy), [bars], "kWh")]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: CheckDocument) -> dict[str, pd.DataFrame]:
         """The summary."""
         return {"series": by_member(document["series"], "series")}

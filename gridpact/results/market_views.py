@@ -8,8 +8,9 @@ import pandas as pd
 
 from allocation.satisfaction import satisfaction
 from gridpact.output import charts
-from gridpact.output.elements import Chart, Document, Element, Table, Text, figure, money, percent, with_unit
+from gridpact.output.elements import Chart, Element, Table, Text, figure, money, percent, with_unit
 from gridpact.results.dispatch import middles
+from gridpact.results.documents.market import MarketDocument, Scenario
 from gridpact.results.power_flow import power_flow_sentence
 
 _LATER = {"total": "Best in total", "broker": "Broker", "fair": "Equal satisfaction"}
@@ -26,7 +27,7 @@ _MOST_BESTS = 6
 _MOST_ROWS = 24
 
 
-def titled(document: Document, most_bests: int | None = None) -> Iterator[tuple[str, Document]]:
+def titled(document: MarketDocument, most_bests: int | None = None) -> Iterator[tuple[str, Scenario]]:
     """The scenarios in the paper's order."""
     yield "Alone", document["scenarios"]["alone"]
     if most_bests is None or len(document["bests"]) <= most_bests:
@@ -34,7 +35,7 @@ def titled(document: Document, most_bests: int | None = None) -> Iterator[tuple[
     yield from ((title, document["scenarios"][key]) for key, title in _LATER.items())
 
 
-def verdict(document: Document) -> list[Element]:
+def verdict(document: MarketDocument) -> list[Element]:
     """What the market gives, what it costs in fuel, and how far that can be trusted."""
     members, fair, least = document["members"].values(), document["scenarios"]["fair"], document["least_cost"]
     ratios = sorted(member["ratio"] for member in members if member["best"] - member["alone"] > 0.005)
@@ -66,7 +67,7 @@ def verdict(document: Document) -> list[Element]:
     ]
 
 
-def members_table(document: Document) -> Table:
+def members_table(document: MarketDocument) -> Table:
     """Each owner's profit alone, at best and as proposed."""
     table = pd.DataFrame.from_dict(document["members"], orient="index")
     rows = [[name, *map(figure, row[:3]), percent(row[3])] for name, *row in table.itertuples()]
@@ -76,7 +77,7 @@ def members_table(document: Document) -> Table:
     return Table(with_unit("Equal satisfaction", document["currency"]), header, rows, total, caption)
 
 
-def account_tables(document: Document) -> list[Element]:
+def account_tables(document: MarketDocument) -> list[Element]:
     """Jafari et al.'s Tables 3–9. A cost that no scenario has gets no column."""
     tables = {
         title: pd.DataFrame.from_dict(books["accounts"], orient="index")[list(_ACCOUNTS)]
@@ -94,14 +95,14 @@ def account_tables(document: Document) -> list[Element]:
     ]
 
 
-def _profits(document: Document) -> pd.DataFrame:
+def _profits(document: MarketDocument) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(document["members"], orient="index")
     for key in _LATER:
         table[key] = [account["profit"] for account in document["scenarios"][key]["accounts"].values()]
     return table
 
 
-def gains_table(document: Document) -> Table:
+def gains_table(document: MarketDocument) -> Table:
     """Jafari et al.'s Table 10."""
     profits = _profits(document)
     gains = profits[["best", *_LATER]].sub(profits["alone"], axis=0)
@@ -113,7 +114,7 @@ def gains_table(document: Document) -> Table:
     )
 
 
-def trades_table(document: Document) -> Table:
+def trades_table(document: MarketDocument) -> Table:
     """The trades of equal satisfaction, summed by seller and buyer."""
     trades = pd.DataFrame(document["scenarios"]["fair"]["trades"], columns=["seller", "buyer", "kwh", "payment"])
     sums = trades.groupby(["seller", "buyer"], sort=False).sum().sort_values("kwh", ascending=False)
@@ -123,7 +124,7 @@ def trades_table(document: Document) -> Table:
     return Table("Trades under equal satisfaction", header, rows[:_MOST_ROWS], None, caption, name_columns=2)
 
 
-def prices_table(document: Document) -> Table:
+def prices_table(document: MarketDocument) -> Table:
     """Each member's price by step, or its range if that would be too many figures."""
     prices, title = pd.DataFrame(document["scenarios"]["fair"]["prices"]), "Prices per kWh under equal satisfaction"
     if len(prices) > _MOST_ROWS or len(prices.columns) > _MOST_BESTS:
@@ -136,7 +137,7 @@ def prices_table(document: Document) -> Table:
     return Table(title, ["From", *prices.columns], rows)
 
 
-def load_level_tables(document: Document) -> list[Element]:
+def load_level_tables(document: MarketDocument) -> list[Element]:
     """Jafari et al.'s Table 13, if it was asked for."""
     if not document["load_levels"]:
         return []
@@ -147,7 +148,7 @@ def load_level_tables(document: Document) -> list[Element]:
     return [Table("Ratios by load level", header, rows, name_columns=2)]
 
 
-def ratio_chart(document: Document) -> Chart:
+def ratio_chart(document: MarketDocument) -> Chart:
     """Jafari et al.'s Fig. 13."""
     table = _profits(document)
     traces = [
@@ -157,7 +158,7 @@ def ratio_chart(document: Document) -> Chart:
     return charts.by_name("Share of each owner's best gain", list(table.index), traces, "%")
 
 
-def trade_chart(document: Document) -> Chart:
+def trade_chart(document: MarketDocument) -> Chart:
     """Each member's net sales, above its price."""
     fair, x = document["scenarios"]["fair"], middles(document)
     step = {time: index for index, time in enumerate(document["times"])}

@@ -1,31 +1,36 @@
 """Results for a user's own Pyomo model, as they are stored and shown."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Table, percent, significant, warnings
+from gridpact.output.elements import Element, Table, percent, significant, warnings
 from gridpact.results.base import Result
+from gridpact.results.documents.front import ModelFrontDocument, PrioritiesDocument
 from gridpact.results.front import front_charts
+from gridpact.results.layers import layer_record
 from hierarchy.fronts import of_model as fronts
 from hierarchy.layers import of_model as layers
 
 
 @dataclass(frozen=True, eq=False)
-class Priorities(layers.Priorities, Result):
+class Priorities(layers.Priorities, Result[PrioritiesDocument]):
     """The goals' values in the final solution, and the best that each could reach in its turn."""
 
     kind = "priorities"
 
-    def _content(self) -> Document:
-        notes = [
-            "The time limit or the work limit cut a solve short; see the gaps. To search on, give a gap."
-        ] * self.cut_short
-        return {"values": self.values, "layers": [asdict(layer) for layer in self.layers], "notes": notes}
+    def _document(self) -> PrioritiesDocument:
+        notes = []
+        if self.cut_short:
+            notes.append(
+                "The time limit or the work limit cut a solve short; see the gaps. To search on, give a gap."
+            )
+        records = [layer_record(layer) for layer in self.layers]
+        return {**self._header(), "values": self.values, "layers": records, "notes": notes}
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: PrioritiesDocument) -> list[Element]:
         """A row per goal."""
         table = Priorities.sheets(document)["goals"].to_numpy()
         rows = [
@@ -35,7 +40,7 @@ class Priorities(layers.Priorities, Result):
         return [*warnings(document), Table("Goals", ["Goal", "Optimum", "Final", "Gap"], rows)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: PrioritiesDocument) -> list[Element]:
         """The view, and how much of each optimum was given up."""
         table = cls.sheets(document)["goals"]
         lost = 100 * (table["final"] - table["optimum"]).abs() / table["optimum"].abs()
@@ -46,30 +51,31 @@ class Priorities(layers.Priorities, Result):
         ]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: PrioritiesDocument) -> dict[str, pd.DataFrame]:
         """One table."""
         rows = [(x["name"], x["optimum"], document["values"][x["name"]], x["gap"]) for x in document["layers"]]
         return {"goals": pd.DataFrame(rows, columns=["goal", "optimum", "final", "gap"])}
 
 
 @dataclass(frozen=True, eq=False)
-class ModelFront(fronts.ModelFront, Result):
+class ModelFront(fronts.ModelFront, Result[ModelFrontDocument]):
     """Points that no solution beats in every goal."""
 
     kind = "model-front"
 
-    def _content(self) -> Document:
-        tables = {"points": self.points.to_dict("records"), "payoff": self.payoff.to_dict("index")}
+    def _document(self) -> ModelFrontDocument:
         return {
+            **self._header(),
             "objectives": self.points.columns,
-            **tables,
+            "points": self.points.to_dict("records"),
+            "payoff": self.payoff.to_dict("index"),
             "hypervolume": self.hypervolume,
             "knee": self.knee,
-            "notes": self.notes,
+            "notes": list(self.notes),
         }
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: ModelFrontDocument) -> list[Element]:
         """A row per point."""
         scales = pd.DataFrame(document["points"]).abs().max()
         rows = [
@@ -79,11 +85,11 @@ class ModelFront(fronts.ModelFront, Result):
         return [*warnings(document), Table("Pareto front", ["Row", *document["objectives"]], rows)]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: ModelFrontDocument) -> list[Element]:
         """The front drawn, then listed."""
         return [*front_charts(document, {name: name for name in document["objectives"]}), *cls.view(document)]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: ModelFrontDocument) -> dict[str, pd.DataFrame]:
         """One table."""
         return {"front": pd.DataFrame(document["points"]).rename_axis("point").reset_index()}

@@ -1,13 +1,13 @@
 """Rolling-horizon operation, as it is stored and shown."""
 
 from dataclasses import dataclass
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from gridpact.output import charts
 from gridpact.output.elements import (
-    Document,
     Element,
     Heading,
     Table,
@@ -20,18 +20,19 @@ from gridpact.output.elements import (
 )
 from gridpact.results.base import Result, about
 from gridpact.results.dispatch import middles
+from gridpact.results.documents.operation import Figures, OperationDocument, Run
 from gridpact.results.schedules import by_member
 from hierarchy.rolling import simulation
 from objectives.parts import real_time_parts
 from objectives.parts.real_time import Role
 
 _TITLES = {"pv": "PV", "apf_kw": "APF, kW", "doc": "DOC", "demand_charges": "Demand charges"}
-_FIGURES = ("apf_kw", "doc", "shared_kwh")
+_FIGURES: Final = ("apf_kw", "doc", "shared_kwh")
 _MOST_NOTES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Operations(simulation.Operations, Result):
+class Operations(simulation.Operations, Result[OperationDocument]):
     """Runs by strategy, on the same actual series. `doc`, `apf_kw` and `costs` are those of `strategy`."""
 
     kind = "operation"
@@ -41,33 +42,27 @@ class Operations(simulation.Operations, Result):
         """The strategy that was asked for; of all, `priority`."""
         return "priority" if len(self.runs) > 1 else next(iter(self.runs))
 
-    def _content(self) -> Document:
-        times = self.runs[self.strategy].done.times
+    def _document(self) -> OperationDocument:
+        main = self.runs[self.strategy]
+        times = main.done.times
+        of_case = about(self.case)
+        of_case["time"]["step_minutes"] = of_case["time"]["step_minutes"] * self.case.time.count / len(times)
+        of_case["time"]["steps"] = len(times)
         quick = {str(part) for part in real_time_parts(self.case) if part.role is Role.BUFFER}
-        runs: Document = {
-            name: {
-                **run.figures,
-                "costs": run.costs,
-                "planned_grid_kw": run.planned_grid_kw,
-                "done": {".".join(key): values for key, values in run.done.columns.items()},
-            }
-            for name, run in self.runs.items()
-        }
-        main = {key: value for key, value in runs[self.strategy].items() if key in (*_FIGURES, "costs")}
-        content: Document = about(self.case) | {
+        return {
+            **self._header(),
+            **of_case,
             "strategy": self.strategy,
-            **main,
+            **_figures(main),
             "audit": "passed",
-            "notes": self.notes,
+            "notes": list(self.notes),
+            "supercapacitors": sorted(quick),
+            "times": times,
+            "strategies": {name: _run(run) for name, run in self.runs.items()},
         }
-        content["time"] |= {
-            "step_minutes": content["time"]["step_minutes"] * self.case.time.count / len(times),
-            "steps": len(times),
-        }
-        return content | {"supercapacitors": sorted(quick), "times": times, "strategies": runs}
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: OperationDocument) -> list[Element]:
         """Li et al.'s Table 4, with a column per strategy."""
         table = Operations.sheets(document)["strategies"].set_index("strategy")
         rows = [
@@ -100,7 +95,7 @@ class Operations(simulation.Operations, Result):
         ]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: OperationDocument) -> list[Element]:
         """The view, then for each strategy the grid power, the stores and the indoor temperature."""
         x, elements = middles(document), cls.view(document)
         for name, run in document["strategies"].items():
@@ -114,18 +109,24 @@ class Operations(simulation.Operations, Result):
                 charts.line("Planned", x, run["planned_grid_kw"], charts.ORANGE, dash="dot"),
             ]
             panels: dict[str, list[charts.Trace]] = {"Battery, kWh": [], "Supercap., kWh": [], "Indoor, °C": []}
-            for number, (key, values) in enumerate(
-                item for item in done.items() if item[0].endswith(("energy_kwh", "indoor_c"))
-            ):
+            states = [key for key in done if key.endswith(("energy_kwh", "indoor_c"))]
+            for number, key in enumerate(states):
                 part = key.rpartition(".")[0]
-                panel = list(panels)[2 if key.endswith("_c") else part in document["supercapacitors"]]
-                panels[panel].append(charts.line(part, x, values, charts.COLOURS[(number + 2) % 7], shape="linear"))
+                if key.endswith("_c"):
+                    panel = "Indoor, °C"
+                elif part in document["supercapacitors"]:
+                    panel = "Supercap., kWh"
+                else:
+                    panel = "Battery, kWh"
+                colour = charts.COLOURS[(number + 2) % 7]
+                panels[panel].append(charts.line(part, x, done[key], colour, shape="linear"))
             elements += [Heading(name.capitalize()), charts.over_time("Grid power", {"kW": lines})]
-            elements += [charts.over_time("Stores and temperature", panels)] if any(panels.values()) else []
+            if any(panels.values()):
+                elements.append(charts.over_time("Stores and temperature", panels))
         return elements
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: OperationDocument) -> dict[str, pd.DataFrame]:
         """The table of strategies, and what each did in every step."""
         runs = document["strategies"]
         rows = {
@@ -133,3 +134,17 @@ class Operations(simulation.Operations, Result):
         }
         steps = {name: pd.DataFrame({"time": document["times"]} | run["done"]) for name, run in runs.items()}
         return {"strategies": by_member(rows, "strategy")} | steps
+
+
+def _figures(run: simulation.Run) -> Figures:
+    if run.shared_kwh is None:
+        return {"apf_kw": run.apf_kw, "doc": run.doc, "costs": run.costs}
+    return {"apf_kw": run.apf_kw, "doc": run.doc, "shared_kwh": run.shared_kwh, "costs": run.costs}
+
+
+def _run(run: simulation.Run) -> Run:
+    return {
+        **_figures(run),
+        "planned_grid_kw": run.planned_grid_kw.tolist(),
+        "done": {".".join(key): values.tolist() for key, values in run.done.columns.items()},
+    }

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 
 from gridpact.output import charts
 from gridpact.output.elements import (
-    Document,
     Element,
     Fold,
     Heading,
@@ -22,6 +22,7 @@ from gridpact.output.elements import (
 )
 from gridpact.output.files import to_csv
 from gridpact.results.base import FILE_ENDINGS, Result
+from gridpact.results.documents.settlement import Amounts, SettlementDocument, Sums, Totals
 from gridpact.results.file_names import numbered_file_name
 from gridpact.results.members import bills_charts
 from gridpact.results.shared_energy import energy_by_member, energy_table, has_energies
@@ -32,32 +33,38 @@ _MOST_NOTES = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement(Settled, Result):
+class Settlement(Settled, Result[SettlementDocument]):
     """Statements for the days that were settled, and the cause for each that was not."""
 
     kind = "settlement"
 
-    def _content(self) -> Document:
-        totals = self.totals
-        sums = {"cost": round(totals["bill"].sum(), 2), "members": totals.to_dict("index")}
-        unknown = {"cost": None, "members": {member: dict.fromkeys(totals.columns) for member in totals.index}}
+    def _document(self) -> SettlementDocument:
         return {
+            **self._header(),
             "case": self.case.name,
             "currency": self.case.currency,
-            "from": self.first,
-            "to": self.last,
-            "days": len(self.statements) // len(totals),
+            "from": str(self.first),
+            "to": str(self.last),
+            "days": len(self.statements) // len(self.totals),
             "complete": self.complete,
-            "failed": {day: str(cause) for day, cause in self.failures.items()},
-            **(sums if self.complete else unknown | {"partial": sums}),
-            "notes": self.notes,
+            "failed": {str(day): str(cause) for day, cause in self.failures.items()},
+            **self._totals_content(),
+            "notes": list(self.notes),
             "statements": self.statements.reset_index().to_dict("records"),
         }
 
+    def _totals_content(self) -> Totals:
+        totals = self.totals
+        sums: Sums = {"cost": round(totals["bill"].sum(), 2), "members": totals.to_dict("index")}
+        if self.complete:
+            return {"cost": sums["cost"], "members": sums["members"]}
+        unknown: dict[str, dict[str, None]] = {member: dict.fromkeys(totals.columns) for member in totals.index}
+        return {"cost": None, "members": unknown, "partial": sums}
+
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: SettlementDocument) -> list[Element]:
         """The totals, and what is missing from them."""
-        sums, span = document.get("partial", document), f"{document['from']} to {document['to']}"
+        sums, span = _sums(document), f"{document['from']} to {document['to']}"
         against = against_alone(sum(member["alone"] for member in sums["members"].values()), sums["cost"], document)
         lead = f"{document['case']}, {span}: the group pays {money(sums['cost'], document)}, {against}."
         if not document["complete"]:
@@ -75,19 +82,20 @@ class Settlement(Settled, Result):
         return [Text(lead, "lead"), *failures, *notes, *tables]
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: SettlementDocument) -> list[Element]:
         """The view, the cost by day, and each member's statement."""
-        members = document.get("partial", document)["members"]
+        members = _sums(document)["members"]
         statements = pd.DataFrame(document["statements"])
         daily = statements.groupby("date")[["alone", "bill"]].sum()
         traces = [
             charts.bars("Alone", daily.index, daily["alone"], charts.GREY),
             charts.bars("Together", daily.index, daily["bill"], charts.BLUE),
         ]
+        elements = [*cls.view(document), *bills_charts(members, document["currency"])]
+        if has_energies(members):
+            elements.append(energy_by_member(members))
         return [
-            *cls.view(document),
-            *bills_charts(members, document["currency"]),
-            *([energy_by_member(members)] if has_energies(members) else []),
+            *elements,
             charts.chart(
                 "Cost by day", traces, y=document["currency"], xaxis={"type": "date", "tickformat": "%d %b"}
             ),
@@ -103,11 +111,11 @@ class Settlement(Settled, Result):
         ]
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: SettlementDocument) -> dict[str, pd.DataFrame]:
         """Every member's days followed by its total, and the totals alone."""
-        members = document.get("partial", document)["members"]
+        members = _sums(document)["members"]
         totals = pd.DataFrame(
-            [{"member": name, "date": _total_label(document)} | row for name, row in members.items()]
+            [{"member": name, "date": _total_label(document), **row} for name, row in members.items()]
         )
         place = {name: index for index, name in enumerate(members)}
         rows = pd.concat([pd.DataFrame(document["statements"]), totals])
@@ -118,7 +126,7 @@ class Settlement(Settled, Result):
         return {"statements": statements, "totals": totals.rename(columns={"date": "covers"}), "failed": failed}
 
     @classmethod
-    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+    def files(cls, path: Path, document: SettlementDocument) -> dict[Path, bytes]:
         """A folder also gets a file per member, to hand to that member."""
         files = super().files(path, document)
         if path.suffix.lower() not in FILE_ENDINGS:
@@ -128,12 +136,17 @@ class Settlement(Settled, Result):
         return files
 
 
-def _total_label(document: Document) -> str:
+def _sums(document: SettlementDocument) -> Sums:
+    """The totals of the days that were settled. Without `partial`, no total is null."""
+    return document["partial"] if "partial" in document else cast(Sums, document)
+
+
+def _total_label(document: SettlementDocument) -> str:
     days = document["days"]
     return "total" if document["complete"] else f"incomplete: {days} of {days + len(document['failed'])} days"
 
 
-def _tables(title: str, label: str, rows: Document, document: Document) -> list[Element]:
+def _tables(title: str, label: str, rows: dict[str, Amounts], document: SettlementDocument) -> list[Element]:
     """The amounts, and with sharing the energies."""
     table = pd.DataFrame.from_dict(rows, orient="index")
     amounts = table[AMOUNTS].assign(saving=table["alone"] - table["bill"])

@@ -1,18 +1,21 @@
 """What members with their own meters take from their suppliers, receive, give and sell."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Final, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridpact.output import charts
-from gridpact.output.elements import Chart, Document, Element, Fold, Heading, Table, figure, percent
+from gridpact.output.elements import Chart, Element, Fold, Heading, Table, figure, percent
 from gridpact.results.dispatch import middles, total
+from gridpact.results.documents.common import Energies
+from gridpact.results.documents.decision import DecisionDocument, FinalValues
 from objectives.self_supply import ENERGIES
 
 _MOST_NAMED = 24
 """With more members, the chart has a thin column for each, and the table is folded."""
-_GROUP_KEYS = ("shared_kwh", "self_sufficiency", "self_consumption")
+_GROUP_KEYS: Final = ("shared_kwh", "self_sufficiency", "self_consumption")
 
 
 class _Style(NamedTuple):
@@ -22,7 +25,7 @@ class _Style(NamedTuple):
 
 
 # In the order of stacking, so that shared energy lies next to the axis.
-_STYLES = {
+_STYLES: dict[Literal["received_kwh", "bought_kwh", "given_kwh", "sold_kwh"], _Style] = {
     "received_kwh": _Style("Received", charts.GREEN, 1),
     "bought_kwh": _Style("From supplier", charts.BLUE, 1),
     "given_kwh": _Style("Given", charts.ORANGE, -1),
@@ -30,22 +33,25 @@ _STYLES = {
 }
 
 
-def has_energies(members: Document) -> bool:
+def has_energies(members: Mapping[str, Energies]) -> bool:
     """Whether these rows are of a case with `sharing`."""
     return all(key in row for row in members.values() for key in ENERGIES)
 
 
-def self_supply_sentence(final: Document) -> str:
+def self_supply_sentence(final: FinalValues) -> str:
     """The shared energy, and how far the group supplies itself. A share of nothing is left out."""
-    words = {
-        "self_sufficiency": "covers {} of its own use (self-sufficiency)",
-        "self_consumption": "uses {} of its own generation (self-consumption)",
-    }
-    shares = " and ".join(text.format(percent(final[key])) for key, text in words.items() if final[key] is not None)
-    return f"Members share {figure(final['shared_kwh'])} kWh." + (f" The group {shares}." if shares else "")
+    shares = []
+    if final["self_sufficiency"] is not None:
+        shares.append(f"covers {percent(final['self_sufficiency'])} of its own use (self-sufficiency)")
+    if final["self_consumption"] is not None:
+        shares.append(f"uses {percent(final['self_consumption'])} of its own generation (self-consumption)")
+    sentence = f"Members share {figure(final['shared_kwh'])} kWh."
+    if shares:
+        sentence += f" The group {' and '.join(shares)}."
+    return sentence
 
 
-def energy_table(rows: Document, label: str = "Member", total_label: str = "Total") -> Table:
+def energy_table(rows: Mapping[str, Energies], label: str = "Member", total_label: str = "Total") -> Table:
     """The four energies of each member, or of each day."""
     energies = np.array([[row[key] for key in ENERGIES] for row in rows.values()], dtype=float)
     return Table(
@@ -57,7 +63,7 @@ def energy_table(rows: Document, label: str = "Member", total_label: str = "Tota
     )
 
 
-def energy_by_member(members: Document) -> Chart:
+def energy_by_member(members: Mapping[str, Energies]) -> Chart:
     """Imports on one side of the axis and exports on the other."""
     title = "Energy by member"
     signed = {
@@ -81,7 +87,7 @@ def energy_by_member(members: Document) -> Chart:
     )
 
 
-def _energy_over_time(document: Document) -> Chart:
+def _energy_over_time(document: DecisionDocument) -> Chart:
     imports, received, given, exports = (
         total(document, "schedule", quantity, document["members"])
         for quantity in ("import_kw", "received_kw", "given_kw", "export_kw")
@@ -93,7 +99,7 @@ def _energy_over_time(document: Document) -> Chart:
     return charts.over_time("Shared energy over time", {"kW": traces}, caption)
 
 
-def energy_section(document: Document) -> list[Element]:
+def energy_section(document: DecisionDocument) -> list[Element]:
     """A decision's flows over time and by member, if its case has `sharing`."""
     if not has_energies(members := document["members"]):
         return []
@@ -101,7 +107,7 @@ def energy_section(document: Document) -> list[Element]:
     return [Heading("Shared energy"), _energy_over_time(document), energy_by_member(members), table]
 
 
-def energy_sheets(document: Document) -> dict[str, pd.DataFrame]:
+def energy_sheets(document: DecisionDocument) -> dict[str, pd.DataFrame]:
     """A decision's energies by member and its figures for the group, if its case has `sharing`."""
     if not has_energies(members := document["members"]):
         return {}

@@ -3,12 +3,13 @@
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from cases.errors import InputError, quoted
 from cases.text import decode, find_encoding, read_bytes
-from gridpact.output.elements import Document, Element
+from gridpact.output.elements import Element
 from gridpact.results.base import FORMAT, KINDS, Result
 from gridpact.results.dispatch import columns
 from objectives.schedule import Schedule
@@ -16,13 +17,13 @@ from objectives.schedule import Schedule
 MOST_MEGABYTES = 500
 
 
-class StoredResult(Result):
-    """Can be shown, plotted, reported and saved as the result that it was."""
+class StoredResult(Result[Any]):
+    """Can be shown, plotted, reported and saved as the result that it was. Only the file tells its kind."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Any) -> None:
         self.document = document
 
-    def to_dict(self) -> Document:
+    def to_dict(self) -> Any:
         """The document as it was stored."""
         return self.document
 
@@ -35,31 +36,31 @@ class StoredResult(Result):
         times = pd.to_datetime(self.document["times"], utc=True)
         return Schedule(times, {(member, part, quantity): values for member, part, quantity, values in found})
 
-    def _content(self) -> Document:
+    def _document(self) -> Any:
         return self.document
 
     @staticmethod
-    def view(document: Document) -> list[Element]:
+    def view(document: Any) -> list[Element]:
         """The original's view."""
         return KINDS[document["kind"]].view(document)
 
     @staticmethod
-    def sheets(document: Document) -> dict[str, pd.DataFrame]:
+    def sheets(document: Any) -> dict[str, pd.DataFrame]:
         """The original's tables."""
         return KINDS[document["kind"]].sheets(document)
 
     @classmethod
-    def page(cls, document: Document) -> list[Element]:
+    def page(cls, document: Any) -> list[Element]:
         """The original's page."""
         return KINDS[document["kind"]].page(document)
 
     @classmethod
-    def files(cls, path: Path, document: Document) -> dict[Path, bytes]:
+    def files(cls, path: Path, document: Any) -> dict[Path, bytes]:
         """The original's files."""
         return KINDS[document["kind"]].files(path, document)
 
     @classmethod
-    def outdated(cls, path: Path, document: Document) -> list[Path]:
+    def outdated(cls, path: Path, document: Any) -> list[Path]:
         """Those that the original would replace."""
         return KINDS[document["kind"]].outdated(path, document)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from allocation.rounding import HALF_A_CENT, cents_beside, to_cents
-from gridpact.output.elements import Document
+from gridpact.results.documents.bills import BillsDocument
 
 
-def members_in_cents(document: Document) -> pd.DataFrame:
+def members_in_cents(document: BillsDocument) -> pd.DataFrame:
     """The members' figures, with `alone`, `fair` and `saving` rounded beside the bill."""
     table = pd.DataFrame.from_dict(document["members"], orient="index").sort_index()
     bill = np.rint(100 * table["bill"].to_numpy())

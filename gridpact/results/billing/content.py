@@ -4,8 +4,16 @@ import numpy as np
 import pandas as pd
 
 from cases.horizon import DAY, Horizon
-from gridpact.output.elements import Document
 from gridpact.results.base import about
+from gridpact.results.documents.bills import (
+    AnyComparison,
+    BillsDocument,
+    Estimates,
+    KeysCompared,
+    Profile,
+    StatementRecord,
+)
+from gridpact.results.documents.common import Header
 from gridpact.results.file_names import file_names
 from hierarchy.billing.meters.bills import Bills
 from hierarchy.billing.meters.comparison import KeyComparison
@@ -14,27 +22,34 @@ KWH_DIGITS = 6
 _MOST_HOURS_BY_CLOCK, _MOST_STEPS_DRAWN, _MOST_HOURS_BY_DAY = 49, 100, 93 * 24 + 1
 
 
-def content(bills: Bills) -> Document:
+def content(header: Header, bills: Bills) -> BillsDocument:
     """The group's figures, each member's, and all that its statement shows."""
     case, sharing = bills.case, bills.handout.readings.sharing
     days = np.asarray(case.time.times.strftime("%Y-%m-%d"))
     unit, labels, starts = _bars(case.time)
     members, amounts = bills.members.to_dict("index"), bills.amounts.to_dict("index")
-    energies, statements = _energies(bills, starts), {}
+    energies = _energies(bills, starts)
+    statements: dict[str, StatementRecord] = {}
     for name, file in file_names(case.members).items():
         figures, is_estimated = _estimated(bills, name)
         members[name] |= figures
+        joins, leaves = case.microgrids[name].joins, case.microgrids[name].leaves
         statements[name] = {
             "file": file,
-            "joins": case.microgrids[name].joins,
-            "leaves": case.microgrids[name].leaves,
+            "joins": str(joins) if joins else None,
+            "leaves": str(leaves) if leaves else None,
             "amounts": amounts[name],
             "estimated_days": sorted(set(days[is_estimated])),
-            "estimated_bars": np.flatnonzero(np.logical_or.reduceat(is_estimated, starts)),
+            "estimated_bars": np.flatnonzero(np.logical_or.reduceat(is_estimated, starts)).tolist(),
             "profile": energies[name],
         }
     last_moment = case.time.end - pd.Timedelta(seconds=1)
-    return about(case) | {
+    compared: AnyComparison = {}
+    if bills.comparison:
+        compared["comparison"] = _comparison(bills.comparison)
+    return {
+        **header,
+        **about(case),
         "from": days[0],
         "to": last_moment.date(),
         "end": case.time.end,
@@ -47,8 +62,8 @@ def content(bills: Bills) -> Document:
         "shared_kwh": bills.shared_kwh,
         "key_shares": bills.key_shares,
         "members": members,
-        **({"comparison": _comparison(bills.comparison)} if bills.comparison else {}),
-        "notes": bills.notes,
+        **compared,
+        "notes": list(bills.notes),
         "profile": {"by": unit, "starts": labels},
         "statements": statements,
     }
@@ -71,19 +86,21 @@ def _bars(time: Horizon) -> tuple[str, pd.Index, np.ndarray]:
     return unit, wall[starts].strftime(form), starts
 
 
-def _energies(bills: Bills, starts: np.ndarray) -> dict[str, Document]:
+def _energies(bills: Bills, starts: np.ndarray) -> dict[str, Profile]:
     readings = bills.handout.readings
-    by_step = {
-        "import_kwh": readings.import_kwh,
-        "export_kwh": readings.export_kwh,
-        "received_kwh": bills.handout.received_kwh,
-        "given_kwh": bills.handout.given_kwh,
+    by_step = (readings.import_kwh, readings.export_kwh, bills.handout.received_kwh, bills.handout.given_kwh)
+    imports, exports, received, given = (
+        np.add.reduceat(kwh, starts, axis=1).round(KWH_DIGITS).tolist() for kwh in by_step
+    )
+    return {
+        name: Profile(
+            import_kwh=imports[row], export_kwh=exports[row], received_kwh=received[row], given_kwh=given[row]
+        )
+        for row, name in enumerate(readings.members)
     }
-    by_bar = {key: np.add.reduceat(kwh, starts, axis=1).round(KWH_DIGITS) for key, kwh in by_step.items()}
-    return {name: {key: kwh[row] for key, kwh in by_bar.items()} for row, name in enumerate(readings.members)}
 
 
-def _estimated(bills: Bills, name: str) -> tuple[Document, np.ndarray]:
+def _estimated(bills: Bills, name: str) -> tuple[Estimates, np.ndarray]:
     """How much of a member's readings was filled in, and in which steps."""
     case, member = bills.case, bills.case.microgrids[name]
     metered, masks = member.metered, np.zeros((2, case.time.count), dtype=bool)
@@ -98,8 +115,7 @@ def _estimated(bills: Bills, name: str) -> tuple[Document, np.ndarray]:
     return {"estimated_hours": hours, "estimated_import_kwh": imports, "estimated_export_kwh": exports}, either
 
 
-def _comparison(comparison: KeyComparison) -> Document:
-    """A gain is what a member pays less: than under the key that was applied, or than its fair bill."""
+def _comparison(comparison: KeyComparison) -> KeysCompared:
     keys, applied = {}, comparison.bills.iloc[:, 0]
     for key, row in comparison.keys.to_dict("index").items():
         bill, fair = comparison.bills[key], comparison.fair[key]

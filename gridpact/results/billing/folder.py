@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridpact.output.elements import Document
 from gridpact.output.files import to_json
 from gridpact.output.statement import NOTICE, is_statement
 from gridpact.results.billing import keys, profile, words
 from gridpact.results.billing.cents import members_in_cents
 from gridpact.results.billing.content import KWH_DIGITS
 from gridpact.results.billing.statements import lines_of, statements
+from gridpact.results.documents.bills import BillsDocument
 from gridpact.results.file_names import file_names
 
 STATEMENTS, WORKBOOK = "statements", "bills.xlsx"
@@ -21,7 +21,7 @@ _OPTIONAL = ("key_comparison", "bills_by_key", *INTERVALS)
 _HEAD_BYTES = 100
 
 
-def sheets(document: Document) -> dict[str, pd.DataFrame]:
+def sheets(document: BillsDocument) -> dict[str, pd.DataFrame]:
     """The bills, the lines of all statements, the group's energy over time, the keys, and a summary."""
     members = members_in_cents(document)
     first = ["bill", "alone", "saving", "fair", "error"]
@@ -31,7 +31,7 @@ def sheets(document: Document) -> dict[str, pd.DataFrame]:
     own = pd.DataFrame.from_dict(document["statements"], orient="index")
     bills = bills.assign(joins=own["joins"], leaves=own["leaves"], statement=own["file"] + ".html")
     lines = [(name, *line) for name in members.index for line in lines_of(document, name).values()]
-    energy = pd.DataFrame({"start": document["profile"]["starts"]} | profile.group_profile(document))
+    energy = pd.DataFrame({"start": document["profile"]["starts"], **profile.group_profile(document)})
     return {
         "bills": bills.rename_axis("member").reset_index(),
         "statement_lines": pd.DataFrame(lines, columns=["member", "item", "kwh", "price_per_kwh", "amount"]),
@@ -41,7 +41,7 @@ def sheets(document: Document) -> dict[str, pd.DataFrame]:
     }
 
 
-def _summary(document: Document, members: pd.DataFrame) -> pd.DataFrame:
+def _summary(document: BillsDocument, members: pd.DataFrame) -> pd.DataFrame:
     rows = [
         ("case", document["case"]),
         ("range", words.span(document)),
@@ -55,7 +55,7 @@ def _summary(document: Document, members: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "value"])
 
 
-def statement_files(folder: Path, document: Document) -> dict[Path, bytes]:
+def statement_files(folder: Path, document: BillsDocument) -> dict[Path, bytes]:
     """A page and a CSV file per member."""
     files, stems = {}, file_names(document["members"])  # Paths are never taken from a stored document.
     for statement in statements(document):
@@ -65,7 +65,7 @@ def statement_files(folder: Path, document: Document) -> dict[Path, bytes]:
     return files
 
 
-def earlier_files(folder: Path, document: Document) -> list[Path]:
+def earlier_files(folder: Path, document: BillsDocument) -> list[Path]:
     """What another run left in a folder. Statements are known by their content, so other files are safe."""
     found = [path for path in sorted((folder / STATEMENTS).glob("*")) if is_statement(path)]
     with suppress(OSError):

@@ -1,14 +1,18 @@
 """The keys side by side, and who gains and loses by each."""
 
+from typing import Literal
+
 import pandas as pd
 
 from allocation.rounding import HALF_A_CENT
 from gridpact.output import charts
-from gridpact.output.elements import Document, Element, Fold, Heading, Table, difference, figure, with_unit
+from gridpact.output.elements import Element, Fold, Heading, Table, difference, figure, with_unit
+from gridpact.results.documents.bills import BillsDocument, KeyOutcome
 
 _MOST_LISTED = 12
 """Rows in a table of gains: six who gain most and six who lose most, so that both tables fit on one screen."""
-_GAINS = {"gain_on_applied": "the applied key", "gain_on_fair": "the fair bills"}
+_Gain = Literal["gain_on_applied", "gain_on_fair"]
+_GAINS: dict[_Gain, str] = {"gain_on_applied": "the applied key", "gain_on_fair": "the fair bills"}
 
 
 def named(key_name: str) -> str:
@@ -17,24 +21,25 @@ def named(key_name: str) -> str:
     return f"{kind} ({settings})" if settings else kind
 
 
-def view(document: Document) -> list[Element]:
+def view(document: BillsDocument) -> list[Element]:
     """The table of keys, and the members for whom the key matters most."""
     if "comparison" not in document:
         return []
     return [_keys(document), *_gain_tables(document, _MOST_LISTED)]
 
 
-def page(document: Document) -> list[Element]:
+def page(document: BillsDocument) -> list[Element]:
     """The view, with a chart and with every member."""
     if "comparison" not in document:
         return []
-    keys, (table, *gains) = document["comparison"]["keys"], view(document)
+    keys = document["comparison"]["keys"]
+    table, *gains = view(document)
+    places = range(len(keys))
     traces = [
-        charts.bars(title, [row[column] for row in keys.values()], range(len(keys)), colour)
-        for title, column, colour in (
-            ("Saving", "saving", charts.GREEN),
-            ("Distance from the fair bills", "distance", charts.ORANGE),
-        )
+        charts.bars("Saving", [row["saving"] for row in keys.values()], places, charts.GREEN),
+        charts.bars(
+            "Distance from the fair bills", [row["distance"] for row in keys.values()], places, charts.ORANGE
+        ),
     ]
     chart = charts.by_name("What each key saves, and how unfairly", list(keys), traces, document["currency"])
     elements = [Heading("Keys compared"), table, chart, *gains]
@@ -44,7 +49,7 @@ def page(document: Document) -> list[Element]:
     return elements
 
 
-def sheets(document: Document) -> dict[str, pd.DataFrame]:
+def sheets(document: BillsDocument) -> dict[str, pd.DataFrame]:
     """A row per key, and a row per key and member."""
     if "comparison" not in document:
         return {}
@@ -58,20 +63,20 @@ def sheets(document: Document) -> dict[str, pd.DataFrame]:
         keys.append(
             {"key": key} | figures | counts | {"assumed_price_per_kwh": comparison["assumed_price_per_kwh"]}
         )
-        members += [{"key": key, "member": name} | own for name, own in row["members"].items()]
+        members += [{"key": key, "member": name, **own} for name, own in row["members"].items()]
     return {"key_comparison": pd.DataFrame(keys), "bills_by_key": pd.DataFrame(members).round(2)}
 
 
-def _counts(row: Document, column: str) -> tuple[int, int]:
+def _counts(row: KeyOutcome, column: _Gain) -> tuple[int, int]:
     gains = [member[column] for member in row["members"].values()]
     return sum(gain >= HALF_A_CENT for gain in gains), sum(gain <= -HALF_A_CENT for gain in gains)
 
 
-def _keys(document: Document) -> Table:
+def _keys(document: BillsDocument) -> Table:
     comparison = document["comparison"]
     rows = [
         [
-            key + " (applied)" * (key == document["key_name"]),
+            f"{key} (applied)" if key == document["key_name"] else key,
             figure(row["shared_kwh"]),
             figure(difference(row["cost"] + row["saving"], row["cost"])),
             figure(row["distance"]),
@@ -100,7 +105,7 @@ def _keys(document: Document) -> Table:
     return Table(with_unit("Keys", document["currency"]), header, rows, caption=caption)
 
 
-def _gain_tables(document: Document, most: int) -> list[Element]:
+def _gain_tables(document: BillsDocument, most: int) -> list[Element]:
     tables: list[Element] = []
     for column, against in _GAINS.items():
         gains = pd.DataFrame(
@@ -125,4 +130,4 @@ def _gain_tables(document: Document, most: int) -> list[Element]:
 
 
 def _signed(gain: float) -> str:
-    return "+" * (round(gain, 2) > 0) + figure(gain)
+    return f"+{figure(gain)}" if round(gain, 2) > 0 else figure(gain)

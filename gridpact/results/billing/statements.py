@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from gridpact.output.elements import Document, figure, money, percent
+from gridpact.output.elements import figure, money, percent
 from gridpact.output.statement import Line, Statement
 from gridpact.output.svg_bars import draw
 from gridpact.results.billing import profile, words
 from gridpact.results.billing.cents import lines_in_cents, members_in_cents
+from gridpact.results.documents.bills import BilledMember, BillsDocument
 
 _LEAST_KWH = 0.005
 _TITLES = {
@@ -28,7 +29,7 @@ _BALANCING = (
 _IN_FULL = "Your supplier bills all that your meter measured. The community earns a reward on the energy it shares."
 
 
-def statements(document: Document) -> Iterator[Statement]:
+def statements(document: BillsDocument) -> Iterator[Statement]:
     """A statement per member."""
     ticks, span = profile.ticks(document), words.span(document)
     for name, row in members_in_cents(document).to_dict("index").items():
@@ -53,15 +54,17 @@ def statements(document: Document) -> Iterator[Statement]:
         )
 
 
-def lines_of(document: Document, name: str) -> dict[str, Line]:
+def lines_of(document: BillsDocument, name: str) -> dict[str, Line]:
     """The lines that have energy or money on them. A price is the mean over the line's energy."""
     row, exact = document["members"][name], document["statements"][name]["amounts"]
     received, given = row["received_kwh"], row["given_kwh"]
     energies = {"bought": row["import_kwh"], "sold": row["export_kwh"], "reward": received}
     if document["terms"] == "fee":
         energies = {"bought": row["import_kwh"] - received, "sold": row["export_kwh"] - given}
-        energies |= {"fee": received} if exact["fee"] else {}
-        energies |= {"received": received, "given": given} if document["has_price"] else {}
+        if exact["fee"]:
+            energies["fee"] = received
+        if document["has_price"]:
+            energies |= {"received": received, "given": given}
     lines = {}
     for key, amount in lines_in_cents(exact, row["bill"]).items():
         if (kwh := energies.get(key, 0.0)) >= _LEAST_KWH:
@@ -77,7 +80,7 @@ def _by_source(metered_kwh: float, shared_kwh: float) -> tuple[float, float, flo
     return shared, supplier, round(shared + supplier, 2)
 
 
-def _facts(document: Document, name: str) -> dict[str, str]:
+def _facts(document: BillsDocument, name: str) -> dict[str, str]:
     joins, leaves = (document["statements"][name][key] for key in ("joins", "leaves"))
     dates = " ".join(f"{word} {day}" for word, day in (("from", joins), ("until", leaves)) if day)
     if (joins and joins > document["to"]) or (leaves and leaves < document["from"]):
@@ -88,8 +91,12 @@ def _facts(document: Document, name: str) -> dict[str, str]:
     return facts
 
 
-def _remarks(document: Document, row: Document, *, has_balancing: bool) -> list[str]:
-    remarks = [_IN_FULL] * (document["terms"] == "reward") + [_BALANCING] * has_balancing
+def _remarks(document: BillsDocument, row: BilledMember, *, has_balancing: bool) -> list[str]:
+    remarks = []
+    if document["terms"] == "reward":
+        remarks.append(_IN_FULL)
+    if has_balancing:
+        remarks.append(_BALANCING)
     within = f"within {money(row['error'], document)} either way, with 95% confidence"
     is_sampled = figure(row["error"]) != figure(0)
     if document["has_price"]:
@@ -102,7 +109,7 @@ def _remarks(document: Document, row: Document, *, has_balancing: bool) -> list[
     return remarks
 
 
-def _estimated(row: Document, days: list[str]) -> str:
+def _estimated(row: BilledMember, days: list[str]) -> str:
     if not days:
         return ""
     return (

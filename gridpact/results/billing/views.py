@@ -5,7 +5,6 @@ import pandas as pd
 from gridpact.output import charts
 from gridpact.output.elements import (
     Chart,
-    Document,
     Element,
     Fold,
     Heading,
@@ -19,30 +18,31 @@ from gridpact.output.elements import (
 )
 from gridpact.results.billing import keys, profile, words
 from gridpact.results.billing.cents import members_in_cents
+from gridpact.results.documents.bills import BillsDocument
 from gridpact.results.shared_energy import energy_by_member, energy_table
 
 MOST_LISTED, _AT_EACH_END, _MOST_NOTES = 30, 10, 6
 
 
-def view(document: Document) -> list[Element]:
+def view(document: BillsDocument) -> list[Element]:
     """The group's result, the bills, and the keys if they were compared."""
     members = members_in_cents(document)
     return [*_opening(document, members), _bills(document, members, in_full=False), *keys.view(document)]
 
 
-def page(document: Document) -> list[Element]:
+def page(document: BillsDocument) -> list[Element]:
     """The view with charts, and with every member of a large group in folded tables."""
     members = members_in_cents(document)
     is_small = len(members) <= MOST_LISTED
-    all_bills = Fold(f"All {len(members):,} bills", [_bills(document, members, in_full=True)])
+    elements = [*_opening(document, members), _bills(document, members, in_full=False)]
+    if not is_small:
+        elements.append(Fold(f"All {len(members):,} bills", [_bills(document, members, in_full=True)]))
     energies = members.assign(
         bought_kwh=members["import_kwh"] - members["received_kwh"],
         sold_kwh=members["export_kwh"] - members["given_kwh"],
     ).to_dict("index")
     return [
-        *_opening(document, members),
-        _bills(document, members, in_full=False),
-        *([] if is_small else [all_bills]),
+        *elements,
         _savings_chart(document, members),
         Heading("Shared energy"),
         profile.group_chart(document),
@@ -52,9 +52,11 @@ def page(document: Document) -> list[Element]:
     ]
 
 
-def _opening(document: Document, members: pd.DataFrame) -> list[Element]:
+def _opening(document: BillsDocument, members: pd.DataFrame) -> list[Element]:
     cost, saving = (round(members[key].sum(), 2) for key in ("bill", "saving"))
-    against = f"{money(abs(saving), document)} {'less' if saving > 0 else 'more'} than" if saving else "the same as"
+    against = "the same as"
+    if saving:
+        against = f"{money(abs(saving), document)} {'less' if saving > 0 else 'more'} than"
     lead = (
         f"{document['case']}, {words.span(document)}: members share {figure(document['shared_kwh'])} kWh by the "
         f"key {keys.named(document['key_name'])}. The group {'pays' if cost >= 0 else 'earns'} "
@@ -73,7 +75,7 @@ def _opening(document: Document, members: pd.DataFrame) -> list[Element]:
     return [Text(lead, "lead"), *notes]
 
 
-def _bills(document: Document, members: pd.DataFrame, *, in_full: bool) -> Table:
+def _bills(document: BillsDocument, members: pd.DataFrame, *, in_full: bool) -> Table:
     """In a large group, one row sums all but those who save most and least."""
     columns = {"received_kwh": "Received\nkWh", "given_kwh": "Given\nkWh"}
     columns |= {"alone": "Alone", "bill": "Bill", "saving": "Saving"}
@@ -89,7 +91,7 @@ def _bills(document: Document, members: pd.DataFrame, *, in_full: bool) -> Table
         members = members.assign(share=pd.Series(document["key_shares"]))
         columns["share"] = "Best\nshare" if document["key"]["type"] == "best-static" else "Key\nshare"
 
-    def cells(name: str, row: Document) -> list[str]:
+    def cells(name: str, row: dict[str, float]) -> list[str]:
         return [name, *(percent(row[key], 2) if key == "share" else figure(row[key]) for key in columns)]
 
     def summed(name: str, rows: pd.DataFrame) -> list[str]:
@@ -107,7 +109,7 @@ def _bills(document: Document, members: pd.DataFrame, *, in_full: bool) -> Table
     return Table(title, ["Member", *columns.values()], rows, summed("Total", members), caption)
 
 
-def _savings_chart(document: Document, members: pd.DataFrame) -> Chart:
+def _savings_chart(document: BillsDocument, members: pd.DataFrame) -> Chart:
     title, unit = "What each member saves", document["currency"]
     members = members.assign(fair_saving=members["alone"] - members["fair"])
     if len(members) <= MOST_LISTED:

@@ -2,12 +2,12 @@
 
 from datetime import date, datetime, time
 
-from gridpact.output.elements import Document
+from gridpact.results.documents.bills import BillsDocument
 
 _MOST_RUNS = 6
 
 
-def span(document: Document) -> str:
+def span(document: BillsDocument) -> str:
     """The range that is billed: in days, or by the clock if it starts or ends within a day."""
     start, end = (datetime.fromisoformat(text) for text in (document["time"]["start"], document["end"]))
     if start.time() == end.time() == time.min:

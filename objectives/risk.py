@@ -58,8 +58,8 @@ class RiskCost:
         risk, mean_kw = source.risk, source.power_kw
         assert risk is not None
         forecast = Forecast(mean_kw, risk.sd_share * mean_kw, math.inf if risk.max_kw is None else risk.max_kw)
-        reach_kw = NormalDist().inv_cdf((1 + risk.confidence) / 2) * forecast.sd_kw
-        return cls(forecast, risk, *np.clip([mean_kw - reach_kw, mean_kw + reach_kw], 0, forecast.top_kw))
+        half_width_kw = NormalDist().inv_cdf((1 + risk.confidence) / 2) * forecast.sd_kw
+        return cls(forecast, risk, *np.clip([mean_kw - half_width_kw, mean_kw + half_width_kw], 0, forecast.top_kw))
 
     def __call__(self, planned_kw: Any) -> np.ndarray:
         shortfall = np.maximum(self.source.shortfall_price, 0) * self.forecast.epns(

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from hierarchy.market.rows import Extension, Terms
+from hierarchy.market.rows import Extension, Summand
 
 _TIE_BREAK = 1e-4
 _STRICTNESS = 10.0
@@ -27,7 +27,7 @@ class Weighted:
         """The same aim, since its guide is exact."""
         return self
 
-    def objective(self, _: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Terms]:
+    def objective(self, _: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Summand]:
         """The merit in a linear program, from columns that under- and overstate each profit."""
         return [(at_least, self.weights)]
 
@@ -75,7 +75,7 @@ class Fair:
         """The same aim, with a harder or softer guide."""
         return replace(self, softness=10 ** random.uniform(-2.5, -0.7))
 
-    def objective(self, program: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Terms]:
+    def objective(self, program: Extension, at_least: np.ndarray, at_most: np.ndarray) -> list[Summand]:
         """The merit in a linear program, in the money of the largest best gain."""
         least, excess = program.columns(1), program.columns(len(at_least), lower=0)
         unit, can_gain = self._unit / self._unit.max(), self._can_gain

@@ -70,7 +70,7 @@ class Feeders:
         is_broken = limited > self.limits.bounds + 1e-9 * np.abs(self.limits.bounds)
         return Tangent(values[0], np.nan_to_num(slopes), inputs, is_covered and is_solved and not is_broken.any())
 
-    def constrain(self, program: Extension, tangent: Tangent, reach_kw: float) -> None:
+    def constrain(self, program: Extension, tangent: Tangent, radius_kw: float) -> None:
         """Tie the columns of the losses to those of the inputs, and add each limit that is within reach."""
         count, columns = len(self.grid.slacks), self.model.inputs[:, self._inputs_of]
         at_zero = tangent.values - (tangent.slopes * tangent.inputs[:, self._inputs_of]).sum(axis=-1)
@@ -80,7 +80,7 @@ class Feeders:
         bounds = self.limits.bounds * (1 - _MARGIN * np.sign(self.limits.bounds))
         slopes, columns = tangent.slopes[:, count:], columns[:, count:]
         scale = np.abs(slopes).max(axis=-1)
-        is_near = (scale > 1e-10) & (tangent.values[:, count:] + reach_kw * np.abs(slopes).sum(axis=-1) > bounds)
+        is_near = (scale > 1e-10) & (tangent.values[:, count:] + radius_kw * np.abs(slopes).sum(axis=-1) > bounds)
         scale = np.where(is_near, scale, 1.0)
         terms = (columns[..., 0], 0), (columns, slopes / scale[..., None])
         program.rows(-np.inf, (bounds - at_zero[:, count:]) / scale, *terms, where=is_near)

@@ -20,7 +20,7 @@ from hierarchy.solving.program import ComplementarityPairs, LinearExpression, Pr
 from hierarchy.solving.solver import Solver
 from objectives.market.pricing import Dispatch, Rule
 
-REACHES = (0.3, 0.15, 0.08, 0.04, 0.02, 8e-3, 2e-3, 4e-4, 5e-5, 5e-6)
+TRUST_RADII = (0.3, 0.15, 0.08, 0.04, 0.02, 8e-3, 2e-3, 4e-4, 5e-5, 5e-6)
 """How far any power may move in each program, as a share of the largest load."""
 _MOST_PROGRAMS = 40
 _WIDEST = 1e3
@@ -51,18 +51,18 @@ class Polisher:
         values: list[float] = []
         for count in range(_MOST_PROGRAMS):
             tangent = self.feeders.tangent(x) if self.feeders else None
-            if turn >= len(REACHES) and (tangent is None or tangent.agrees):
+            if turn >= len(TRUST_RADII) and (tangent is None or tangent.agrees):
                 return self._finish(x, dispatch, values[-1])
-            reach_kw = widening * market.scale_kw * REACHES[min(turn, len(REACHES) - 1)]
+            radius_kw = widening * market.scale_kw * TRUST_RADII[min(turn, len(TRUST_RADII) - 1)]
             commits = recommit and not count
-            program = self._near(x, dispatch, np.inf if commits else reach_kw, is_first=not turn)
+            program = self._near(x, dispatch, np.inf if commits else radius_kw, is_first=not turn)
             program.upper[closed] = 0
             if not commits:
                 program.lower[model.states] = program.upper[model.states] = x[model.states].round()
             if self.feeders and tangent:
-                self.feeders.constrain(program, tangent, reach_kw if turn else 1e12)
+                self.feeders.constrain(program, tangent, radius_kw if turn else 1e12)
             signs = self._directions(dispatch, turn)
-            at_least, at_most, terms = add_profits(program, model, dispatch, self.rule, reach_kw, signs)
+            at_least, at_most, terms = add_profits(program, model, dispatch, self.rule, radius_kw, signs)
             # Holding profits down as well makes the choice of commitments many times slower.
             terms += self.aim.objective(program, at_least, program.columns(len(at_most)) if commits else at_most)
             cost = maximising(terms, len(program.lower))
@@ -71,7 +71,7 @@ class Polisher:
             except SolverError:
                 return None
             except InfeasibleError:
-                if reach_kw > _WIDEST * market.scale_kw:
+                if radius_kw > _WIDEST * market.scale_kw:
                     return None
                 widening *= 4
                 continue
@@ -79,12 +79,12 @@ class Polisher:
             dispatch = market.dispatch_of(model.schedule(x))
             values.append(-cost(solution))
             turn, widening = turn + 1, max(1.0, widening / 2)
-            if 2 <= turn < len(REACHES):
+            if 2 <= turn < len(TRUST_RADII):
                 hope, size = _hope(values), abs(values[-1])
                 if values[-1] + hope <= self._record + _LEAST_LEAD * size:
                     return None
                 if hope <= _STALL * size and turn > 2:  # Neither opening nor closing links gained anything.
-                    turn = len(REACHES)
+                    turn = len(TRUST_RADII)
         return None
 
     def _finish(self, x: np.ndarray, dispatch: Dispatch, value: float) -> Point | None:
@@ -97,17 +97,17 @@ class Polisher:
 
     def _directions(self, dispatch: Dispatch, turn: int) -> np.ndarray:
         """An open link ties its ends' prices even while it is idle, so idle ones are closed by turns."""
-        if self.rule and turn % 2 == 0 and turn < len(REACHES) - 2:
+        if self.rule and turn % 2 == 0 and turn < len(TRUST_RADII) - 2:
             return openings(self.model.market, dispatch, self.rule)
         return np.sign(dispatch.flow_kw)
 
-    def _near(self, x: np.ndarray, dispatch: Dispatch, reach_kw: float, is_first: bool) -> Extension:
+    def _near(self, x: np.ndarray, dispatch: Dispatch, radius_kw: float, is_first: bool) -> Extension:
         """The model within reach of a point. At first, `x` does not belong to the dispatch."""
         model, program = self.model, Extension(self.model.program)
         centres = [(getattr(model.at, name), values) for name, values in vars(dispatch).items()]
         for columns, values in centres + [(model.inputs, x[model.inputs])] * (not is_first):
-            program.lower[columns] = np.maximum(program.lower[columns], values - reach_kw)
-            program.upper[columns] = np.minimum(program.upper[columns], values + reach_kw)
+            program.lower[columns] = np.maximum(program.lower[columns], values - radius_kw)
+            program.upper[columns] = np.minimum(program.upper[columns], values + radius_kw)
         return program
 
     def _solve(self, program: Program, cost: LinearExpression, closed: np.ndarray, commits: bool) -> np.ndarray:
@@ -134,5 +134,5 @@ def _hope(values: list[float]) -> float:
     A linear program's value is concave in its reach, so the gain per kW of reach mostly falls. Links open in every
     other program, so the faster of the last two counts. This is an estimate: it only steers the search.
     """
-    rates = np.abs(np.diff(values)) / REACHES[1 : len(values)]
-    return _OPTIMISM * float(rates[-2:].max()) * sum(REACHES[len(values) :])
+    rates = np.abs(np.diff(values)) / TRUST_RADII[1 : len(values)]
+    return _OPTIMISM * float(rates[-2:].max()) * sum(TRUST_RADII[len(values) :])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hierarchy.market.model import MarketModel
-from hierarchy.market.rows import Extension, Terms
+from hierarchy.market.rows import Extension, Summand
 from hierarchy.market.trades import are_large
 from objectives.market.pricing import Dispatch, Prices, Rule
 
@@ -16,8 +16,8 @@ _RELUCTANCE = 1e-5
 
 
 def add_profits(
-    program: Extension, model: MarketModel, near: Dispatch, rule: Rule | None, reach_kw: float, signs: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, list[Terms]]:
+    program: Extension, model: MarketModel, near: Dispatch, rule: Rule | None, radius_kw: float, signs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[Summand]]:
     """Two columns per member, and terms for the objective. Trades may run as `signs` say.
 
     In the first column running costs are convex. In the second they are one tangent, so that it cannot be lowered
@@ -26,7 +26,7 @@ def add_profits(
     market, at = model.market, model.at
     size = len(model.case.members)
     running = program.columns(*at.output_kw.shape)
-    touch_kw = near.output_kw + reach_kw * _TANGENTS
+    touch_kw = near.output_kw + radius_kw * _TANGENTS
     slopes = market.marginal_costs(touch_kw)
     program.rows(
         market.running_costs(touch_kw) - slopes * touch_kw,
@@ -35,7 +35,7 @@ def add_profits(
         (at.output_kw[None], -slopes),
         where=(market.quadratic > 0) | (_TANGENTS == 0),
     )
-    objective: list[Terms] = [(at.shed_kw, -_RELUCTANCE)]
+    objective: list[Summand] = [(at.shed_kw, -_RELUCTANCE)]
     if rule:
         prices = market.prices(near, rule)
         if rule == "seller":
@@ -121,7 +121,9 @@ def _add_trade_prices(
     return trade
 
 
-def _revenue(model: MarketModel, near: Dispatch, prices: Prices, columns: Prices) -> tuple[list[Terms], np.ndarray]:
+def _revenue(
+    model: MarketModel, near: Dispatch, prices: Prices, columns: Prices
+) -> tuple[list[Summand], np.ndarray]:
     """Eq. 12–17 to first order, per hour: terms, and a constant by step and member."""
     market, at, member, trade = model.market, model.at, columns.member, columns.trade
     lost = 1 + market.rules.penalty_factor

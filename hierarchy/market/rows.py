@@ -7,12 +7,12 @@ import numpy as np
 
 from hierarchy.solving.program import NO_ROWS, LinearExpression, Program, Sparse
 
-Terms = tuple[np.ndarray, Any]
+Summand = tuple[np.ndarray, Any]
 """Columns and their coefficients: one for each row, or several along a last axis."""
 EMPTY = Program(NO_ROWS, np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, dtype=bool), {})
 
 
-def maximising(terms: list[Terms], width: int) -> LinearExpression:
+def maximising(terms: list[Summand], width: int) -> LinearExpression:
     """The cost that is least where the sum of these terms is greatest."""
     cost = np.zeros(width)
     for columns, values in terms:
@@ -37,7 +37,7 @@ class Extension:
         self.upper = np.append(self.upper, np.full(len(numbers), np.inf))
         return numbers.reshape(shape)
 
-    def rows(self, lower: Any, upper: Any, *terms: Terms, where: Any = True) -> None:
+    def rows(self, lower: Any, upper: Any, *terms: Summand, where: Any = True) -> None:
         """lower ≤ Σ terms ≤ upper, in the shape of the first term's columns. No column may occur twice in a row."""
         shape = terms[0][0].shape
         where = np.broadcast_to(where, shape)

@@ -19,7 +19,7 @@ _FINE_IN_PRICES = 1e4
 _TINY_KW = 1e-9
 _FURTHEST_START = 1.4
 """The root of the chance that the last climber's genes are redrawn. Above 1, several start wholly at random."""
-_BORROW_CHANCE, _REDRAW_CHANCE = 0.05, 0.5
+_BORROW_PROBABILITY, _REDRAW_PROBABILITY = 0.05, 0.5
 _MOST_EXTRA_CHANGES = 4
 _NUDGE_DECADES = 2
 
@@ -121,12 +121,12 @@ def climb(
 def _mutated(herd: np.ndarray, free: int, random: np.random.Generator) -> np.ndarray:
     """Now and then a step borrows another step's genes. A few of its first `free` are then redrawn or nudged."""
     climbers, steps, width = herd.shape
-    borrows, reach, count = random.random((3, climbers, steps))
-    trials, (climber, step) = herd.copy(), np.nonzero(borrows < _BORROW_CHANCE)
+    borrows, fineness, count = random.random((3, climbers, steps))
+    trials, (climber, step) = herd.copy(), np.nonzero(borrows < _BORROW_PROBABILITY)
     trials[climber, step, :free] = herd[climber, random.permutation(steps)[step], :free]
     rows = np.repeat(np.arange(count.size), random.poisson(1 + _MOST_EXTRA_CHANGES * count.ravel()))
     changed = width * rows + random.integers(free, size=len(rows))
     drawn, choice = random.random((2, len(rows)))
-    nudge = (2 * drawn - 1) * 10 ** (-_NUDGE_DECADES * reach.take(rows))
-    trials.put(changed, np.where(choice < _REDRAW_CHANCE, drawn, (trials.take(changed) + nudge).clip(0, 1)))
+    nudge = (2 * drawn - 1) * 10 ** (-_NUDGE_DECADES * fineness.take(rows))
+    trials.put(changed, np.where(choice < _REDRAW_PROBABILITY, drawn, (trials.take(changed) + nudge).clip(0, 1)))
     return trials

@@ -46,5 +46,5 @@ def _interval(case: Case, outlook: Outlook, member: str, net_kw: float) -> tuple
     if member in settings.intervals:
         lower, upper = (outlook.series["operation", "intervals", member, end] for end in ("lower_kw", "upper_kw"))
         return lower[0], upper[0]
-    reach_kw = _INTERVAL_SDS * math.hypot(noise_kw(case, member), settings.drift_kw)
-    return net_kw - reach_kw, net_kw + reach_kw
+    half_width_kw = _INTERVAL_SDS * math.hypot(noise_kw(case, member), settings.drift_kw)
+    return net_kw - half_width_kw, net_kw + half_width_kw

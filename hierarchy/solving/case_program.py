@@ -18,7 +18,7 @@ from objectives.loops import cancel_loops
 from objectives.matching import spread_ties
 from objectives.model import Model, build_model
 from objectives.parts import modelled_parts
-from objectives.parts.frame import Capped, ComplementarityPair
+from objectives.parts.frame import ArtificiallyBounded, ComplementarityPair
 from objectives.parts.targets import Miss
 from objectives.registry import OBJECTIVES
 from objectives.schedule import Key, Schedule
@@ -175,18 +175,18 @@ def compile_model(model: Model, expressions: dict[str, Any], compiler: Compiler)
     starts = (variables for stage in model.stages for variables in stage.frame.starts.values())
     program = compiler.program(model.pyomo, expressions, chain(*(flow.values() for flow in flows), *starts))
     declared = [pair for stage in model.stages for pair in stage.frame.complementarity.values()]
-    capped = [flow for stage in model.stages for flow in stage.frame.capped]
+    artificially_bounded = [flow for stage in model.stages for flow in stage.frame.artificially_bounded]
     return replace(
         program,
         complementarity=_complementarity(declared, compiler),
-        artificial_bounds=_artificial_bounds(capped, compiler) if capped else None,
+        artificial_bounds=_artificial_bounds(artificially_bounded, compiler) if artificially_bounded else None,
     )
 
 
-def _artificial_bounds(capped: list[Capped], compiler: Compiler) -> ArtificialBounds:
+def _artificial_bounds(artificially_bounded: list[ArtificiallyBounded], compiler: Compiler) -> ArtificialBounds:
     width = len(compiler.variables)
     artificial_bounds = ArtificialBounds(np.zeros(width), np.full(width, "", dtype=object))
-    for part, variable, ceiling in capped:
+    for part, variable, ceiling in artificially_bounded:
         column = compiler.column(variable)
         artificial_bounds.ceilings[column], artificial_bounds.owners[column] = ceiling, str(part)
     return artificial_bounds

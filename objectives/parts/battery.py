@@ -12,7 +12,7 @@ from objectives.inventory import PartEntry
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame, Slack, StorageFlows, bounded, outside_band
 from objectives.parts.real_time import Role
-from objectives.parts.store import Charge, StoreLimits, StorePart
+from objectives.parts.store import StateOfCharge, StoreLimits, StorePart
 from objectives.parts.targets import NOTICEABLE, Miss
 from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
@@ -89,10 +89,10 @@ class BatteryPart(StorePart[Battery]):
         battery = self.spec
         return None if battery.starts_outside else [min(max(battery.initial_kwh, battery.min_kwh), battery.top_kwh)]
 
-    def initial_state(self) -> Charge:
-        return Charge(self.spec.initial_kwh)
+    def initial_state(self) -> StateOfCharge:
+        return StateOfCharge(self.spec.initial_kwh)
 
-    def starting_from(self, state: Charge, expected: Mapping[str, Sequence[float]]) -> Battery:
+    def starting_from(self, state: StateOfCharge, expected: Mapping[str, Sequence[float]]) -> Battery:
         battery, time = self.spec, self.case.time
         ends = {"initial_kwh": state.energy_kwh, "final_kwh": battery.end_kwh}
         if not (energies := tuple(expected.get("energy_kwh", ()))):

@@ -44,7 +44,7 @@ class Slack:
     """Puts a step and an amount into words. Without it, the amount is power missing at the part's bus."""
 
 
-class Capped(NamedTuple):
+class ArtificiallyBounded(NamedTuple):
     """A variable whose bound is on trial, and the size that it may really reach."""
 
     part: PartEntry
@@ -77,7 +77,7 @@ class Frame:
     slacks: list[Slack] = field(default_factory=list)
     seldom_binding: list[Any] = field(default_factory=list)
     """Constraints that runs over many coalitions leave out until a solution breaks one."""
-    capped: list[Capped] = field(default_factory=list)
+    artificially_bounded: list[ArtificiallyBounded] = field(default_factory=list)
     starts: dict[str, list[Any]] = field(default_factory=dict)
     """By part, the variables that are held at its state before the first step. See `start_values`."""
     stores: dict[str, list[StorageFlows]] = field(default_factory=lambda: defaultdict(list))
@@ -123,12 +123,12 @@ class Frame:
             pair.first_kw = max(pair.first_kw, first_kw[t])
             pair.second_kw = max(pair.second_kw, second_kw[t])
 
-    def cap(self, part: PartEntry, power_kw: pyo.Var) -> None:
+    def add_artificial_bounds(self, part: PartEntry, power_kw: pyo.Var) -> None:
         """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
         for variable in power_kw.values():
             most_kw = np.inf if variable.ub is None else variable.ub
             if most_kw == np.inf or (not self.bounds.is_plain and most_kw > self.bounds.artificial_bound_kw):
-                self.capped.append(Capped(part, variable, most_kw))
+                self.artificially_bounded.append(ArtificiallyBounded(part, variable, most_kw))
                 variable.bounds = (
                     0 if variable.lb == 0 else -self.bounds.artificial_bound_kw,
                     self.bounds.artificial_bound_kw,

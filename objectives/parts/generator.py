@@ -47,7 +47,7 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
             commitment_cost = commit(block, unit, top_kw, frame)
         else:
             _run_freely(block, unit, top_kw, frame)
-            frame.cap(self, block.output_kw)
+            frame.add_artificial_bounds(self, block.output_kw)
 
         if frame.case.ramp_steps > 1:
             limit_slow_ramps(block, unit, frame)
@@ -73,7 +73,7 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
 
     def _hold_reserve(self, block: pyo.Block, top_kw: float, frame: Frame) -> pyo.Var:
         block.reserve_kw = bounded(frame.steps, 0, top_kw)
-        frame.cap(self, block.reserve_kw)
+        frame.add_artificial_bounds(self, block.reserve_kw)
 
         @block.Constraint(frame.steps if top_kw < math.inf else [])
         def reserve_is_spinning(b: pyo.Block, t: int) -> Relation:

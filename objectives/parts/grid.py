@@ -63,8 +63,8 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
         imports_kw, exports_kw = frame.bounds.grid_kw(self)
         block.import_kw = bounded(frame.steps, 0, np.minimum(self.spec.import_kw, MARGIN * imports_kw + 1))
         block.export_kw = bounded(frame.steps, 0, np.minimum(self.spec.export_kw, MARGIN * exports_kw + 1))
-        frame.cap(self, block.import_kw)
-        frame.cap(self, block.export_kw)
+        frame.add_artificial_bounds(self, block.import_kw)
+        frame.add_artificial_bounds(self, block.export_kw)
         frame.add_complementarity(
             self.bus,
             block.import_kw,

@@ -25,7 +25,7 @@ class LinkPart(RealTime[Link, None]):
         """`flow_kw` is positive from the first end to the second."""
         limit_kw = min(self.spec.limit_kw, frame.bounds.line_kw)
         block.flow_kw = bounded(frame.steps, -limit_kw, limit_kw)
-        frame.cap(self, block.flow_kw)
+        frame.add_artificial_bounds(self, block.flow_kw)
 
         @block.Expression(self.buses, frame.steps)
         def injection_kw(b: pyo.Block, bus: str, t: int) -> Term:

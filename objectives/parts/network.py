@@ -35,7 +35,7 @@ class NetworkPart(Part[Network]):
                 leaving[bus].append((name, sign))
 
         block.flow_kw = pyo.Var(list(branches), steps, bounds=lambda _, name, t: (-limit_kw[name], limit_kw[name]))
-        frame.cap(self, block.flow_kw)
+        frame.add_artificial_bounds(self, block.flow_kw)
         block.angle = pyo.Var(
             self.buses, steps, bounds=lambda _, bus, t: (0, 0) if bus in references else (None, None)
         )

@@ -21,7 +21,7 @@ def split_meter(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:
     block.import_kw = pyo.Expression(steps, rule=lambda b, t: b.bought_kw[t] + b.received_kw[t])
     block.export_kw = pyo.Expression(steps, rule=lambda b, t: b.sold_kw[t] + b.given_kw[t])
     for flow in (block.bought_kw, block.received_kw, block.sold_kw, block.given_kw):
-        frame.cap(part, flow)
+        frame.add_artificial_bounds(part, flow)
     for first, second in ((block.bought_kw, block.sold_kw), (block.received_kw, block.given_kw)):
         frame.add_complementarity(
             part.bus, first, second, (imports_kw, exports_kw), frame.bounds.arbitrage_pays(part.bus)

@@ -14,7 +14,7 @@ STORE_FLOWS = {"discharge_kw": (Flow.STORAGE, 1), "charge_kw": (Flow.STORAGE, -1
 
 
 @dataclass(frozen=True)
-class Charge(State):
+class StateOfCharge(State):
     """What a store holds."""
 
     energy_kwh: float
@@ -32,7 +32,7 @@ class StoreLimits(NamedTuple):
     capacity_kwh: float
 
 
-class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
+class StorePart(Stateful[Spec, StateOfCharge], RealTime[Spec, StateOfCharge]):
     """A kind that charges and discharges within a band."""
 
     flows = STORE_FLOWS
@@ -46,16 +46,16 @@ class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
         """The share of its charge that it keeps while it rests."""
         return 1.0
 
-    def state_after_a_gap(self, state: Charge, hours: float) -> Charge:
-        return Charge(self.kept_share(hours) * state.energy_kwh)
+    def state_after_a_gap(self, state: StateOfCharge, hours: float) -> StateOfCharge:
+        return StateOfCharge(self.kept_share(hours) * state.energy_kwh)
 
-    def state_after(self, state: Charge, did: Mapping[str, float], hours: float) -> Charge:
-        return Charge(did["energy_kwh"])
+    def state_after(self, state: StateOfCharge, did: Mapping[str, float], hours: float) -> StateOfCharge:
+        return StateOfCharge(did["energy_kwh"])
 
-    def state_as_measured(self, state: Charge, measured: Mapping[str, Any]) -> Charge:
-        return Charge(min(max(measured["energy_kwh"], 0.0), self.limits.capacity_kwh))
+    def state_as_measured(self, state: StateOfCharge, measured: Mapping[str, Any]) -> StateOfCharge:
+        return StateOfCharge(min(max(measured["energy_kwh"], 0.0), self.limits.capacity_kwh))
 
-    def respond(self, state: Charge, moment: Moment) -> Response:
+    def respond(self, state: StateOfCharge, moment: Moment) -> Response:
         limits, hours = self.limits, moment.hours
         kept_kwh = self.kept_share(hours) * state.energy_kwh
         can_give_kw = max(0, kept_kwh - limits.least_kwh) * limits.discharge_efficiency / hours
@@ -64,7 +64,7 @@ class StorePart(Stateful[Spec, Charge], RealTime[Spec, Charge]):
         lever = Lever(planned_kw, -min(limits.discharge_kw, can_give_kw), min(limits.charge_kw, can_take_kw))
         return Response(lever=lever)
 
-    def carry_out(self, draw_kw: float, state: Charge, moment: Moment) -> dict[str, float]:
+    def carry_out(self, draw_kw: float, state: StateOfCharge, moment: Moment) -> dict[str, float]:
         charge_kw, discharge_kw = max(draw_kw, 0.0), max(-draw_kw, 0.0)
         stored_kw = self.limits.charge_efficiency * charge_kw - discharge_kw / self.limits.discharge_efficiency
         energy_kwh = self.kept_share(moment.hours) * state.energy_kwh + moment.hours * stored_kw

@@ -9,7 +9,7 @@ from objectives.implied_bounds import ByBus, ImpliedBounds
 from objectives.parts.base import Contribution, Feature
 from objectives.parts.frame import Frame
 from objectives.parts.real_time import Role
-from objectives.parts.store import Charge, StoreLimits, StorePart
+from objectives.parts.store import StateOfCharge, StoreLimits, StorePart
 from objectives.parts.terms import Terms
 from objectives.schedule import Schedule
 
@@ -36,13 +36,13 @@ class SupercapacitorPart(StorePart[Supercapacitor]):
     def carried_over(self) -> Supercapacitor:
         return self.spec
 
-    def initial_state(self) -> Charge:
-        return Charge(self.spec.best_share * self.spec.capacity_kwh)
+    def initial_state(self) -> StateOfCharge:
+        return StateOfCharge(self.spec.best_share * self.spec.capacity_kwh)
 
-    def starting_from(self, state: Charge, expected: Mapping[str, Sequence[float]]) -> Supercapacitor:
+    def starting_from(self, state: StateOfCharge, expected: Mapping[str, Sequence[float]]) -> Supercapacitor:
         return self.spec
 
-    def revised_net_kw(self, state: Charge, interval_kw: Sequence[float]) -> float | None:
+    def revised_net_kw(self, state: StateOfCharge, interval_kw: Sequence[float]) -> float | None:
         """The energy trigger: a forecast near its interval's edge, so errors refill or drain it (eq. 25, 26)."""
         store, (lower, upper) = self.spec, interval_kw
         deviation = state.energy_kwh / store.capacity_kwh - store.best_share

@@ -37,9 +37,8 @@ def _chords(written: str) -> Chords:
         return Chords(np.zeros(1), np.zeros(1), 0.0)
     cost = unit.running_cost(output)
     is_smoothly_convex = not unit.fuel or len(unit.fuel.efficiency) == 1
-    allowed = (unit.cost_tolerance or (CONVEX_TOLERANCE if is_smoothly_convex else OTHER_TOLERANCE)) * np.abs(
-        cost
-    ).max()
+    usual_tolerance = CONVEX_TOLERANCE if is_smoothly_convex else OTHER_TOLERANCE
+    allowed = (unit.cost_tolerance or usual_tolerance) * np.abs(cost).max()
     knots = sorted({0, len(output) - 1, *np.searchsorted(output, corners).tolist()})
     while (errors := np.abs(np.interp(output, output[knots], cost[knots]) - cost)).max() > allowed:
         knots = sorted([*knots, int(errors.argmax())])

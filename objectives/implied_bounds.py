@@ -1,4 +1,4 @@
-"""How much power can flow at all.
+"""Implied bounds: how much power can flow at all, whatever the ratings say.
 
 Users write 1e15 for "no limit". Such a rating would wreck the solver's numerics as a bound and let power leak
 through a binary as a big-M, so both come from here instead. The audit cannot see a bound that cuts off the
@@ -6,10 +6,10 @@ optimum, so each has one of three grounds:
 
 - Balance. A bus takes in no more than it consumes and passes on, and the group no more than it consumes and
   exports. That holds for every schedule.
-- Waste. Power that is bought or generated only to be sold at no profit can be taken off its whole path, and no
+- Dominance. Power that is bought or generated only to be sold at no profit can be taken off its whole path, and no
   objective gets worse. That holds only where `is_plain`.
-- Trial. Where those leave a flow unbounded, or balance alone leaves it immoderate, it is capped at
-  `artificial_bound_kw`. The solver widens that cap when it binds.
+- Artificial bounds. Where those two leave a flow unbounded, or balance alone leaves it a huge bound, it is capped
+  at `artificial_bound_kw`. The solver widens that cap when it binds.
 """
 
 import math
@@ -86,7 +86,7 @@ class ImpliedBounds:
 
     @cached_property
     def artificial_bound_kw(self) -> float:
-        """The first cap on flows: far above the peaks that the case itself states."""
+        """The first artificial bound on flows: far above the peaks that the case itself states."""
         stated_kw = [
             self.all_sinks_kw.max(),
             self._reserve_kw,
@@ -148,9 +148,10 @@ class ImpliedBounds:
 
     @cached_property
     def simultaneous_charging_pays(self) -> np.ndarray:
-        """The steps in which losing energy may lower the cost. This steers the search, and bounds nothing.
+        """The steps in which simultaneous charging and discharging, which burns energy, may lower the cost.
 
-        That takes power at a negative price at some time, and in the step itself no sale that pays.
+        That needs a negative price of power at some time, and in the step itself no sale that pays.
+        This steers the search, and bounds nothing.
         """
         made_at = [source.spec.cost_per_kwh for source in parts_of_kind(self.case, Source)]
         made_at += [unit.spec.cost_per_kwh for unit in parts_of_kind(self.case, Generator)]
@@ -159,7 +160,7 @@ class ImpliedBounds:
         return np.asarray(is_paid_to_take | (is_paid_to_take.any() & ~sale_pays))
 
     def arbitrage_pays(self, bus: str) -> np.ndarray:
-        """The steps in which a bus would gain by importing and exporting at once."""
+        """The steps with import/export arbitrage: the bus would gain by importing and exporting at once."""
         if bus not in self._arbitrage_pays:
             here = self._grid_buses == bus
             buy, sell = self._buy[here & (self._import_kw > 0)], self._sell[here & (self._export_kw > 0)]

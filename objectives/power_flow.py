@@ -121,11 +121,14 @@ class AcGrid:
         rank: dict[str, tuple[bool, float]] = {}
         supplied = {self.network.slack}
         for part in modelled_parts(self.case):
-            for bus in part.buses if part.owners else ():
+            if not part.owners:  # The network itself.
+                continue
+            for bus in part.buses:
                 rank[bus] = max(rank.get(bus, (False, 0.0)), (False, part.firm_kw))
                 if part.firm_kw or any(flow in _SUPPLY for flow, _ in part.flows.values()):
                     supplied.add(bus)
-        rank |= {self.network.slack: (True, 0.0)} if self.network.slack else {}
+        if self.network.slack:
+            rank[self.network.slack] = (True, 0.0)
         used = [island for island in self.network.islands() if rank.keys() & island]
         live = [island for island in used if supplied.intersection(island)] or used  # The solver needs a source.
         return {max((bus for bus in island if bus in rank), key=rank.__getitem__): set(island) for island in live}
@@ -136,8 +139,9 @@ class AcGrid:
         array = pgm.initialize_array("input", kind, len(rows))
         array["id"] = range(self._next_id, self._next_id + len(rows))
         self._next_id += len(rows)
-        for key in rows[0] if rows else ():
-            array[key] = [row[key] for row in rows]
+        if rows:
+            for key in rows[0]:
+                array[key] = [row[key] for row in rows]
         return array
 
     def _at(self, bus: str, **values: float) -> dict[str, Any]:

@@ -134,7 +134,9 @@ def check_objectives(names: Iterable[str]) -> list[str]:
     """The registry's names for these, which may differ in case and dashes or carry their unit."""
     known = {spelling: name for name, objective in OBJECTIVES.items() for spelling in (name, objective.key)}
     checked: list[str] = []
-    for given in names.split(",") if isinstance(names, str) else names:
+    if isinstance(names, str):
+        names = names.split(",")
+    for given in names:
         name = known.get(re.sub(r"[- ]", "_", given.strip().lower()))
         if name is None:
             raise InputError(f"unknown objective {quoted(given)}. The objectives are: {listed(OBJECTIVES)}.")

@@ -71,7 +71,7 @@ class Feeders:
         return Tangent(values[0], np.nan_to_num(slopes), inputs, is_covered and is_solved and not is_broken.any())
 
     def constrain(self, program: Extension, tangent: Tangent, radius_kw: float) -> None:
-        """Tie the columns of the losses to those of the inputs, and add each limit that is within reach."""
+        """Tie the losses to the inputs, and add each limit that may bind within the trust region."""
         count, columns = len(self.grid.slacks), self.model.inputs[:, self._inputs_of]
         at_zero = tangent.values - (tangent.slopes * tangent.inputs[:, self._inputs_of]).sum(axis=-1)
         lost = np.nan_to_num(at_zero[:, :count])

@@ -108,10 +108,12 @@ class MarketModel:
         network, steps = self.case.network, self.case.time.count
         served = program.columns(*self.at.shed_kw.shape)
         program.rows(0, 0, (served, 1), (self.at.shed_kw, 1), (self.at.demand_kw, -1))
-        fed_in = {bus: [(program.columns(steps), -1)] for bus in (network.buses if network else ())}
-        for name, branch in network.branches.items() if network else ():
-            for bus, sign in zip(branch.between, (1, -1), strict=True):
-                fed_in[bus].append((self.columns["network", name, "flow_kw"], sign))
+        fed_in = {}
+        if network:
+            fed_in = {bus: [(program.columns(steps), -1)] for bus in network.buses}
+            for name, branch in network.branches.items():
+                for bus, sign in zip(branch.between, (1, -1), strict=True):
+                    fed_in[bus].append((self.columns["network", name, "flow_kw"], sign))
         for terms in fed_in.values():
             program.rows(0, 0, *terms)
         losses = np.array([self.columns["network", bus, "loss_kw"] for bus in self.slacks], int).reshape(-1, steps)

@@ -1,4 +1,4 @@
-"""Polishes a dispatch by a sequence of linear programs, each within a shorter reach of the last.
+"""Polishes a dispatch by sequential linear programming, within a trust region that shrinks.
 
 No price jumps on the way. Everything else may move, under all the rules of the case.
 """
@@ -21,7 +21,7 @@ from hierarchy.solving.solver import Solver
 from objectives.market.pricing import Dispatch, Rule
 
 TRUST_RADII = (0.3, 0.15, 0.08, 0.04, 0.02, 8e-3, 2e-3, 4e-4, 5e-5, 5e-6)
-"""How far any power may move in each program, as a share of the largest load."""
+"""The trust region of each program: how far any power may move, as a share of the largest load."""
 _MOST_PROGRAMS = 40
 _WIDEST = 1e3
 _OPTIMISM, _LEAST_LEAD, _STALL = 1.5, 1e-6, 1e-7
@@ -42,12 +42,13 @@ class Polisher:
     def polish(
         self, x: np.ndarray, dispatch: Dispatch, recommit: bool = False, widening: float = 1.0
     ) -> Point | None:
-        """Start at a dispatch, and otherwise at a solution of the model. `widening` lengthens the first reaches.
+        """Start at a dispatch, and otherwise at a solution of the model. `widening` widens the first trust regions.
 
         None if no schedule is near, or if this polish gains too slowly to catch up with an earlier one.
         """
         model, market = self.model, self.model.market
-        closed, turn = np.zeros(model.program.width, dtype=bool), 0
+        closed = np.zeros(model.program.width, dtype=bool)
+        turn = 0
         values: list[float] = []
         for count in range(_MOST_PROGRAMS):
             tangent = self.feeders.tangent(x) if self.feeders else None
@@ -78,7 +79,8 @@ class Polisher:
             x = solution.clip(program.lower, program.upper)[: len(x)]
             dispatch = market.dispatch_of(model.schedule(x))
             values.append(-cost(solution))
-            turn, widening = turn + 1, max(1.0, widening / 2)
+            turn += 1
+            widening = max(1.0, widening / 2)
             if 2 <= turn < len(TRUST_RADII):
                 hope, size = _hope(values), abs(values[-1])
                 if values[-1] + hope <= self._record + _LEAST_LEAD * size:
@@ -102,10 +104,12 @@ class Polisher:
         return np.sign(dispatch.flow_kw)
 
     def _near(self, x: np.ndarray, dispatch: Dispatch, radius_kw: float, is_first: bool) -> Extension:
-        """The model within reach of a point. At first, `x` does not belong to the dispatch."""
+        """The model within the trust region around a point. At first, `x` does not belong to the dispatch."""
         model, program = self.model, Extension(self.model.program)
         centres = [(getattr(model.at, name), values) for name, values in vars(dispatch).items()]
-        for columns, values in centres + [(model.inputs, x[model.inputs])] * (not is_first):
+        if not is_first:
+            centres.append((model.inputs, x[model.inputs]))
+        for columns, values in centres:
             program.lower[columns] = np.maximum(program.lower[columns], values - radius_kw)
             program.upper[columns] = np.minimum(program.upper[columns], values + radius_kw)
         return program
@@ -131,8 +135,8 @@ class Polisher:
 def _hope(values: list[float]) -> float:
     """What the remaining programs may gain, from the values of those so far.
 
-    A linear program's value is concave in its reach, so the gain per kW of reach mostly falls. Links open in every
-    other program, so the faster of the last two counts. This is an estimate: it only steers the search.
+    A linear program's value is concave in its trust radius, so the gain per kW of radius mostly falls. Links open
+    in every other program, so the faster of the last two counts. This estimate only steers the search.
     """
     rates = np.abs(np.diff(values)) / TRUST_RADII[1 : len(values)]
     return _OPTIMISM * float(rates[-2:].max()) * sum(TRUST_RADII[len(values) :])

@@ -63,7 +63,8 @@ class _Study:
     """Keeps every point that any search finds, as it may be the best of another scenario."""
 
     def __init__(self, case: Case, algorithm: str, seed: int, options: Options) -> None:
-        self.algorithm, self.seed, self.options = algorithm, seed, replace(options, cluster=None)
+        self.algorithm, self.seed = algorithm, seed
+        self.options = replace(options, cluster=None)
         closed = tuple(link.model_copy(update={"limit_kw": 0.0}) for link in case.links or ())
         self.model, self.apart = MarketModel(case), MarketModel(case.model_copy(update={"links": closed}))
         self.cheapest, self.notes = least_cost(self.model, options)
@@ -109,7 +110,9 @@ class _Study:
                 for number, start in enumerate(starts)
             }
             self._keep([point for points in self._run(tasks).values() for point in points])
-            before, aim, starts = aim, self._fairness(), [self.best(aim)]
+            before = aim
+            aim = self._fairness()
+            starts = [self.best(before)]
             if np.allclose(aim.best - aim.alone, before.best - before.alone, rtol=0.1 * aim.tolerance, atol=0):
                 break
         return self.best(aim), aim

@@ -66,8 +66,9 @@ def search(task: Search, algorithm: str, seed: Sequence[int], seconds: float) ->
     herd = _evolve(problem, algorithm, run.random, run.deadline)
     steps = Steps(task.model, problem)
     herd = steps.with_storage(herd)
-    for genes in () if task.owner is None else steps.through(task.owner):
-        run.polish(steps, genes, _WIDE)
+    if task.owner is not None:
+        for genes in steps.through(task.owner):
+            run.polish(steps, genes, _WIDE)
     run.polish(steps, steps.with_storage(problem.encode()))
     run.polish(steps, herd[0])
     run.recombine(steps, herd)

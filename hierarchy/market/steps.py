@@ -18,7 +18,7 @@ _FINE_IN_PRICES = 1e4
 """The fine on a kW that is not balanced, as a multiple of the dearest price."""
 _TINY_KW = 1e-9
 _FURTHEST_START = 1.4
-"""The root of the chance that the last climber's genes are redrawn. Above 1, several start wholly at random."""
+"""The root of the probability that the last climber's genes are redrawn. Above 1, several start at random."""
 _BORROW_PROBABILITY, _REDRAW_PROBABILITY = 0.05, 0.5
 _MOST_EXTRA_CHANGES = 4
 _NUDGE_DECADES = 2
@@ -44,9 +44,8 @@ class Steps:
             self.room_kwh[:, :-1, i] += (
                 np.c_[[battery.min_kwh, battery.top_kwh]] - schedule.of(part, "energy_kwh")[:-1]
             )
-        charging, discharging = np.stack([self._base_kw, -self._base_kw]).clip(0) / np.maximum(
-            self._rates_kw[:, None], _TINY_KW
-        )
+        flows_kw = np.stack([self._base_kw, -self._base_kw]).clip(0)
+        charging, discharging = flows_kw / np.maximum(self._rates_kw[:, None], _TINY_KW)
         self._base_genes = np.where(charging > 0, CHARGING.genes(charging), DISCHARGING.genes(discharging))
         self._base_kwh = self._storage(self._base_genes, self._rates_kwh)
         self.fine = _FINE_IN_PRICES * model.market.dearest
@@ -93,9 +92,10 @@ def climb(
 
     The climbers start ever further from the given genes. After each stage, the better ones take all places.
     """
-    climbers = int(np.clip(_GENES_AT_ONCE // genes.size, (1 + is_thorough) * _FEWEST_CLIMBERS, _MOST_CLIMBERS))
+    fewest = 2 * _FEWEST_CLIMBERS if is_thorough else _FEWEST_CLIMBERS
+    climbers = int(np.clip(_GENES_AT_ONCE // genes.size, fewest, _MOST_CLIMBERS))
     shape, size = (climbers, *genes.shape), steps.room_kwh.shape[-1]
-    free = shape[2] - size * (storage_values is None)
+    free = shape[2] - size if storage_values is None else shape[2]
     is_free = np.arange(shape[2]) < free
 
     def score(trials: np.ndarray) -> np.ndarray:

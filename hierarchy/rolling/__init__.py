@@ -1,1 +1,1 @@
-"""Rolling operation with fluctuation smoothing. Li et al. (2022)."""
+"""Rolling-horizon operation, or model predictive control (MPC), with fluctuation smoothing. Li et al. (2022)."""

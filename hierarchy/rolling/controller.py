@@ -1,4 +1,4 @@
-"""Plans window after window, and turns each plan into set-points. Li et al. (2022), Algorithm 1."""
+"""The rolling-horizon (MPC) controller: plans each window, and gives set-points. Li et al. (2022), Algorithm 1."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -103,7 +103,8 @@ class Controller:
         readings = checked_readings({} if measured is None else measured, self.memory.state)
         series = checked_forecast({} if forecast is None else forecast, self.case)
         bounds = checked_intervals({} if intervals is None else intervals, self.case)
-        before, self.memory = self.memory, replace(self.memory, state=dict(self.memory.state))
+        before = self.memory
+        self.memory = replace(before, state=dict(before.state))
         try:
             return self._plan(self._move(at), readings, series, bounds)
         except BaseException:
@@ -170,7 +171,8 @@ class Controller:
         is_planned = bool(memory.plan) and move.steps >= 0 and steps_left > 0
         notes += self._advance(move, readings)
         if self.strategy == "day-ahead" and is_planned:
-            notes += ["The day-ahead plan holds until it ends, so the forecast is not used."] if forecast else []
+            if forecast:
+                notes.append("The day-ahead plan holds until it ends, so the forecast is not used.")
             return self._going_on(notes, is_fallback=False, is_over=False)
         if move.start is None:
             outlook = repeating_outlook(self.case, memory.step, forecast)
@@ -215,7 +217,9 @@ class Controller:
             states = {name: parts[name].state_on_a_new_day(state) for name, state in states.items()}
         states, doubts = as_measured(self.case, states, readings)
         memory.state = flattened(states)
-        memory.step, memory.substep, memory.triggered = memory.step + 1, 0, []
+        memory.step += 1
+        memory.substep = 0
+        memory.triggered = []
         memory.at = None if move.start is None else move.start.isoformat()
         passed = move.steps if move.steps >= 0 else memory.planned_steps
         memory.plan = {name: values[passed:] or values[-1:] for name, values in memory.plan.items()}
@@ -226,9 +230,9 @@ class Controller:
         states = self._states
         window = started_from(window_case(self.case, outlook), states, self.memory.plan)
         window = with_earlier_steps(window, self.memory.period)
-        revised = (
-            {} if self.strategy == "day-ahead" else revised_loads(self.case, window, outlook, states, intervals)
-        )
+        revised: Series = {}
+        if self.strategy != "day-ahead":
+            revised = revised_loads(self.case, window, outlook, states, intervals)
         if revised:
             loads = {keys[1]: window.microgrids[keys[1]].load_kw for keys in revised}
             with suppress(InfeasibleError):

@@ -1,4 +1,4 @@
-"""Solves one window by priority: load first, then each kind of target, then cost."""
+"""Solves one window of the rolling horizon by priority: load first, then each kind of target, then cost."""
 
 from dataclasses import dataclass, replace
 

@@ -31,7 +31,8 @@ def noise_kw(case: Case, member: str) -> float:
 def revised_loads(case: Case, window: Case, outlook: Outlook, states: States, given: Intervals) -> Series:
     """The loads of members with a part that asks for another forecast."""
     revised: Series = {}
-    for part in (part for part in real_time_parts(window) if part.role is Role.BUFFER):
+    buffers = [part for part in real_time_parts(window) if part.role is Role.BUFFER]
+    for part in buffers:
         load_kw = window.microgrids[part.member].load_kw.copy()
         net_kw = load_kw[0] - renewable_kw(window, part.member)[0]
         interval = given.get(part.member) or _interval(case, outlook, part.member, net_kw)

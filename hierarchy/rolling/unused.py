@@ -1,4 +1,4 @@
-"""Names the keys of a case that rolling operation does not use."""
+"""Names the keys of a case that the rolling-horizon controller does not use."""
 
 from cases.schema.case import Case
 from objectives.parts import real_time_parts

@@ -29,7 +29,7 @@ BALANCE = -1
 OBJECTIVE = -2
 """In place of a part: rows and columns that only serve to state an objective."""
 TRIPS = "trips_made"
-"""The form that counts the trips of all trucks, in a case that has any."""
+"""The name of the linear expression that counts the trips of all trucks, in a case that has any."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class CompiledCase:
 
     @cached_property
     def has_estimated_cost(self) -> bool:
-        """Whether the form for the cost only guides the search, so that costs must come from `true_cost`."""
+        """Whether the linear expression for the cost only guides the search. Costs then come from `true_cost`."""
         return any(part.has_estimated_cost for part in modelled_parts(self.case))
 
     def true_cost(self, x: np.ndarray, members: Sequence[str] | None = None) -> float:
@@ -170,7 +170,7 @@ def _sharing_steps(model: Model, compiler: Compiler, width: int) -> np.ndarray:
 
 
 def compile_model(model: Model, expressions: dict[str, Any], compiler: Compiler) -> Program:
-    """The program of a case's model, with its exclusions."""
+    """The program of a case's model, with its complementarity pairs and artificial bounds."""
     flows = (flow for stage in model.stages for flow in stage.reported.values() if isinstance(flow, pyo.Var))
     starts = (variables for stage in model.stages for variables in stage.frame.starts.values())
     program = compiler.program(model.pyomo, expressions, chain(*(flow.values() for flow in flows), *starts))

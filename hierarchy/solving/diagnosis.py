@@ -37,7 +37,8 @@ def explain_infeasible(
             "or allow more time."
         )
 
-    causes, bus_of = [], {member: bus for bus, members in case.buses.items() for member in members}
+    causes = []
+    bus_of = {member: bus for bus, members in case.buses.items() for member in members}
     missing_kw: dict[tuple[int, str], float] = defaultdict(float)
     for slack in slacks:
         amounts = x[[compiler.column(amount) for amount in slack.amounts.values()]]

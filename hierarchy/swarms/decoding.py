@@ -74,7 +74,9 @@ class Decoding:
 
     def truck(self, part: PartEntry[Truck]) -> None:
         """A store, and its route."""
-        truck, genes, route = part.spec, next(self._tracks), next(self._tracks)
+        truck = part.spec
+        genes = next(self._tracks)
+        route = next(self._tracks)
         station = self.columns[part.member, part.name, "station"] = self._route(truck, route)
         throughput_kw = self._store(part, genes, station, truck.stations)
         self.rate += truck.service_cost_per_kwh * throughput_kw
@@ -84,11 +86,9 @@ class Decoding:
         self.need_kw[part.member] -= output_kw
 
     def _balance(self, member: str) -> None:
-        microgrid, need_kw, shed_cost = (
-            self.case.microgrids[member],
-            self.need_kw[member],
-            self.case.shed_cost_per_kwh,
-        )
+        microgrid = self.case.microgrids[member]
+        need_kw = self.need_kw[member]
+        shed_cost = self.case.shed_cost_per_kwh
         grid = microgrid.grid
         import_kw, export_kw = (grid.import_kw, grid.export_kw) if grid else (0, 0)
         if shed_cost is not None:
@@ -105,7 +105,8 @@ class Decoding:
     def _ramped(self, unit: Generator, genes: np.ndarray, need: np.ndarray, grid: Grid | None) -> np.ndarray:
         """The genes' output, moved first to what the grid can balance and then within the ramps."""
         output = unit.min_kw + genes * (unit.max_kw - unit.min_kw)
-        output = np.clip(output, need - (grid.import_kw if grid else 0), need + (grid.export_kw if grid else 0))
+        import_kw, export_kw = (grid.import_kw, grid.export_kw) if grid else (0, 0)
+        output = np.clip(output, need - import_kw, need + export_kw)
         output = np.clip(output, unit.min_kw, unit.max_kw)
         rise, fall = (rate * self.case.time.step_h for rate in unit.ramps_kw_per_h)
         for t in range(1, output.shape[1]):

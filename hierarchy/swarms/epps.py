@@ -28,7 +28,8 @@ class EPPS(Algorithm):
         return Population.new(X=self.random_state.uniform(lower, upper, (self.pop_size, self.problem.n_var)))
 
     def _infill(self) -> Population:
-        random, x, rank = self.random_state, self.pop.get("X"), ranks(self.pop)
+        random = self.random_state
+        x, rank = self.pop.get("X"), ranks(self.pop)
         size = len(x)
         prey, safe = x[rank.argmin()], x[rank.argmax()]
         first, second = x[random.integers(size, size=(2, size))]

@@ -41,7 +41,8 @@ class WildGoats(Algorithm):
         self._group = ranks(infills) % max(1, self.pop_size // _GOATS_PER_GROUP)
 
     def _infill(self) -> Population:
-        random, x, best = self.random_state, self._herd.get("X"), self.pop.get("X")
+        random = self.random_state
+        x, best = self._herd.get("X"), self.pop.get("X")
         rank = ranks(self.pop)
         weight = self._weights()
         together = self._group[:, None] == self._group

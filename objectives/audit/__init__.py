@@ -41,10 +41,10 @@ def _inspect(case: Case, schedule: Schedule) -> Findings:
         found.equal(who, "importing or exporting, not both,", both_kw, 0)
     if case.sharing:
         check_matching(found)
-    for area, spare_kw in found.reserves_kw.items() if case.holds_reserve else ():
-        found.within(
-            area or "the group", "the spinning reserve", np.minimum(spare_kw, 0), 0, 0, schedule.total("demand_kw")
-        )
+    if case.holds_reserve:
+        load_kw = schedule.total("demand_kw")
+        for area, spare_kw in found.reserves_kw.items():
+            found.within(area or "the group", "the spinning reserve", np.minimum(spare_kw, 0), 0, 0, load_kw)
     return found
 
 

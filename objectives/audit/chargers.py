@@ -8,14 +8,14 @@ from objectives.inventory import PartEntry
 
 
 def check_charger(part: PartEntry[Charger], found: Findings) -> None:
-    """Every car gets what is due, unless that is only a target, and no power goes anywhere else."""
+    """Every EV gets what is due, unless that is only a target, and no power goes anywhere else."""
     lacks_kwh = serve_evs(part, found)
     if not found.case.is_rolling:
         found.equal(part, "the energy that a car needs", lacks_kwh, 0)
 
 
 def serve_evs(part: PartEntry[Charger], found: Findings) -> np.ndarray:
-    """Hand the power to the cars in the order of their arrival. Gives what each lacks, at its last step."""
+    """Hand the power to the EVs in the order of their arrival. Gives what each lacks, at its last step."""
     charger, power = part.spec, found.schedule.of(part, "demand_kw")
     edges = charger.visits.edges_s(found.case.time)
     found.within(part, "the power limit", power, 0, charger.max_kw)

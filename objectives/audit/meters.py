@@ -41,11 +41,8 @@ def check_metered(part: PartEntry[MeteredGrid], found: Findings) -> None:
 
 def check_matching(found: Findings) -> None:
     """In each period the members receive what they give, and one alone shares nothing."""
-    periods, received, given = (
-        found.case.periods,
-        found.schedule.total("received_kw"),
-        found.schedule.total("given_kw"),
-    )
+    periods = found.case.periods
+    received, given = found.schedule.total("received_kw"), found.schedule.total("given_kw")
     unmatched, size = (np.bincount(periods, power)[periods] for power in (received - given, received + given))
     found.within("the community", "receiving what is given", unmatched, 0, 0, size)
     is_alone = found.case.membership.sum(axis=0) < 2
@@ -54,9 +51,10 @@ def check_matching(found: Findings) -> None:
 
 def grid_changes_kw2(grid: Grid, bought: np.ndarray, sold: np.ndarray) -> np.ndarray:
     """The squared change of imports plus that of exports, into each step (Li et al., 2022, eq. 31)."""
-    before = (
-        (bought[0], sold[0]) if grid.initial_kw is None else (max(grid.initial_kw, 0), max(-grid.initial_kw, 0))
-    )
+    if grid.initial_kw is None:
+        before = bought[0], sold[0]
+    else:
+        before = max(grid.initial_kw, 0), max(-grid.initial_kw, 0)
     return np.diff(bought, prepend=before[0]) ** 2 + np.diff(sold, prepend=before[1]) ** 2
 
 

@@ -144,7 +144,9 @@ def _metered(part: PartEntry[MeteredGrid], found: Operated) -> None:
 
 
 def _bill(part: PartEntry[Grid], found: Operated, imports: np.ndarray, exports: np.ndarray) -> None:
-    grid, (buy, sell), bought, sold = part.spec, found.case.prices(part.spec), imports, exports
+    grid = part.spec
+    buy, sell = found.case.prices(grid)
+    bought, sold = imports, exports
     if sharing := found.case.sharing:
         received, given = found.schedule.of(part, "received_kw"), found.schedule.of(part, "given_kw")
         found.within(part, "receiving no more than it imports", received, 0, imports)
@@ -172,7 +174,12 @@ def _check_least_cost_matching(found: Operated) -> None:
     floor, ceiling = np.full(periods[-1] + 1, -np.inf), np.full(periods[-1] + 1, np.inf)
     for part in parts_of_kind(case, Grid):
         buy, sell = case.prices(part.spec)
-        gain, loss = (buy - (0 if fee is None else fee), sell) if reward is None else (reward, 0 * sell)
+        if reward is not None:
+            gain, loss = reward, np.zeros_like(sell)
+        elif fee is not None:
+            gain, loss = buy - fee, sell
+        else:
+            gain, loss = buy, sell
         imports, received, exports, given = (
             found.schedule.of(part, name) for name in ("import_kw", "received_kw", "export_kw", "given_kw")
         )
@@ -232,7 +239,7 @@ def _room(part: PartEntry[Thermal], found: Operated) -> None:
 
 
 def _charger(part: PartEntry[Charger], found: Operated) -> None:
-    """A car may go short only if, as it left, the charger or the connections had no more to give."""
+    """An EV may go short only if, as it left, the charger or the connections had no more to give."""
     lacks_kwh, power = serve_evs(part, found), found.schedule.of(part, "demand_kw")
     edges = part.spec.visits.edges_s(found.case.time)
     stays = [np.diff(np.clip(edges, *visit[:2])) for visit in part.spec.visits.between(edges[0], edges[-1])]

@@ -84,8 +84,9 @@ def _link(part: PartEntry[Link], found: Findings) -> None:
     found.within(part, "the flow limit", flow, -part.spec.limit_kw, part.spec.limit_kw)
     found.injections_kw[part.buses[0]].append(-flow)
     found.injections_kw[part.buses[1]].append(flow)
-    for member, sold in zip(part.owners, (flow, -flow), strict=True) if part.spec.price is not None else ():
-        found.pay(member, "trade", part.spec.price, -sold)
+    if part.spec.price is not None:
+        for member, sold in zip(part.owners, (flow, -flow), strict=True):
+            found.pay(member, "trade", part.spec.price, -sold)
 
 
 RULES: dict[type, Callable[[PartEntry, Findings], None]] = {

@@ -60,7 +60,8 @@ def check_dock(part: PartEntry[Dock], found: Findings) -> None:
 def check_truck(part: PartEntry[Truck], found: Findings) -> None:
     """Every move takes its travel time, from the first station to the last."""
     truck = part.spec
-    numbers, stations, count = found.schedule.of(part, "station"), truck.stations, found.case.time.count
+    stations, count = truck.stations, found.case.time.count
+    numbers = found.schedule.of(part, "station")
     found.within(part, "being at one station or on the road", numbers, 0, len(stations))
     found.equal(part, "being at one station or on the road", numbers, numbers.round())
     parked = [

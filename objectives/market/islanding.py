@@ -75,9 +75,11 @@ def _obstacles(case: Case) -> list[str]:
 
 
 def _shared_feeders(case: Case) -> list[str]:
+    if case.network is None:
+        return []
     problems = []
     parts = [part for part in parts_of(case) if part.member in case.microgrids and part.name != "grid"]
-    for island in case.network.islands() if case.network else ():
+    for island in case.network.islands():
         users = dict.fromkeys(part.member for part in parts if set(part.buses) & set(island))
         heads = [member for member, microgrid in case.microgrids.items() if microgrid.bus in island]
         if len(heads) > 1:

@@ -82,12 +82,14 @@ class BatteryPart(StorePart[Battery]):
         return self.spec.kept_share(hours)
 
     def carried_over(self) -> Battery:
-        """Every plan ends at the final charge, in any coalition."""
+        """Every plan ends at the final state of charge, in any coalition."""
         return self.spec.model_copy(update={"initial_kwh": self.spec.end_kwh})
 
     def start_values(self) -> Sequence[float] | None:
         battery = self.spec
-        return None if battery.starts_outside else [min(max(battery.initial_kwh, battery.min_kwh), battery.top_kwh)]
+        if battery.starts_outside:
+            return None
+        return [min(max(battery.initial_kwh, battery.min_kwh), battery.top_kwh)]
 
     def initial_state(self) -> StateOfCharge:
         return StateOfCharge(self.spec.initial_kwh)
@@ -97,12 +99,13 @@ class BatteryPart(StorePart[Battery]):
         ends = {"initial_kwh": state.energy_kwh, "final_kwh": battery.end_kwh}
         if not (energies := tuple(expected.get("energy_kwh", ()))):
             return battery.model_copy(update=ends)
-        return RunningBattery.extending(
-            battery, **ends, expected_kwh=(energies + energies[-1:] * time.count)[: time.count]
-        )
+        padded = energies + energies[-1:] * time.count
+        return RunningBattery.extending(battery, **ends, expected_kwh=padded[: time.count])
 
     def missed_targets(self, schedule: Schedule) -> list[str]:
-        battery, energy_kwh, notes = self.spec, schedule.of(self, "energy_kwh"), []
+        battery = self.spec
+        energy_kwh = schedule.of(self, "energy_kwh")
+        notes = []
         outside_kwh = np.maximum(battery.min_kwh - energy_kwh, energy_kwh - battery.top_kwh)
         if steps := np.count_nonzero(outside_kwh > NOTICEABLE):
             notes.append(f"{self} stays outside its band for {steps} of the plan's {len(energy_kwh)} steps.")
@@ -124,7 +127,7 @@ class BatteryPart(StorePart[Battery]):
 def store_energy(
     block: pyo.Block, part: PartEntry[Battery], frame: Frame, charge_kw: Any, discharge_kw: Any
 ) -> list[Term]:
-    """Add the energy on the N+1 edges of the N steps, and give it at each step's end."""
+    """Add the state of charge on the N+1 edges of the N steps, and give it at each step's end."""
     battery = part.spec
     steps, last = frame.steps, len(frame.steps)
     lower = np.full(last + 1, min(battery.min_kwh, battery.initial_kwh))
@@ -153,12 +156,16 @@ def store_energy(
 def _bound_simultaneous_charging(
     block: pyo.Block, part: PartEntry[Battery], frame: Frame, limits_kw: tuple[float, float]
 ) -> None:
-    """The convex hull of "never both ways" for each step in which losing energy, or passing it on, may pay.
+    """The convex hull of "no simultaneous charging and discharging", in each step where a violation may pay.
 
     Each row holds for a step that only charges, and for one that only discharges, so it cuts off no schedule.
     """
-    battery, passing_on_pays = part.spec, frame.bounds.arbitrage_pays(part.bus) if frame.case.sharing else False
-    if not (steps := np.flatnonzero(frame.bounds.simultaneous_charging_pays | passing_on_pays).tolist()):
+    battery = part.spec
+    violation_pays = frame.bounds.simultaneous_charging_pays
+    if frame.case.sharing:
+        violation_pays = violation_pays | frame.bounds.arbitrage_pays(part.bus)
+    steps = np.flatnonzero(violation_pays).tolist()
+    if not steps:
         return
     least_kwh, most_kwh = min(battery.min_kwh, battery.initial_kwh), max(battery.top_kwh, battery.initial_kwh)
     kept = battery.kept_share(frame.step_h)
@@ -179,7 +186,7 @@ def _bound_simultaneous_charging(
 
 
 def _aim_for_the_end(block: pyo.Block, battery: Battery, frame: Frame) -> dict[Miss, Term]:
-    """The final charge as a target. Side 0 is below it, and side 1 above."""
+    """The final state of charge as a target. Side 0 is below it, and side 1 above."""
     idle_kwh = battery.initial_kwh * battery.kept_share(frame.step_h * len(frame.steps))
     sides, behind_kwh = range(2), battery.end_kwh - idle_kwh
     block.missed_kwh = bounded(sides, 0, battery.capacity_kwh)
@@ -217,7 +224,8 @@ def _aim_for_the_band(block: pyo.Block, battery: Battery, frame: Frame, limits_k
         )
         distances.append((block.below, -1, battery.min_kwh))
     if battery.starts_outside and not is_below:
-        block.above = bounded(frame.steps, 0, over_kwh := battery.initial_kwh - battery.top_kwh)
+        over_kwh = battery.initial_kwh - battery.top_kwh
+        block.above = bounded(frame.steps, 0, over_kwh)
         frame.add_complementarity((id(block), "above"), block.above, block.charge_kw, (over_kwh, limits_kw[0]))
         distances.append((block.above, 1, battery.top_kwh))
     if not distances:

@@ -1,4 +1,4 @@
-"""A car's charger: a load whose energy is fixed for each visit, and whose timing is free."""
+"""The charger of an electric vehicle (EV): a load whose energy is fixed for each visit and whose timing is free."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,20 +21,20 @@ from objectives.parts.targets import NOTICEABLE, Miss
 from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
-# When infeasibility is explained, a car is blamed before the load, which weighs 1 per kWh.
+# When infeasibility is explained, an EV is blamed before the load, which weighs 1 per kWh.
 _BLAME = 0.5
 _SECOND_DIGITS = 3
 
 
 @dataclass(frozen=True)
 class Plugged(State):
-    """The car at the plug. With none, all but the clock are 0."""
+    """The EV at the plug. With none, all but the clock are 0."""
 
     needs_kwh: float
     leaves_in_h: float
     pace_kw: float
     clock_h: float
-    """Hours since 1970, by which the listed cars arrive."""
+    """Hours since 1970, by which the listed EVs arrive."""
 
     @property
     def now_s(self) -> float:
@@ -53,7 +53,7 @@ class Stay(NamedTuple):
 
     visit: Visit
     hours: dict[int, float]
-    """How long the car is there in each of its steps."""
+    """How long the EV is there in each of its steps."""
     due_kwh: float
 
 
@@ -76,7 +76,7 @@ def _plugged(visit: Visit | None, now_s: float) -> Plugged:
 
 
 class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
-    """A charger."""
+    """An EV charger."""
 
     noun = "charger"
     features = (Feature.OPERATION,)
@@ -86,7 +86,8 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
     @cached_property
     def stays(self) -> list[Stay]:
         """The visits within the case's horizon."""
-        edges_s, stays = self.spec.visits.edges_s(self.case.time).tolist(), []
+        edges_s = self.spec.visits.edges_s(self.case.time).tolist()
+        stays = []
         for visit in self.spec.visits.between(edges_s[0], edges_s[-1]):
             visit = _left_at(visit, edges_s[0])
             first = int(np.searchsorted(edges_s, visit.arrives_s, "right")) - 1
@@ -104,7 +105,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return self.spec.max_kw * hours / self.case.time.step_h
 
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
-        """A step in which one car follows another has a power for each."""
+        """A step in which one EV follows another has a power for each."""
         stays, numbers = self.stays, range(len(self.stays))
         due_kwh = [stay.due_kwh for stay in stays]
         evs_in: dict[int, list[int]] = {}
@@ -164,7 +165,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return Contribution(demand_kw=schedule.of(self, "demand_kw"))
 
     def inputs(self) -> dict[str, Any]:
-        """Its `load_kw` is what it would draw if each car charged as soon as it came."""
+        """Its `load_kw` is what it would draw if each EV charged as soon as it came."""
         at_once_kwh = np.zeros(self.case.time.count)
         for stay in self.stays:
             so_far_kwh = np.minimum(self.spec.max_kw * np.cumsum(list(stay.hours.values())), stay.due_kwh)
@@ -204,7 +205,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return _plugged(None, end_s)
 
     def state_on_a_new_step(self, state: Plugged, step: Horizon) -> Plugged:
-        """After a jump in time, a car that is still there keeps its need. Any other is as listed."""
+        """After a jump in time, an EV that is still there keeps its need. Any other is as listed."""
         start_s = self.spec.visits.start_s(step)
         if start_s == state.now_s:
             return state
@@ -213,7 +214,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return _plugged(state.ev, start_s) if is_known and is_still_there else self._as_listed(start_s)
 
     def state_as_measured(self, state: Plugged, measured: Mapping[str, Any]) -> Plugged:
-        """A new time of leaving starts a new visit, which is how a car comes unannounced, or goes early."""
+        """A new time of leaving starts a new visit, which is how an EV comes unannounced, or goes early."""
         told = replace(state, **{name: max(value, 0.0) for name, value in measured.items() if name != "clock_h"})
         if told.leaves_in_h and not state.leaves_in_h and "needs_kwh" not in measured:
             raise InputError(f"the measurement {self}.leaves_in_h tells of a new car. Give {self}.needs_kwh too.")
@@ -225,14 +226,17 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return replace(told, pace_kw=told.needs_kwh / told.leaves_in_h) if is_new else told
 
     def missed_targets(self, schedule: Schedule) -> list[str]:
-        drawn_kwh, notes = self.case.time.step_h * schedule.of(self, "demand_kw"), []
+        drawn_kwh = self.case.time.step_h * schedule.of(self, "demand_kw")
+        notes = []
         end_s = self.spec.visits.edges_s(self.case.time)[-1]
         for stay in self.stays:
             lacks_kwh = stay.visit.needs_kwh if stay.visit.leaves_s <= end_s else stay.due_kwh
             for t, hours in stay.hours.items():
                 taken_kwh = min(drawn_kwh[t], lacks_kwh, self.spec.max_kw * hours)
-                drawn_kwh[t], lacks_kwh = drawn_kwh[t] - taken_kwh, lacks_kwh - taken_kwh
-            notes += [self._lack(stay, lacks_kwh)] if lacks_kwh > NOTICEABLE else []
+                drawn_kwh[t] -= taken_kwh
+                lacks_kwh -= taken_kwh
+            if lacks_kwh > NOTICEABLE:
+                notes.append(self._lack(stay, lacks_kwh))
         return notes
 
     def missed_in_operation(self, done: Schedule) -> list[str]:
@@ -243,7 +247,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return {"plugged_kw": self.plugged_kw, "plan_ends_h": np.full(self.case.time.count, end_h)}
 
     def respond(self, state: Plugged, moment: Moment) -> Response:
-        """The planned share of its power while a car is there, and any other that still serves the car in time.
+        """The planned share of its power while an EV is there, and any other that still serves the EV in time.
 
         What a plan left unserved gets only power to spare: stores may be kept for later load.
         """
@@ -253,23 +257,25 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         planned_kwh = least_kwh = most_kwh = floor_kwh = 0.0
         for visit in self._visits_from(state, end_s):
             due_kwh = self._due_kwh(visit, plan_ends_s)
-            room_kwh = min(due_kwh, full_kwh := self.spec.max_kw * _hours_within(visit, start_s, end_s))
+            full_kwh = self.spec.max_kw * _hours_within(visit, start_s, end_s)
+            room_kwh = min(due_kwh, full_kwh)
             urgent_kwh = max(0.0, due_kwh - self.spec.max_kw * _hours_within(visit, end_s, plan_ends_s))
             own_kwh = min(planned_share * full_kwh, room_kwh)
-            # In a car's last step, no later plan can make up for power that is held back.
+            # In an EV's last step, no later plan can make up for power that is held back.
             is_last = min(visit.leaves_s, plan_ends_s) - start_s <= self.case.time.step.total_seconds()
             floor_kwh += own_kwh if is_last else min(own_kwh, urgent_kwh)
-            planned_kwh, least_kwh, most_kwh = planned_kwh + own_kwh, least_kwh + urgent_kwh, most_kwh + room_kwh
-        planned_kw, floor_kw, most_kw, least_kw = (
-            kwh / moment.hours for kwh in (planned_kwh, floor_kwh, most_kwh, min(least_kwh, most_kwh))
-        )
+            planned_kwh += own_kwh
+            least_kwh += urgent_kwh
+            most_kwh += room_kwh
+        planned_kw, floor_kw, most_kw = (kwh / moment.hours for kwh in (planned_kwh, floor_kwh, most_kwh))
+        least_kw = min(least_kwh, most_kwh) / moment.hours
         return Response(lever=Lever(planned_kw, floor_kw, most_kw, utmost_kw=0.0, wanted_kw=least_kw))
 
     def carry_out(self, draw_kw: float, state: Plugged, moment: Moment) -> dict[str, float]:
         return {"demand_kw": draw_kw}
 
     def _due_kwh(self, visit: Visit, end_s: float) -> float:
-        """What a car gets before a plan ends: its need less its pace for the time after, at most at full power."""
+        """What an EV gets before a plan ends: its need less its pace for the time after, at most at full power."""
         later_kwh = min(visit.pace_kw, self.spec.max_kw) * _hours_within(visit, end_s, np.inf)
         return min(max(visit.needs_kwh - later_kwh, 0.0), self.spec.max_kw * _hours_within(visit, -np.inf, end_s))
 
@@ -278,7 +284,7 @@ class ChargerPart(Stateful[Charger, Plugged], RealTime[Charger, Plugged]):
         return _plugged(_left_at(here[0], now_s) if here else None, now_s)
 
     def _visits_from(self, state: Plugged, end_s: float) -> list[Visit]:
-        """The car at the plug stands for any listed one that would come before it leaves."""
+        """The EV at the plug stands for any listed one that would come before it leaves."""
         ev = state.ev
         coming = self.spec.visits.between(ev.leaves_s, end_s)
         later = [visit for visit in coming if visit.arrives_s >= ev.leaves_s and visit.arrives_s > state.now_s]

@@ -17,6 +17,8 @@ from objectives.parts.terms import Relation, Term
 def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
     """The cost of a block's `import_kw`. `excess_kw` is the part of each peak that is not paid for already."""
     time, charges, span = frame.case.time, grid.demand_charges, frame.case.ramp_steps
+    if not charges:
+        return 0.0
     months = (time.months - time.months[0]).tolist()
     counted = [
         (number, t)
@@ -24,8 +26,6 @@ def price_peaks(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
         for t in np.flatnonzero(charge.covers(time.times)).tolist()
         if charge.per_kw and t % span == 0
     ]
-    if not charges:
-        return 0.0
     so_far_kw = [charge.so_far_kw for charge in charges]
     block.so_far_kw = bounded(range(len(charges)), so_far_kw, so_far_kw)
     block.excess_kw = pyo.Var(sorted({(number, months[t]) for number, t in counted}), domain=pyo.NonNegativeReals)

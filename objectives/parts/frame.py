@@ -21,7 +21,7 @@ _STEERING = 50.0
 class ComplementarityPair:
     """Two sets of flows of which only one may run, with the most that each can carry.
 
-    The solver adds the binary for an exclusion only once a solution breaks it.
+    The solver adds the binary for a pair only once a solution violates it.
     """
 
     first: list[Any]
@@ -30,7 +30,7 @@ class ComplementarityPair:
     second_kw: float
     step: int
     violation_pays: bool
-    """Whether breaking it may pay, so that it takes a search to keep."""
+    """Whether the relaxation may gain by a violation, so that it takes a search to avoid one."""
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Slack:
 
 
 class ArtificiallyBounded(NamedTuple):
-    """A variable whose bound is on trial, and the size that it may really reach."""
+    """A variable with an artificial bound. `ceiling` is its real bound, up to which the solver may widen that."""
 
     part: PartEntry
     variable: Any
@@ -111,7 +111,7 @@ class Frame:
     def add_complementarity(
         self, key: Any, first: pyo.Var, second: pyo.Var, limits_kw: tuple[Any, Any], pays: Any = False
     ) -> None:
-        """Forbid two flows to run in the same step. Flows declared under the same key are taken together."""
+        """Forbid two flows to run in the same step. Flows under the same key form one complementarity pair."""
         first_kw, second_kw, pays = (
             np.broadcast_to(values, len(self.steps)).tolist() for values in (*limits_kw, pays)
         )
@@ -124,15 +124,15 @@ class Frame:
             pair.second_kw = max(pair.second_kw, second_kw[t])
 
     def add_artificial_bounds(self, part: PartEntry, power_kw: pyo.Var) -> None:
-        """Put a trial bound on a flow whose own is infinite or immoderate. The solver widens it if it binds."""
+        """Give an artificial bound to a flow whose own is infinite or huge. The solver widens it if it binds."""
+        bound_kw = self.bounds.artificial_bound_kw
         for variable in power_kw.values():
             most_kw = np.inf if variable.ub is None else variable.ub
-            if most_kw == np.inf or (not self.bounds.is_plain and most_kw > self.bounds.artificial_bound_kw):
+            is_too_wide = most_kw > bound_kw and not self.bounds.is_plain
+            if most_kw == np.inf or is_too_wide:
                 self.artificially_bounded.append(ArtificiallyBounded(part, variable, most_kw))
-                variable.bounds = (
-                    0 if variable.lb == 0 else -self.bounds.artificial_bound_kw,
-                    self.bounds.artificial_bound_kw,
-                )
+                least_kw = 0 if variable.lb == 0 else -bound_kw
+                variable.bounds = (least_kw, bound_kw)
 
     def energy(self, power_kw: Any, price: float | Sequence[float] | np.ndarray = 1.0) -> Term:
         """Σ Δt · price · power over the horizon."""

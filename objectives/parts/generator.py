@@ -39,7 +39,7 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
     role = Role.UNIT
 
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
-        """A unit that is free between zero and its rating, or one that is committed on or off."""
+        """With unit commitment it is switched on and off. Without, its output is free between 0 and its rating."""
         unit = self.spec
         top_kw = frame.bounds.generator_kw(self)
         commitment_cost = 0.0
@@ -110,7 +110,7 @@ class GeneratorPart(Stateful[Generator, Running], RealTime[Generator, Running]):
         )
 
     def carried_over(self) -> Generator | None:
-        """Only commitment and ramps tie a step to the one before."""
+        """Only unit commitment and ramps tie a step to the one before."""
         is_tied = self.spec.committed or math.isfinite(min(self.spec.ramps_kw_per_h))
         return None if is_tied else self.spec
 
@@ -169,16 +169,19 @@ def _run_freely(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) 
     rise_kw, fall_kw = (min(top_kw, rate * frame.step_h * frame.case.ramp_steps) for rate in unit.ramps_kw_per_h)
     before_kw = unit.state.kw
     block.output_kw = bounded(frame.steps, 0, top_kw)
+    can_bind = min(rise_kw, fall_kw) < top_kw
+    first = 1 if before_kw is None else 0
 
-    @block.Constraint(frame.steps[before_kw is None :] if min(rise_kw, fall_kw) < top_kw else [])
+    @block.Constraint(frame.steps[first:] if can_bind else [])
     def ramp(b: pyo.Block, t: int) -> Relation:
         return -fall_kw, b.output_kw[t] - (b.output_kw[t - 1] if t else before_kw), rise_kw
 
 
 def _make_heat(block: pyo.Block, unit: Chp, frame: Frame) -> Term:
     """The heat is given, so its cost is linear in the power. Jafari et al. (2020), eq. 6."""
-    for t in np.flatnonzero(unit.heat_kw).tolist() if unit.committed else ():
-        block.on[t].setlb(1)
+    if unit.committed:
+        for t in np.flatnonzero(unit.heat_kw).tolist():
+            block.on[t].setlb(1)
     joint_cost = frame.energy(block.output_kw, unit.joint_cost_per_kw2h * unit.heat_kw)
     return joint_cost + fixed_cost(block, frame.step_h * float(unit.heat_cost(0.0).sum()))
 
@@ -195,12 +198,11 @@ def _follow_curve(block: pyo.Block, unit: Generator, frame: Frame) -> Term:
     def is_open(piece: int, t: int) -> Term:
         return block.reached[piece, t] if piece else block.on[t]
 
+    above_min_kw = block.above_min_kw if unit.committed else block.output_kw
+
     @block.Constraint(steps)
     def segments_make_output(b: pyo.Block, t: int) -> Relation:
-        return (
-            pyo.quicksum(b.segment_kw[k, t] for k in segments)
-            == (b.above_min_kw if unit.committed else b.output_kw)[t]
-        )
+        return pyo.quicksum(b.segment_kw[k, t] for k in segments) == above_min_kw[t]
 
     @block.Constraint([k for k in segments if piece_of[k] or unit.committed], steps)
     def segment_is_open(b: pyo.Block, k: int, t: int) -> Relation:

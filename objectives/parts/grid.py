@@ -43,7 +43,7 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
     role: ClassVar[Role | None] = Role.GRID
 
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
-        """Imports and exports exclude each other across all connections of a bus."""
+        """The imports and the exports of all connections at a bus form one complementarity pair."""
         if frame.case.sharing:
             split_meter(block, self, frame)
         else:
@@ -170,12 +170,9 @@ class GridPart(Stateful[Grid, Exchange], RealTime[Grid, Exchange]):
 
     def respond(self, state: Exchange, moment: Moment) -> Response:
         planned_kw = moment.planned["export_kw"] - moment.planned["import_kw"]
-        limits_kw, buy, sell = (
-            (-self.spec.import_kw, self.spec.export_kw),
-            moment.planned["buy"],
-            moment.planned["sell"],
-        )
-        return Response(lever=Lever(planned_kw, *limits_kw, supply_price=buy, draw_price=sell))
+        buy, sell = moment.planned["buy"], moment.planned["sell"]
+        lever = Lever(planned_kw, -self.spec.import_kw, self.spec.export_kw, supply_price=buy, draw_price=sell)
+        return Response(lever=lever)
 
     def carry_out(self, draw_kw: float, state: Exchange, moment: Moment) -> dict[str, float]:
         return {"import_kw": max(-draw_kw, 0.0), "export_kw": max(draw_kw, 0.0)}
@@ -187,7 +184,8 @@ def _price_changes(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
     planned = (block.bought_kw, block.sold_kw) if frame.case.sharing else flows
     knots = square_knots_kw(max(abs(initial_kw or 0), *(flow[t].ub for flow in planned for t in frame.steps)))
     widths, slopes = np.diff(knots).tolist(), (grid.change_cost_per_kw2 * (knots[:-1] + knots[1:])).tolist()
-    steps, pieces = frame.steps[initial_kw is None :], range(len(widths))
+    steps = frame.steps[1:] if initial_kw is None else frame.steps
+    pieces = range(len(widths))
     block.change_kw = pyo.Var((0, 1), steps, pieces, bounds=lambda _, side, t, k: (0, widths[k]))
     block.change_size_kw = pyo.Var((0, 1), steps, bounds=(0, float(knots[-1])))
 
@@ -200,6 +198,7 @@ def _price_changes(block: pyo.Block, grid: Grid, frame: Frame) -> Term:
         before = flows[side][t - 1] if t else max(0.0, (-1) ** side * (initial_kw or 0))
         return b.change_size_kw[side, t] >= sign * (flows[side][t] - before)
 
-    return pyo.quicksum(
-        (1 if t else grid.first_change_weight) * slopes[k] * piece for (_, t, k), piece in block.change_kw.items()
-    )
+    def weight(t: int) -> float:
+        return grid.first_change_weight if t == 0 else 1
+
+    return pyo.quicksum(weight(t) * slopes[k] * piece for (_, t, k), piece in block.change_kw.items())

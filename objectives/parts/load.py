@@ -1,4 +1,4 @@
-"""Load that may be shifted and shed. Karimi and Jadid (2023), eq. 11–13, 31 and 42."""
+"""Load, with demand response (shifting) and shedding. Karimi and Jadid (2023), eq. 11–13, 31 and 42."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -40,7 +40,7 @@ class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
     role = Role.LOAD
 
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
-        """`demand_kw` is the load after shifting; `shed_kw` is the part of it that is not served."""
+        """`demand_kw` is the load after demand response; `shed_kw` is the part of it that is not served."""
         load_kw, share = self.spec.load_kw, self.spec.shiftable_share
         steps, shed_cost = frame.steps, frame.case.shed_cost_per_kwh
         may_shed = shed_cost is not None or frame.elastic
@@ -137,7 +137,7 @@ class LoadPart(Stateful[Microgrid, Shifted], RealTime[Microgrid, Shifted]):
         return "microgrids", self.member
 
     def carried_over(self) -> Microgrid:
-        """Shifts cancel within a day."""
+        """Demand response cancels within a day."""
         return self.spec
 
     def initial_state(self) -> Shifted:

@@ -36,9 +36,8 @@ class NetworkPart(Part[Network]):
 
         block.flow_kw = pyo.Var(list(branches), steps, bounds=lambda _, name, t: (-limit_kw[name], limit_kw[name]))
         frame.add_artificial_bounds(self, block.flow_kw)
-        block.angle = pyo.Var(
-            self.buses, steps, bounds=lambda _, bus, t: (0, 0) if bus in references else (None, None)
-        )
+        angle_bounds = dict.fromkeys(self.buses, (None, None)) | dict.fromkeys(references, (0, 0))
+        block.angle = pyo.Var(self.buses, steps, bounds=lambda _, bus, t: angle_bounds[bus])
         losses = {bus: feedback.losses_kw.get(bus, np.zeros(len(steps))).tolist() for bus in self.buses}
         block.loss_kw = pyo.Var(self.buses, steps, bounds=lambda _, bus, t: (losses[bus][t],) * 2)
 

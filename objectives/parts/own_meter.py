@@ -27,7 +27,7 @@ def split_meter(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:
             part.bus, first, second, (imports_kw, exports_kw), frame.bounds.arbitrage_pays(part.bus)
         )
 
-    # A meter that runs one way carries no more than its reach, so a rating above that cannot bind.
+    # A meter that runs one way carries no more than its implied bound, so a rating above that cannot bind.
     @block.Constraint([side for side in (0, 1) if implied_kw[side].max() > ratings_kw[side] > 0], steps)
     def within_rating(b: pyo.Block, side: int, t: int) -> Relation:
         return (b.import_kw, b.export_kw)[side][t] <= ratings_kw[side]
@@ -40,7 +40,7 @@ def add_shared_flows(block: pyo.Block, frame: Frame, imports_kw: Any, exports_kw
 
 
 def bound_arbitrage(block: pyo.Block, part: PartEntry[Grid], frame: Frame) -> None:
-    """Rows that limit importing and exporting at once, in the steps in which that would pay.
+    """Rows that limit import/export arbitrage, which is importing and exporting at once, where it would pay.
 
     Say that the meter imports for a share z of the step. Then m ≤ z·I and e ≤ (1 − z)·X, with I and X the most
     that it can carry. Without its batteries it could carry only I′ and X′, so also m − charge ≤ z·I′ and

@@ -134,10 +134,11 @@ class Limit:
 
     def cut_back(self) -> bool:
         """Shrink the flows that still break it, whatever other limits say. Gives whether there were any."""
-        is_broken = self.excess_kw > _NO_KW
-        for term in self.yielding if is_broken else ():
+        if self.excess_kw <= _NO_KW:
+            return False
+        for term in self.yielding:
             term.lever.draw_kw -= term.sign * max(0.0, min(self.excess_kw, term.kw))
-        return is_broken
+        return True
 
 
 @dataclass

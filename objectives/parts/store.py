@@ -15,7 +15,7 @@ STORE_FLOWS = {"discharge_kw": (Flow.STORAGE, 1), "charge_kw": (Flow.STORAGE, -1
 
 @dataclass(frozen=True)
 class StateOfCharge(State):
-    """What a store holds."""
+    """The energy that a store holds."""
 
     energy_kwh: float
 
@@ -43,7 +43,7 @@ class StorePart(Stateful[Spec, StateOfCharge], RealTime[Spec, StateOfCharge]):
         """Its limits."""
 
     def kept_share(self, hours: float) -> float:
-        """The share of its charge that it keeps while it rests."""
+        """The share of its stored energy that self-discharge leaves after this time."""
         return 1.0
 
     def state_after_a_gap(self, state: StateOfCharge, hours: float) -> StateOfCharge:

@@ -19,6 +19,8 @@ from objectives.parts.terms import Relation, Term, Terms
 from objectives.schedule import Schedule
 
 _PLAUSIBLE_C = (-100.0, 200.0)
+_ANY_C = (-1e3, 1e3)
+"""Finite bounds that no building meets, for a temperature whose band is only a target."""
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,19 @@ class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """The temperature lives on the N+1 edges of the N steps."""
         room = self.spec
-        steps, outdoor_c, cop = frame.steps, room.outdoor_c.tolist(), room.heat_per_kw.tolist()
+        steps = frame.steps
+        outdoor_c, cop = room.outdoor_c.tolist(), room.heat_per_kw.tolist()
         is_soft = room.starts_outside or frame.elastic or frame.case.is_rolling
-        lower, upper = (
-            np.append(room.initial_c, np.full(len(steps), edge))
-            for edge in ((-1e3, 1e3) if is_soft else room.plan_band_c)
-        )
+        lowest_c, highest_c = _ANY_C if is_soft else room.plan_band_c
         block.power_kw = bounded(steps, 0, room.max_kw)
+        lower = [room.initial_c] + [lowest_c] * len(steps)
+        upper = [room.initial_c] + [highest_c] * len(steps)
         block.indoor_c = bounded(range(len(steps) + 1), lower, upper)
 
         @block.Constraint(steps)
         def heat_balance(b: pyo.Block, t: int) -> Relation:
-            return b.indoor_c[t + 1] == room.after(
-                b.indoor_c[t], outdoor_c[t], cop[t] * b.power_kw[t], frame.step_h
-            )
+            heat_kw = cop[t] * b.power_kw[t]
+            return b.indoor_c[t + 1] == room.after(b.indoor_c[t], outdoor_c[t], heat_kw, frame.step_h)
 
         @block.Expression(self.buses, steps)
         def injection_kw(b: pyo.Block, _: str, t: int) -> Term:

@@ -51,7 +51,7 @@ class DockPart(Part[Dock]):
 
 
 class TruckPart(Intertemporal[Truck]):
-    """A truck's route and charge. Its power flows at its docks."""
+    """A truck's route and state of charge. Its power flows at its docks."""
 
     noun = "truck"
     flows: ClassVar = {}
@@ -59,7 +59,8 @@ class TruckPart(Intertemporal[Truck]):
     def build(self, block: pyo.Block, frame: Frame) -> Terms:
         """`parked[s, t]` is 1 if it spends step t at station s. One unit of flow runs from start to end."""
         truck = self.spec
-        steps, stations, limits_kw = frame.steps, truck.stations, truck.limits_kw(frame.step_h)
+        steps, stations = frame.steps, truck.stations
+        limits_kw = truck.limits_kw(frame.step_h)
         docks = {s: frame.built(s, self.name, is_dock=True).block for s in stations if s in frame.case.microgrids}
         possible = truck.can_finish(frame.step_h)
         origins = [(truck.first_station, -1), *((station, t) for station in stations for t in steps)]
@@ -88,10 +89,8 @@ class TruckPart(Intertemporal[Truck]):
 
         @block.Constraint([s for s in docks if min(limits_kw) == 0], steps)
         def works_one_way_when_parked(b: pyo.Block, station: str, t: int) -> Relation:
-            return (
-                docks[station].charge_kw[t] + docks[station].discharge_kw[t]
-                <= max(limits_kw) * b.parked[station, t]
-            )
+            dock = docks[station]
+            return dock.charge_kw[t] + dock.discharge_kw[t] <= max(limits_kw) * b.parked[station, t]
 
         for dock in docks.values():
             frame.add_complementarity(
@@ -130,7 +129,7 @@ class TruckPart(Intertemporal[Truck]):
         return False
 
     def carried_over(self) -> Truck:
-        """Every plan ends at the final charge and the last station, in any coalition."""
+        """Every plan ends at the final state of charge and the last station, in any coalition."""
         truck = self.spec
         moved = {"start": truck.last_station} if truck.last_station != truck.first_station else {}
         return truck.model_copy(update={"initial_kwh": truck.end_kwh, **moved})

@@ -1,4 +1,4 @@
-"""Switching a unit on and off. Karimi and Jadid (2023), eq. 23–30; Li et al. (2022), eq. 8."""
+"""Unit commitment: when a generator runs. Karimi and Jadid (2023), eq. 23–30; Li et al. (2022), eq. 8."""
 
 import math
 
@@ -15,11 +15,15 @@ def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Te
     """Add `on` and `output_kw`, and give the fixed costs. Minimum times use Rajan and Takriti's tight rows."""
     steps, time, state = frame.steps, frame.case.time, unit.state
     up, down = (max(1, time.steps_in(hours)) for hours in (unit.min_up_h, unit.min_down_h))
-    owed = time.steps_in(max(0.0, (unit.min_up_h if state.on else unit.min_down_h) - state.for_h))
+    least_h = unit.min_up_h if state.on else unit.min_down_h
+    owed = time.steps_in(max(0.0, least_h - state.for_h))
 
-    block.on = pyo.Var(
-        steps, domain=pyo.Binary, bounds=lambda _, t: (int(state.on),) * 2 if t < owed else (int(unit.must_run), 1)
-    )
+    def on_bounds(_: pyo.Block, t: int) -> tuple[int, int]:
+        if t < owed:  # It stays as it is until its minimum time is over.
+            return int(state.on), int(state.on)
+        return int(unit.must_run), 1
+
+    block.on = pyo.Var(steps, domain=pyo.Binary, bounds=on_bounds)
     block.start = bounded(steps, 0, 1)
     block.above_min_kw = bounded(steps, 0, top_kw - unit.min_kw)
 
@@ -49,7 +53,7 @@ def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Te
     def min_up(b: pyo.Block, t: int) -> Relation:
         return starts(t, up) <= b.on[t]
 
-    @block.Constraint(steps[not state.on :])
+    @block.Constraint(steps if state.on else steps[1:])
     def min_down(b: pyo.Block, t: int) -> Relation:
         return starts(t, down) + was_on(t - down) <= 1
 
@@ -59,34 +63,27 @@ def commit(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> Te
         if frame.case.is_cut_short:
             _leave_time_to_stop(block, unit, top_kw, frame)
     cold_cost = _cold_starts(block, unit, frame) if unit.cold_start_cost else 0
-    return (
-        frame.energy(block.on, unit.idle_cost_per_h)
-        + unit.start_cost * pyo.quicksum(block.start.values())
-        + cold_cost
-    )
+    start_cost = unit.start_cost * pyo.quicksum(block.start.values())
+    return frame.energy(block.on, unit.idle_cost_per_h) + start_cost + cold_cost
 
 
 def _limit_ramps(block: pyo.Block, unit: Generator, top_kw: float, frame: Frame) -> None:
     rise_kw, fall_kw = (rate * frame.step_h * frame.case.ramp_steps for rate in unit.ramps_kw_per_h)
     state = unit.state
-    ramped = frame.steps[state.kw is None :]
+    ramped = frame.steps[1:] if state.kw is None else frame.steps
 
     def above_min(t: int) -> Term:
         return block.above_min_kw[t] if t >= 0 else (state.kw or 0) - unit.min_kw * state.on
 
     @block.Constraint(ramped if rise_kw < top_kw else [])
     def ramp_up(b: pyo.Block, t: int) -> Relation:
-        return (
-            above_min(t) - above_min(t - 1)
-            <= rise_kw * (b.on[t] - b.start[t]) + max(0, rise_kw - unit.min_kw) * b.start[t]
-        )
+        allowed_kw = rise_kw * (b.on[t] - b.start[t]) + max(0, rise_kw - unit.min_kw) * b.start[t]
+        return above_min(t) - above_min(t - 1) <= allowed_kw
 
     @block.Constraint(ramped if fall_kw < top_kw else [])
     def ramp_down(b: pyo.Block, t: int) -> Relation:
-        return (
-            above_min(t - 1) - above_min(t)
-            <= fall_kw * (b.on[t] - b.start[t]) + max(0, fall_kw - unit.min_kw) * b.stop[t]
-        )
+        allowed_kw = fall_kw * (b.on[t] - b.start[t]) + max(0, fall_kw - unit.min_kw) * b.stop[t]
+        return above_min(t - 1) - above_min(t) <= allowed_kw
 
 
 def limit_slow_ramps(block: pyo.Block, unit: Generator, frame: Frame) -> None:
@@ -141,7 +138,9 @@ def _leave_time_to_stop(block: pyo.Block, unit: Generator, top_kw: float, frame:
         return max(fall_kw, unit.min_kw) + steps_left * fall_kw
 
     # A start of -1 stands for the run that is under way before the window.
-    @block.Constraint([start for start in range(-unit.state.on, count) if highest_kw(start) < top_kw])
+    earliest = -1 if unit.state.on else 0
+
+    @block.Constraint([start for start in range(earliest, count) if highest_kw(start) < top_kw])
     def can_stop_in_time(b: pyo.Block, start: int) -> Relation:
         later_starts = pyo.quicksum(b.start[t] for t in range(start + 1, count))
         is_another_run = later_starts + (1 - b.start[start] if start >= 0 else 0)
@@ -156,8 +155,7 @@ def _cold_starts(block: pyo.Block, unit: Generator, frame: Frame) -> Term:
     @block.Constraint(frame.steps)
     def cold_is_counted(b: pyo.Block, t: int) -> Relation:
         still_warm = not unit.state.on and unit.state.for_h + t * frame.step_h <= unit.cold_after_h + 1e-9
-        return b.cold[t] >= b.start[t] - int(still_warm) - pyo.quicksum(
-            b.stop[s] for s in range(max(0, t - window), t)
-        )
+        recent_stops = pyo.quicksum(b.stop[s] for s in range(max(0, t - window), t))
+        return b.cold[t] >= b.start[t] - int(still_warm) - recent_stops
 
     return ((unit.cold_start_cost or 0) - unit.start_cost) * pyo.quicksum(block.cold.values())

@@ -75,6 +75,24 @@ def test_a_case_starts_from_the_state_of_each_part():
     assert case.microgrids["site"].assets["store"].initial_kwh == 0
 
 
+def test_the_architecture_lists_every_module_that_names_a_kind():
+    listed = tuple(re.findall(r"`((?:objectives|hierarchy)/[\w/.]+)`", kinds_of_part_in_the_architecture()))
+    imports_a_kind = re.compile(
+        rf"from cases\.parts\.\w+ import .*\b({'|'.join(k.__name__ for k in get_args(AnySpec))})\b"
+    )
+    paths = [path for package in ("objectives", "hierarchy", "gridpact") for path in (ROOT / package).rglob("*.py")]
+    naming = [path.relative_to(ROOT).as_posix() for path in paths if imports_a_kind.search(path.read_text())]
+    assert "objectives/implied_bounds.py" in naming
+    assert [path for path in naming if not path.startswith(("objectives/parts/", *listed))] == []
+
+
+def kinds_of_part_in_the_architecture():
+    """The first column of the table of modules that name particular kinds."""
+    text = (ROOT / "docs/architecture.md").read_text()
+    table = text.partition("| Where | Kinds | Why |\n")[2].partition("\n\n")[0]
+    return " ".join(row.split("|")[1] for row in table.splitlines())
+
+
 def test_the_jobs_ask_parts_instead_of_checking_their_kind():
     kinds = "|".join(kind.__name__ for kind in {*get_args(AnySpec), *KINDS.values()})
     code = "".join(path.read_text() for room in ("hierarchy", "gridpact") for path in (ROOT / room).rglob("*.py"))

@@ -57,7 +57,7 @@ class Priorities:
 
 
 def compile_goals(model: Any, goals: Sequence[Goal]) -> tuple[OwnModel, dict[str, Sense]]:
-    """The compiled model with a form per goal, and each goal's sense."""
+    """The compiled model with a linear expression per goal, and each goal's sense."""
     if isinstance(goals, Goal) or not all(isinstance(goal, Goal) for goal in goals):
         raise ModelError('Give the goals as a list of Goal, such as [Goal("cost", model.cost)].')
     names = [goal.name for goal in goals]
@@ -78,11 +78,12 @@ def solve_goals(model: Any, goals: Sequence[Goal], options: Options) -> Prioriti
         for result, point in zip(layering.layers, layering.points, strict=True):
             optimum = attempt.confirm(point)[result.name]
             assert result.limit is not None
-            given_up = (result.limit - result.optimum) * attempt.units.form_units[result.name]
+            given_up = (result.limit - result.optimum) * attempt.units.expression_units[result.name]
             results.append(replace(result, optimum=optimum, limit=optimum + given_up))
         values = attempt.confirm(layering.x)
         attempt.load(layering.x)
-        return Priorities(values, results, any(x.cut_short for x in [*results, layering.clean_up] if x))
+        cut_short = any(result.cut_short for result in [*results, layering.clean_up] if result)
+        return Priorities(values, results, cut_short)
 
     return solve_in_good_units(own, solve, relaxed=[layer.name for layer in layers[:-1] if layer.relax])
 

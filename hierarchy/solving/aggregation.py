@@ -1,8 +1,8 @@
-"""Sums of like columns and like rows, as a smaller program.
+"""Aggregation: the sums of like columns and like rows, as a smaller program.
 
 Colour refinement (Grohe et al., 2014) finds classes such that every column of a class has the same cost, and the
 same sum of coefficients over each class of rows. The sums over each class of a feasible point then keep the summed
-rows and bounds, so the pooled program is a relaxation. If no rows are pooled, it is exact.
+rows and bounds, so the aggregate is a relaxation. If no rows are summed, it is exact.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,12 @@ import numpy as np
 
 from hierarchy.solving.program import ComplementarityPairs, LinearExpression, Program, Sparse
 
-_GRADES, _LONG_ROW, _SENSES = 6, 12, 4
+_GRADES = 6
+"""More grades make the aggregate's bound tighter, and the aggregate larger."""
+_LONG_ROW = 12
+"""A row with this many entries is taken to span the horizon, as a flexible load's energy does."""
+_SENSES = 4
+"""How many labels `senses` can give."""
 _NO_ROOM = 1e-12
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
@@ -28,34 +33,34 @@ class Aggregation:
 
     @classmethod
     def of(cls, matrix: Sparse, cost: LinearExpression, row_labels: np.ndarray, column_labels: np.ndarray) -> Self:
-        """The coarsest pooling in which only rows, and columns, with equal whole-number labels share a class."""
+        """The coarsest aggregation in which only rows, and columns, with equal integer labels share a class."""
         values = _scrambled((matrix.value + 0.0).view(np.uint64))
         of_row = _classes(row_labels.astype(np.uint64))
-        of_column = _classes(
-            _scrambled(column_labels.astype(np.uint64)) + (cost.coefficients + 0.0).view(np.uint64)
-        )
+        cost_bits = (cost.coefficients + 0.0).view(np.uint64)
+        of_column = _classes(_scrambled(column_labels.astype(np.uint64)) + cost_bits)
         while True:
             of_column = _refined(of_column, matrix.column, values, of_row[matrix.row])
             of_row, before = _refined(of_row, matrix.row, values, of_column[matrix.column]), of_row
             if np.array_equal(of_row, before):
                 break
         first = np.unique(of_column, return_index=True)[1]
-        speaks = first[of_column[matrix.column]] == matrix.column
-        entries = of_row[matrix.row[speaks]], of_column[matrix.column[speaks]], matrix.value[speaks]
+        is_first = first[of_column[matrix.column]] == matrix.column
+        entries = of_row[matrix.row[is_first]], of_column[matrix.column[is_first]], matrix.value[is_first]
         aggregated = Sparse.of_triplets(int(of_row.max(initial=-1)) + 1, entries).summed()
         return cls(of_row, of_column, aggregated, LinearExpression(cost.coefficients[first], cost.constant))
 
     def program(self, whole: Program) -> Program:
-        """The pooled linear program within the sums of a program's bounds. Its one form is `cost`."""
+        """The aggregate as an LP, within the sums of a program's bounds. Its one expression is `cost`."""
         row_lower, row_upper = (np.bincount(self.of_row, side) for side in (whole.row_lower, whole.row_upper))
         lower, upper = (np.bincount(self.of_column, side) for side in (whole.lower, whole.upper))
-        return Program(
-            self.matrix, row_lower, row_upper, lower, upper, np.zeros(len(lower), bool), {"cost": self.cost}
-        )
+        integer = np.zeros(len(lower), bool)
+        return Program(self.matrix, row_lower, row_upper, lower, upper, integer, {"cost": self.cost})
 
     def with_complementarity(self, whole: Program) -> tuple[Program, np.ndarray]:
-        """The pooled program with the exclusions that share no class with another column, and a mask of those."""
-        sizes, complementarity, sides = np.bincount(self.of_column), whole.complementarity, []
+        """The aggregate with the complementarity pairs that share no class with other columns; and their mask."""
+        complementarity = whole.complementarity
+        sizes = np.bincount(self.of_column)
+        sides = []
         kept = np.ones(len(complementarity.steps), dtype=bool)
         for side in complementarity.sides:
             rows, columns = np.unique([side.row, self.of_column[side.column]], axis=1)
@@ -80,8 +85,8 @@ def senses(program: Program) -> np.ndarray:
 def graded(program: Program, row_prices: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Labels that also grade the long ones among some rows, by the mean price of their columns' room to move.
 
-    Pooled, a load of the cheap hours could take in what a load of the dear hours gives up. Graded, only loads that
-    lie alike towards the prices are pooled.
+    In one class, a load of the cheap hours could take over energy from a load of the dear hours, which loosens the
+    bound. With grades, only loads that face similar prices are summed.
     """
     matrix, labels = program.matrix, senses(program)
     is_long = rows & (np.diff(matrix.starts) >= _LONG_ROW)

@@ -1,7 +1,7 @@
 """A short search on the relaxation: dives, and a branch and bound.
 
-The relaxation of a schedule is nearly whole, so a handful of solves usually settles it in less time than HiGHS
-needs to set up its own search. Exclusions are branched on directly, with no binary.
+The relaxation of a schedule is nearly integral, so a handful of solves usually finishes it in less time than HiGHS
+needs to set up its own search. Complementarity pairs are branched on directly, with no binary.
 """
 
 import heapq
@@ -15,9 +15,15 @@ from hierarchy.solving.lp import ABSOLUTE_GAP, Lp, Solution
 from hierarchy.solving.program import LinearExpression, Program
 
 WHOLE = 1e-9
-_DIVE_SHARE = 0.2
+"""The integrality tolerance. It is tight, because a large rating turns a binary's error into power."""
+_DIVE_FRACTION = 0.2
+"""The share of the fractional columns that a dive rounds at once. More needs fewer solves, but rounds worse."""
 _FAR = 0.01
-_SOLVES_PER_ROUND, _REMEMBERED_SOLVES = 3, 2
+"""An incumbent with a larger gap than this is worth a second attempt."""
+_SOLVES_PER_ROUND = 3
+"""A dive keeps work in hand for this many solves per round, as the choices that it makes bring up new ones."""
+_REMEMBERED_SOLVES = 2
+"""The work of the next solve is estimated by a moving average over about this many."""
 
 
 def gap_scale(cost: LinearExpression, x: np.ndarray) -> float:
@@ -49,24 +55,24 @@ class Search:
 
     @property
     def is_done(self) -> bool:
-        """Whether the best solution is within the gap of the bound."""
+        """Whether the incumbent is within the gap of the bound."""
         return self.bound >= self.cutoff
 
     @property
     def is_spent(self) -> bool:
-        """Whether it has a solution, and no effort left for a better one."""
+        """Whether it has an incumbent, and has reached its work limit."""
         return self.work_left <= 0 and self.incumbent is not None
 
     @property
     def is_far(self) -> bool:
-        """Whether the best solution may miss by much, against all that the objective adds up, whatever its sign."""
-        return (
-            self.incumbent is not None
-            and self.incumbent_value - self.bound > _FAR * np.abs(self.cost.coefficients * self.incumbent).sum()
-        )
+        """Whether the incumbent's gap is large beside the sum of the objective's terms, each taken as positive."""
+        if self.incumbent is None:
+            return False
+        size_of_terms = np.abs(self.cost.coefficients * self.incumbent).sum()
+        return self.incumbent_value - self.bound > _FAR * size_of_terms
 
     def offer(self, x: np.ndarray) -> None:
-        """Keep a feasible point if it is the best so far."""
+        """Make a feasible point the incumbent if it is better."""
         if (value := self.cost(x)) < self.incumbent_value:
             self.incumbent, self.incumbent_value = x, value
             self.cutoff = value - max(ABSOLUTE_GAP, self.gap * gap_scale(self.cost, x))
@@ -79,10 +85,9 @@ class Search:
         try:
             return self.lp.run(self.deadline)
         finally:
-            self.work_left -= self.lp.work - before
-            self._work_per_solve += (self.lp.work - before - self._work_per_solve) / min(
-                self.solves, _REMEMBERED_SOLVES
-            )
+            work = self.lp.work - before
+            self.work_left -= work
+            self._work_per_solve += (work - self._work_per_solve) / min(self.solves, _REMEMBERED_SOLVES)
 
     def restore(self) -> None:
         """Give the LP its own bounds again."""
@@ -94,7 +99,7 @@ class Search:
         return self.integers[np.abs(values - values.round()) > WHOLE]
 
     def violations(self, x: np.ndarray) -> np.ndarray:
-        """A mask of the exclusions that are broken."""
+        """A mask of the complementarity pairs that are violated."""
         return self.program.complementarity.overlap(x) > self.lp.noise
 
     def fix_and_resolve(
@@ -106,9 +111,11 @@ class Search:
         in_time_order: bool = False,
         dive_fraction: float = 0.0,
     ) -> None:
-        """Fix the integers near `x`, close the lesser side of these and all broken exclusions; offer that.
+        """Fix the integers near `x` and the smaller side of each of `pairs` at zero, solve again, and offer that.
 
-        In time order, only the earliest broken ones are closed between solves, so that later steps can adapt.
+        `pairs` defaults to those that `x` violates, and each solve's new violations are fixed in the same way.
+        With `in_time_order`, only the earliest are fixed between solves, so that later steps can adapt. That takes
+        at least the share `dive_fraction` of the steps with a violation.
         """
         complementarity, lower = self.program.complementarity, self.program.lower.copy()
         upper = (self.program.upper if upper is None else upper).copy()
@@ -118,8 +125,9 @@ class Search:
             while True:
                 if in_time_order and pairs.any():
                     steps = np.unique(complementarity.steps[pairs])
-                    pairs = pairs & (complementarity.steps <= steps[self._portion(len(steps), dive_fraction) - 1])
-                if self.work_left < self._work_per_solve:  # With every way fixed, one solve is sure to end it.
+                    last_step = steps[self._portion(len(steps), dive_fraction) - 1]
+                    pairs = pairs & (complementarity.steps <= last_step)
+                if self.work_left < self._work_per_solve:  # With every direction fixed, one solve ends it.
                     pairs = pairs | complementarity.running(x, self.lp.noise)
                 upper = upper.copy()
                 upper[complementarity.lesser_columns(x, pairs)] = 0
@@ -130,21 +138,22 @@ class Search:
                     relaxed = self.relax(lower, upper)
                 if relaxed.value >= self.incumbent_value:
                     return None
-                if not (pairs := self.violations(x := relaxed.x)).any():
+                x = relaxed.x
+                pairs = self.violations(x)
+                if not pairs.any():
                     return self.offer(x)
 
     def dive(self, x: np.ndarray, readiness: np.ndarray | None = None) -> None:
-        """Find a good solution by rounding many columns between solves, those nearest their ceiling first.
+        """Find an incumbent by rounding many columns between solves, those nearest their ceiling first.
 
         They go up if that takes less than their `readiness`, and else down. Without it, both ways are tried.
         """
         lower, upper = self.program.lower, self.program.upper
-        share = _DIVE_SHARE if readiness is None else 2 * _DIVE_SHARE
+        share = _DIVE_FRACTION if readiness is None else 2 * _DIVE_FRACTION
         most = len(x)
         while len(columns := self.fractional(x)):
-            columns = columns[
-                np.argsort(np.ceil(x[columns]) - x[columns])[: min(most, self._portion(len(columns), share))]
-            ]
+            count = min(most, self._portion(len(columns), share))
+            columns = columns[np.argsort(np.ceil(x[columns]) - x[columns])[:count]]
             up = np.ceil(x[columns]) - x[columns] < (0.5 if readiness is None else readiness[columns])
             sides = []
             for rising in (up, np.full(len(up), not up.all())):
@@ -189,7 +198,7 @@ class Search:
                 relaxed = None
 
     def _children(self, node: _Node, relaxed: Solution) -> list[_Node]:
-        """The two halves of a node, the more promising first; none if the node is settled."""
+        """The two halves of a node, the more promising first; none if the node is fathomed."""
         x = relaxed.x
         if len(columns := self.fractional(x)):
             column = columns[np.argmax(np.abs(x[columns] - x[columns].round()))]
@@ -205,19 +214,18 @@ class Search:
             return []
         complementarity = self.program.complementarity
         pair = np.argmax(complementarity.overlap(x))
+        sides = [side.column[side.row == pair] for side in complementarity.sides]
         halves = []
-        for closed in sorted(
-            (side.column[side.row == pair] for side in complementarity.sides), key=lambda c: x[c].sum()
-        ):
+        for closed in sorted(sides, key=lambda columns: x[columns].sum()):
             upper = node.upper.copy()
             upper[closed] = 0
             halves.append(_Node(relaxed.value, node.lower, upper))
         return halves
 
     def _portion(self, count: int, share: float) -> int:
-        """How many of these choices to make at once: a share of them, or more if the effort would not last."""
-        hurried = _SOLVES_PER_ROUND * self._work_per_solve / self.work_left if self.work_left > 0 else 1.0
-        return min(count, int(max(share, hurried) * count) + 1)
+        """How many of these choices to make at once: a share of them, or more if the work left would not last."""
+        least_share = _SOLVES_PER_ROUND * self._work_per_solve / self.work_left if self.work_left > 0 else 1.0
+        return min(count, int(max(share, least_share) * count) + 1)
 
     def _apply(self, lower: np.ndarray, upper: np.ndarray) -> None:
         if lower is not self.lower or upper is not self.upper:

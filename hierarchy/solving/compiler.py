@@ -75,7 +75,7 @@ class Compiler:
         return matrix, offsets
 
     def program(self, model: pyo.Block, expressions: Mapping[str, Any], shown: Iterable[Any] = ()) -> Program:
-        """The model's active constraints, and these expressions as forms. The model is not changed.
+        """The model's active constraints, and these expressions by name. The model is not changed.
 
         Variables that are `shown` get a column even if nothing uses them.
         """
@@ -85,8 +85,6 @@ class Compiler:
         goals, offsets = self.rows(expressions.items(), "goal")
         for variable in shown:
             self.column(variable)
-        dense = np.zeros((goals.height, len(self.variables)))
-        dense[goals.row, goals.column] = goals.value
         row_lower, row_upper = _bounds([(side[0], side[2]) for side in sides])
         lower, upper = _bounds([variable.bounds for variable in self.variables])
         return Program(
@@ -96,11 +94,20 @@ class Compiler:
             lower,
             upper,
             np.array([variable.is_integer() for variable in self.variables], dtype=bool),
-            {
-                name: LinearExpression(row, float(offset))
-                for name, row, offset in zip(expressions, dense, offsets, strict=True)
-            },
+            named_expressions(expressions, goals, offsets, len(self.variables)),
         )
+
+
+def named_expressions(
+    names: Iterable[str], rows: Sparse, constants: np.ndarray, width: int
+) -> dict[str, LinearExpression]:
+    """What `Compiler.rows` gave, as an expression for each name, in a program of this many columns."""
+    dense = np.zeros((rows.height, width))
+    dense[rows.row, rows.column] = rows.value
+    return {
+        name: LinearExpression(coefficients, float(constant))
+        for name, coefficients, constant in zip(names, dense, constants, strict=True)
+    }
 
 
 def _bounds(pairs: list[tuple[float | None, float | None]]) -> tuple[np.ndarray, np.ndarray]:

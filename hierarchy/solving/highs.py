@@ -1,4 +1,4 @@
-"""A thin, checked layer over highspy. Nothing else imports it."""
+"""A thin, checked layer over highspy. Nothing else in `hierarchy` imports it."""
 
 import signal
 import threading

@@ -54,10 +54,8 @@ class Interior:
 
     def set_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         """Change the bounds of some rows."""
-        row_lower, row_upper = (
-            _with(self._program.row_lower, rows, lower),
-            _with(self._program.row_upper, rows, upper),
-        )
+        row_lower = _with(self._program.row_lower, rows, lower)
+        row_upper = _with(self._program.row_upper, rows, upper)
         self._program = replace(self._program, row_lower=row_lower, row_upper=row_upper)
 
     def add_rows(self, rows: Sparse, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -90,9 +88,8 @@ class Interior:
         kept_apart = np.where(np.isfinite(width), 0, 1 + np.arange(free.width))
         if not free.width:
             raise InfeasibleError(_NO_POINT)
-        aggregation = Aggregation.of(
-            free.matrix, free.expressions["cost"], np.arange(free.matrix.height), kept_apart
-        )
+        own_label_per_row = np.arange(free.matrix.height)
+        aggregation = Aggregation.of(free.matrix, free.expressions["cost"], own_label_per_row, kept_apart)
         aggregated = aggregation.program(free)
         self._row_prices = np.zeros(len(rows))
         sums, self._row_prices[rows] = self._solve(aggregated, deadline)
@@ -116,14 +113,14 @@ class Interior:
         work_per_step = _WORK_PER_ENTRY_AND_STEP * (len(entries.value) + program.width + 1)
         for mean_cost, settings in _ATTEMPTS:
             # PIQP cannot be stopped, so the time that is left is turned into steps.
-            if not (steps := int(np.clip(SECOND * (deadline - time.monotonic()) / work_per_step, 0, _MOST_STEPS))):
+            work_left = SECOND * (deadline - time.monotonic())
+            steps = int(np.clip(work_left / work_per_step, 0, _MOST_STEPS))
+            if not steps:
                 raise OutOfTimeError
-            solver, scale = piqp.SparseSolver(), mean_cost / (np.abs(cost).mean() or 1.0)
-            for name, value in {
-                "max_iter": steps,
-                "infeasibility_threshold": _SURE_OF_INFEASIBLE,
-                **settings,
-            }.items():
+            scale = mean_cost / (np.abs(cost).mean() or 1.0)
+            solver = piqp.SparseSolver()
+            limits = {"max_iter": steps, "infeasibility_threshold": _SURE_OF_INFEASIBLE}
+            for name, value in (limits | settings).items():
                 setattr(solver.settings, name, value)
             solver.setup(no_squares, scale * cost, *equations, *inequalities, program.lower, program.upper)
             status, found = solver.solve(), solver.result
@@ -149,8 +146,8 @@ class Interior:
         size = replace(program.matrix, value=np.abs(program.matrix.value)) @ np.abs(x)
         for point in (clean, x):
             activity = program.matrix @ point
-            excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
-            if np.all(excess <= _ROW_TOLERANCE + _RELATIVE_ROW_TOLERANCE * size):
+            violation = np.maximum(program.row_lower - activity, activity - program.row_upper)
+            if np.all(violation <= _ROW_TOLERANCE + _RELATIVE_ROW_TOLERANCE * size):
                 return point
         raise InfeasibleError(_NO_POINT)
 

@@ -26,9 +26,9 @@ class Lp(Protocol):
     """One program, to be minimised again and again."""
 
     work: float
-    """All that its solves have taken so far."""
+    """The work of all its solves so far, in the units of `work_limits`."""
     noise: float
-    """A flow below this is none."""
+    """A flow below this counts as zero."""
 
     def set_cost(self, cost: LinearExpression) -> None: ...
     def set_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None: ...

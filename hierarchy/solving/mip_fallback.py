@@ -1,4 +1,4 @@
-"""The searches that HiGHS does: of the whole program, and of its pooled form."""
+"""The searches that HiGHS's MIP solver does: of the whole program, and of its aggregate."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -15,8 +15,9 @@ from hierarchy.solving.program import LinearExpression, Program
 from hierarchy.solving.work_limits import FULL
 
 _ROOT_WORK_PER_SQUARED_COLUMN = 40
+"""A rough estimate of the work of HiGHS's root node, which grows with the square of the width."""
 _WORTH_AGGREGATING = 0.5
-"""The pooled program must have at most this share of the columns."""
+"""An aggregate with more than this share of the columns is hardly easier to search than the whole."""
 
 
 def is_affordable(program: Program, work: float) -> bool:
@@ -25,13 +26,16 @@ def is_affordable(program: Program, work: float) -> bool:
 
 
 def mip_fallback(search: Search, root: Solution) -> None:
-    """Exclusions get a binary if breaking them may pay, or once a solution does, so the result stays exact."""
+    """Have HiGHS close the gap that the short search has left.
+
+    A complementarity pair gets a binary if a violation may pay or has occurred, so the result stays exact.
+    """
     program = search.program
     enforced = search.violations(root.x) | program.complementarity.violation_pays
     settings: dict[str, Any] = {}
     while not (search.is_done or search.is_spent):
         try:
-            found = _searched(
+            found = _solve_mip(
                 search, program, search.cost, enforced, root, search.incumbent, search.work_left, **settings
             )
         except InfeasibleError:
@@ -40,11 +44,11 @@ def mip_fallback(search: Search, root: Solution) -> None:
             return
         x = found.x[: program.width]
         search.bound = max(search.bound, found.bound)
-        broken = search.violations(x) & ~enforced
+        violated = search.violations(x) & ~enforced
         deadline, search.deadline = search.deadline, np.inf
-        search.fix_and_resolve(x, enforced | broken)
+        search.fix_and_resolve(x, enforced | violated)
         search.deadline = deadline
-        if not broken.any() and search.incumbent_value > search.cost(x) + ABSOLUTE_GAP:
+        if not violated.any() and search.incumbent_value > search.cost(x) + ABSOLUTE_GAP:
             # It gained by power that leaks through a nearly whole binary.
             if not (settings or found.cut_short or search.is_done):
                 settings = LEAK_PROOF
@@ -53,13 +57,13 @@ def mip_fallback(search: Search, root: Solution) -> None:
                 search.offer(x)
         if found.cut_short and not search.is_done and search.work_left > 0:
             raise OutOfTimeError
-        if not broken.any():
+        if not violated.any():
             return
-        enforced |= broken
+        enforced |= violated
 
 
 def steer_by_aggregate(search: Search, root: Solution, row_prices: np.ndarray) -> None:
-    """Choose the direction of each contested bus on the pooled program, whose bound is also a true one.
+    """Choose each bus's direction where arbitrage pays, on the aggregate, whose bound holds for the whole too.
 
     Whether a bus imports or exports is one choice for all its members, and hardly depends on how they differ.
     """
@@ -74,27 +78,25 @@ def steer_by_aggregate(search: Search, root: Solution, row_prices: np.ndarray) -
     aggregation = Aggregation.of(program.matrix, search.cost, graded(program, row_prices, is_own), labels)
     aggregated, kept = aggregation.with_complementarity(program)
     violation_pays = aggregated.complementarity.violation_pays
-    if (
-        aggregated.width > _WORTH_AGGREGATING * program.width
-        or not violation_pays.any()
-        or not is_affordable(aggregated, search.work_left)
-    ):
+    if aggregated.width > _WORTH_AGGREGATING * program.width:
+        return
+    if not (violation_pays.any() and is_affordable(aggregated, search.work_left)):
         return
     start = None if search.incumbent is None else np.bincount(aggregation.of_column, search.incumbent)
+    most_work = min(search.work_left / 2, FULL.usual)
     with suppress(InfeasibleError):
-        found = _searched(
-            search, aggregated, aggregation.cost, violation_pays, root, start, min(search.work_left / 2, FULL.usual)
-        )
+        found = _solve_mip(search, aggregated, aggregation.cost, violation_pays, root, start, most_work)
         search.bound = max(search.bound, found.bound)
         first_runs, chosen = np.zeros((2, len(kept)), dtype=bool)
-        first_runs[kept], chosen[kept] = aggregated.complementarity.first_runs(found.x), violation_pays
+        first_runs[kept] = aggregated.complementarity.first_runs(found.x)
+        chosen[kept] = violation_pays
         upper = program.upper.copy()
         upper[complementarity.closed_columns(first_runs, chosen)] = 0
         x = search.relax(program.lower, upper).x
         search.fix_and_resolve(x, upper=upper, in_time_order=True)
 
 
-def _searched(
+def _solve_mip(
     search: Search,
     program: Program,
     cost: LinearExpression,

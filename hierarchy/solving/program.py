@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 _WIDENING = 30.0
+"""The factor by which artificial bounds grow. A larger one needs fewer solves, but leaves looser big-Ms."""
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,14 @@ class LinearExpression:
         # Not `@`: BLAS would wake its own threads for every long vector.
         return float(np.einsum("i,i", self.coefficients, x)) + self.constant
 
+    def select(self, columns: np.ndarray) -> "LinearExpression":
+        """The expression in the columns that a mask keeps."""
+        return LinearExpression(self.coefficients[columns], self.constant)
+
+    def with_columns(self, count: int) -> "LinearExpression":
+        """The same expression, for a program with more columns."""
+        return LinearExpression(np.append(self.coefficients, np.zeros(count)), self.constant)
+
     def __mul__(self, factor: float) -> "LinearExpression":
         return LinearExpression(factor * self.coefficients, factor * self.constant)
 
@@ -116,7 +125,7 @@ class ComplementarityPairs:
     limits: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     steps: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=int))
     violation_pays: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=bool))
-    """Whether breaking each may pay."""
+    """Whether the relaxation may gain by a violation: by simultaneous charging and discharging, or by arbitrage."""
 
     @property
     def sides(self) -> tuple[Sparse, Sparse]:
@@ -136,7 +145,7 @@ class ComplementarityPairs:
         return self.first @ x > self.second @ x
 
     def closed_columns(self, first_runs: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-        """The columns that must be zero if the pairs that a mask picks run these ways."""
+        """The columns that must be zero if the pairs that a mask picks take these directions."""
         sides = ((self.first, pairs & ~first_runs), (self.second, pairs & first_runs))
         return np.concatenate([side.column[loses[side.row]] for side, loses in sides])
 
@@ -153,15 +162,25 @@ class ComplementarityPairs:
 
 @dataclass(frozen=True)
 class ArtificialBounds:
-    """Bounds that may be too narrow. By column: the size that it may really reach, or 0; and whose it is."""
+    """Bounds that were set narrower than the case implies, and are widened if they hold the optimum back."""
 
     ceilings: np.ndarray
+    """The size that each column may really reach, or 0 if its bound is not artificial."""
     owners: np.ndarray
+    """The name of the part that each column belongs to."""
+
+    def select(self, columns: np.ndarray) -> Self:
+        """Those of the columns that a mask keeps."""
+        return type(self)(self.ceilings[columns], self.owners[columns])
+
+    def with_columns(self, count: int) -> Self:
+        """With more columns, whose bounds are not artificial."""
+        return type(self)(np.append(self.ceilings, np.zeros(count)), np.append(self.owners, [""] * count))
 
 
 @dataclass(frozen=True)
 class Program:
-    """row_lower ≤ matrix · x ≤ row_upper and lower ≤ x ≤ upper, with named linear forms to optimise."""
+    """row_lower ≤ matrix · x ≤ row_upper and lower ≤ x ≤ upper, with named linear expressions to optimise."""
 
     matrix: Sparse
     row_lower: np.ndarray
@@ -187,13 +206,9 @@ class Program:
             self.lower[columns],
             self.upper[columns],
             self.integer[columns],
-            {
-                name: LinearExpression(expression.coefficients[columns], expression.constant)
-                for name, expression in self.expressions.items()
-            },
+            {name: expression.select(columns) for name, expression in self.expressions.items()},
             self.complementarity.select(columns),
-            self.artificial_bounds
-            and ArtificialBounds(self.artificial_bounds.ceilings[columns], self.artificial_bounds.owners[columns]),
+            self.artificial_bounds and self.artificial_bounds.select(columns),
         )
 
     def with_rows(self, rows: Sparse, lower: np.ndarray | float, upper: np.ndarray | float) -> Self:
@@ -206,41 +221,34 @@ class Program:
         )
 
     def with_columns(self, count: int, upper: float = 1.0, integer: bool = False) -> Self:
-        """The program with more columns that start at zero and appear in no row or form."""
+        """The program with more columns that start at zero and appear in no row or expression."""
         zeros = np.zeros(count)
         return replace(
             self,
             lower=np.append(self.lower, zeros),
             upper=np.append(self.upper, zeros + upper),
-            artificial_bounds=self.artificial_bounds
-            and ArtificialBounds(
-                np.append(self.artificial_bounds.ceilings, zeros),
-                np.append(self.artificial_bounds.owners, [""] * count),
-            ),
+            artificial_bounds=self.artificial_bounds and self.artificial_bounds.with_columns(count),
             integer=np.append(self.integer, np.full(count, integer)),
-            expressions={
-                name: LinearExpression(np.append(f.coefficients, zeros), f.constant)
-                for name, f in self.expressions.items()
-            },
+            expressions={name: expression.with_columns(count) for name, expression in self.expressions.items()},
         )
 
     def is_artificial(self) -> np.ndarray:
         """A mask of the columns whose bounds may be widened."""
-        return (self.upper > 0) & (self.upper < (self.artificial_bounds.ceilings if self.artificial_bounds else 0))
+        ceilings = self.artificial_bounds.ceilings if self.artificial_bounds else 0
+        return (self.upper > 0) & (self.upper < ceilings)
 
     def widened(self) -> Self:
-        """The program with all its trial bounds further out."""
+        """The program with all its artificial bounds further out."""
         if self.artificial_bounds is None:
             return self
-        upper = np.where(
-            self.is_artificial(), np.minimum(_WIDENING * self.upper, self.artificial_bounds.ceilings), self.upper
-        )
-        return replace(
-            self, lower=np.where(self.is_artificial() & (self.lower < 0), -upper, self.lower), upper=upper
-        )
+        is_artificial = self.is_artificial()
+        wider = np.minimum(_WIDENING * self.upper, self.artificial_bounds.ceilings)
+        upper = np.where(is_artificial, wider, self.upper)
+        lower = np.where(is_artificial & (self.lower < 0), -upper, self.lower)
+        return replace(self, lower=lower, upper=upper)
 
     def enforcing(self, pairs: np.ndarray) -> Self:
-        """The program with a binary for each exclusion that a mask picks: 1 lets the first side run."""
+        """The program with a binary for each complementarity pair that a mask picks: 1 lets the first side run."""
         count, everything = int(pairs.sum()), np.ones(self.width, dtype=bool)
         first, second = (side.select(pairs, everything) for side in self.complementarity.sides)
         first_limit = np.minimum(self.complementarity.limits[pairs, 0], first @ self.upper)
@@ -253,6 +261,5 @@ class Program:
             (count + second.row, second.column, second.value),
             (count + each, self.width + each, second_limit),
         )
-        return self.with_columns(count, integer=True).with_rows(
-            rows, -np.inf, np.append(np.zeros(count), second_limit)
-        )
+        row_upper = np.append(np.zeros(count), second_limit)
+        return self.with_columns(count, integer=True).with_rows(rows, -np.inf, row_upper)

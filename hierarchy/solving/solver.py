@@ -18,14 +18,24 @@ from hierarchy.solving.program import ArtificialBounds, LinearExpression, Progra
 from hierarchy.solving.work_limits import FULL, WorkLimit
 
 _MANY_FRACTIONAL = 40
+"""With more fractional columns than this, a dive finds an incumbent sooner than branching does."""
 _MOST_SOLVES = 150
-_SOME_PRICE = 1e-6
-_LARGE_COLUMNS = 120_000
-_LARGE_FOR_FEW_SOLVES = 25_000
-_MORE_ROOTS_WHEN_FAR = 4
-_WIDEST_ARTIFICIAL_BOUND = 1e7
-_NEAR_ITS_BOUND, _NOISE = 0.99, 1e-9
 _MOST_SOLVES_TIMES_COLUMNS = 1_000_000
+"""These two cap the short branch and bound. More solves spare some MIP fallbacks, and delay all others."""
+_SOME_PRICE = 1e-6
+"""A smaller dual price is rounding."""
+_LARGE_COLUMNS = 120_000
+"""Above this width, the interior point method beats even a warm simplex method."""
+_LARGE_FOR_FEW_SOLVES = 25_000
+"""The same, where warm starts are worth little."""
+_MORE_ROOTS_WHEN_FAR = 4
+"""A second attempt gets this many times the first one's `WorkLimit.roots`."""
+_WIDEST_ARTIFICIAL_BOUND = 1e7
+"""In kW. An optimum that presses against a wider bound is taken to be unbounded."""
+_NEAR_ITS_BOUND = 0.99
+"""A column above this share of its artificial bound may be held back by it."""
+_NOISE = 1e-9
+"""The relative rounding of an objective's value."""
 
 
 def gap_of(solution: Solution, cost: LinearExpression) -> float:
@@ -37,7 +47,7 @@ def gap_of(solution: Solution, cost: LinearExpression) -> float:
 
 
 class Solver:
-    """Keeps the LP relaxation warm, and searches for whole solutions only as far as it must."""
+    """Keeps the LP relaxation warm, and searches for integer solutions only as far as it must."""
 
     def __init__(
         self,
@@ -69,9 +79,8 @@ class Solver:
 
     def set_rows(self, lower: np.ndarray, upper: np.ndarray) -> None:
         """Give every row new bounds."""
-        changed = np.flatnonzero((lower != self.program.row_lower) | (upper != self.program.row_upper)).astype(
-            np.int32
-        )
+        is_changed = (lower != self.program.row_lower) | (upper != self.program.row_upper)
+        changed = np.flatnonzero(is_changed).astype(np.int32)
         self.lp.set_rows(changed, lower[changed], upper[changed])
         self.program = replace(self.program, row_lower=lower, row_upper=upper)
 
@@ -81,7 +90,7 @@ class Solver:
         self.program = self.program.with_rows(rows, lower, upper)
 
     def limit(self, name: str, lower: float = -np.inf, upper: float = np.inf) -> None:
-        """Hold a form between two values in later solves. With neither, free it again."""
+        """Hold an expression between two values in later solves. With neither, free it again."""
         expression = self.program.expressions[name]
         if name not in self._limit_rows:
             self._limit_rows[name] = self.program.matrix.height
@@ -92,25 +101,25 @@ class Solver:
         self.set_rows(row_lower, row_upper)
 
     def is_binding(self, name: str) -> bool:
-        """Whether the last optimum is proven to get worse if this form gets any better than its limit."""
+        """Whether the last optimum is proven to get worse if this expression gets any better than its limit."""
         return self._prices is not None and abs(self._prices[self._limit_rows[name]]) > _SOME_PRICE
 
     def relax(self, cost: LinearExpression) -> Solution:
-        """Minimise with no regard for integers or exclusions."""
+        """Minimise with no regard for integers or complementarity."""
         return self._root(self._search(cost, None))
 
     def polish(self, cost: LinearExpression, start: np.ndarray) -> np.ndarray:
-        """The best point that has the same integers as `start`; in haste, also the same contested ways."""
+        """The best point that has the same integers as `start`.
+
+        Under a work limit with a dive fraction, the pairs whose violation pays also keep their directions.
+        """
         search = self._search(cost, start)
+        complementarity, kept_pairs = self.program.complementarity, None
+        if self.work_limit.dive_fraction:
+            kept_pairs = complementarity.violation_pays & complementarity.running(start)
         try:
             search.work_left = self._usual_work()
-            complementarity = self.program.complementarity
-            search.fix_and_resolve(
-                start,
-                complementarity.violation_pays & complementarity.running(start)
-                if self.work_limit.dive_fraction
-                else None,
-            )
+            search.fix_and_resolve(start, kept_pairs)
         except SolverError:
             pass
         finally:
@@ -127,11 +136,12 @@ class Solver:
         return self.minimise(cost).x if search.incumbent is None else search.incumbent
 
     def sketch(self, cost: LinearExpression) -> np.ndarray:
-        """A good point from the short search alone, which has a fixed effort and proves nothing."""
+        """A good point from the short search alone, which has a work limit and proves nothing."""
         search = self._search(cost, None)
         search.work_left = self._usual_work()
         try:
-            search.dive((root := self._root(search)).x)
+            root = self._root(search)
+            search.dive(root.x)
             search.branch(root, self._most_solves // 5)
         finally:
             search.restore()
@@ -148,14 +158,12 @@ class Solver:
     def _widening(
         self, cost: LinearExpression, start: np.ndarray | None, artificial_bounds: ArtificialBounds
     ) -> Solution:
-        """Widen the trial bounds for as long as they leave no solution, or hold the optimum back."""
+        """Widen the artificial bounds for as long as they leave no solution, or hold the optimum back."""
         incumbent, narrow = None, self.program
         while True:
             is_artificial = self.program.is_artificial()
-            is_widest = (
-                self.program.upper[is_artificial].max(initial=0) > _WIDEST_ARTIFICIAL_BOUND
-                or not is_artificial.any()
-            )
+            widest_bound = self.program.upper[is_artificial].max(initial=0)
+            is_widest = widest_bound > _WIDEST_ARTIFICIAL_BOUND or not is_artificial.any()
             try:
                 found = self._minimise(cost, incumbent.x if incumbent else start, -np.inf)
             except InfeasibleError:
@@ -164,8 +172,9 @@ class Solver:
             else:
                 if incumbent and found.value >= incumbent.bound - ABSOLUTE_GAP - _NOISE * abs(found.value):
                     self.set_columns(narrow.lower, narrow.upper)
-                    return incumbent  # It lay at a bound by a tie.
-                if not (reached := is_artificial & (np.abs(found.x) > _NEAR_ITS_BOUND * self.program.upper)).any():
+                    return incumbent  # Wider bounds gained nothing, so it lay at a bound only by a tie.
+                reached = is_artificial & (np.abs(found.x) > _NEAR_ITS_BOUND * self.program.upper)
+                if not reached.any():
                     return found
                 if is_widest:
                     raise _without_limit(artificial_bounds.owners[reached])
@@ -192,9 +201,8 @@ class Solver:
             used = cost.coefficients != 0
             corner = np.where(cost.coefficients > 0, self.program.lower, self.program.upper)
             search.bound = cost(np.where(used, corner, 0))
-        return Solution(
-            search.incumbent, search.incumbent_value, min(search.bound, search.incumbent_value), cut_short
-        )
+        bound = min(search.bound, search.incumbent_value)
+        return Solution(search.incumbent, search.incumbent_value, bound, cut_short)
 
     def _search(self, cost: LinearExpression, start: np.ndarray | None) -> Search:
         self.lp.set_cost(cost)
@@ -207,11 +215,9 @@ class Solver:
     def _usual_work(self) -> float:
         if not self.options.is_bounded:
             return np.inf
-        return (
-            self.work_limit.violation_pays
-            if self.program.complementarity.violation_pays.any()
-            else self.work_limit.usual
-        )
+        if self.program.complementarity.violation_pays.any():
+            return self.work_limit.violation_pays
+        return self.work_limit.usual
 
     def _close_gap(self, search: Search) -> None:
         start, before = search.incumbent, self.lp.work
@@ -232,14 +238,14 @@ class Solver:
             self._search_from(root, row_prices, search)
 
     def _search_from(self, root: Solution, row_prices: np.ndarray, search: Search) -> None:
-        """Find a good solution by diving, and then close the gap by the cheapest search that can."""
+        """Find an incumbent by diving, and then close the gap by the cheapest search that can."""
         fractional = len(search.fractional(root.x))
-        if not search.is_done and (fractional > _MANY_FRACTIONAL or (fractional and isinstance(self.lp, Interior))):
+        is_worth_diving = fractional > _MANY_FRACTIONAL or (fractional and isinstance(self.lp, Interior))
+        if not search.is_done and is_worth_diving:
             search.dive(root.x)
-        is_tangled = (
-            not fractional and (search.violations(root.x) & self.program.complementarity.violation_pays).any()
-        )
-        if not search.is_done and is_tangled:
+        violation_pays = self.program.complementarity.violation_pays
+        gains_by_violations_alone = not fractional and (search.violations(root.x) & violation_pays).any()
+        if not search.is_done and gains_by_violations_alone:
             if not self.work_limit.dive_fraction:
                 steer_by_aggregate(search, root, row_prices)
             if not (search.is_done or search.is_spent):
@@ -254,7 +260,7 @@ class Solver:
         mip_fallback(search, root)
 
     def _can_fall_back_on_mip(self, search: Search) -> bool:
-        """HiGHS's root node is slow on contested and on very large programs, and must then fit into the effort."""
+        """HiGHS's root node must fit the work limit where it is slow: on huge programs, and if violations pay."""
         is_hard = isinstance(self.lp, Interior) or self.program.complementarity.violation_pays.any()
         return is_affordable(self.program, search.work_left) if is_hard else search.work_left > 0
 

@@ -73,9 +73,8 @@ def _attempt(model: OwnModel, lean: Lean, relaxed: Collection[str]) -> Attempt:
     units = scaled(model.program, lean)
     expressions = dict(units.program.expressions)
     for name, expression in units.program.expressions.items():
-        if name not in relaxed and abs(expression.constant) > _SWAMPING * LinearExpression(
-            np.abs(expression.coefficients)
-        )(units.sizes):
+        size_of_terms = LinearExpression(np.abs(expression.coefficients))(units.sizes)
+        if name not in relaxed and abs(expression.constant) > _SWAMPING * size_of_terms:
             expressions[name] = LinearExpression(expression.coefficients)
     return Attempt(model, units, replace(units.program, expressions=expressions))
 

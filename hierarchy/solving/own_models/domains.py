@@ -74,7 +74,7 @@ class Domains:
 def with_domains(program: Program, domains: list[Domain]) -> tuple[Program, list[int]]:
     """The program with integers that keep each column in its domain, and the column that each new row is for.
 
-    The forms are written in those integers, so that a front can tell that they move in steps.
+    The expressions are written in those integers, so that a front can tell that they move in steps.
     """
     tied = [
         column for column, domain in enumerate(domains) if domain.choices or (domain.step and not domain.is_whole)
@@ -100,14 +100,14 @@ def with_domains(program: Program, domains: list[Domain]) -> tuple[Program, list
             for bounds in (program.lower, program.upper):
                 bounds[start] = np.round((bounds[column] - domain.origin) / domain.step)
         owners += [column] * (len(sides) - len(owners))
-        for name, expression in coefficients.items():
-            constants[name] += expression[column] * domain.origin
-            expression[integers], expression[column] = expression[column] * weights, 0
+        for name, terms in coefficients.items():
+            constants[name] += terms[column] * domain.origin
+            terms[integers] = terms[column] * weights
+            terms[column] = 0
     if entries:
         program = program.with_rows(Sparse.of_triplets(len(sides), *entries), np.array(sides), np.array(sides))
-    return replace(
-        program, expressions={name: LinearExpression(coefficients[name], constants[name]) for name in constants}
-    ), owners
+    expressions = {name: LinearExpression(coefficients[name], constants[name]) for name in constants}
+    return replace(program, expressions=expressions), owners
 
 
 def _read(domain: Any) -> Domain | None:

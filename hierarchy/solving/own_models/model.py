@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 import pyomo.core as pyo
 
-from hierarchy.solving.compiler import Compiler, modelling
+from hierarchy.solving.compiler import Compiler, modelling, named_expressions
 from hierarchy.solving.own_models.check import bounds_of, check_settled, check_variable, sides_of
 from hierarchy.solving.own_models.components import variables_in, vet_model
 from hierarchy.solving.own_models.domains import Domain, Domains, with_domains
-from hierarchy.solving.program import LinearExpression, Program
+from hierarchy.solving.program import Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class OwnModel:
 
     @classmethod
     def of(cls, model: Any, goals: Mapping[str, Any]) -> Self:
-        """Vet and compile a model with a form per goal. The model is not changed."""
+        """Vet and compile a model with a linear expression per goal. The model is not changed."""
         with modelling():
             vet_model(model)
             constraints = list(model.component_data_objects(pyo.Constraint, active=True))
@@ -39,9 +39,9 @@ class OwnModel:
             bodies = [(constraint, side[1]) for constraint, side in zip(constraints, sides, strict=True)]
             used = variables_in(model, bodies, "constraint") + variables_in(model, goals.items(), "goal")
             known, compiler = Domains(), Compiler()
-            for variable in {
-                id(v): v for v in (*used, *model.component_data_objects(pyo.Var, active=True))
-            }.values():
+            declared = model.component_data_objects(pyo.Var, active=True)
+            distinct = {id(variable): variable for variable in (*used, *declared)}
+            for variable in distinct.values():
                 check_variable(variable, known.find(variable))
             matrix, constants = compiler.rows(bodies, "constraint")
             expressions, offsets = compiler.rows(goals.items(), "goal")
@@ -56,8 +56,6 @@ class OwnModel:
         lower, upper = np.array(bounds, dtype=float).reshape(-1, 2).T
         row_lower, row_upper = np.array([(side[0], side[2]) for side in sides], dtype=float).reshape(-1, 2).T
         settled = np.bincount(matrix.row, matrix.value != 0, matrix.height) == 0
-        dense = np.zeros((expressions.height, len(variables)))
-        dense[expressions.row, expressions.column] = expressions.value
         program = Program(
             matrix,
             np.where(settled, -np.inf, row_lower - constants),
@@ -65,10 +63,7 @@ class OwnModel:
             np.minimum(lower, upper),
             upper,
             np.zeros(len(variables), dtype=bool),
-            {
-                name: LinearExpression(row, float(offset))
-                for name, row, offset in zip(goals, dense, offsets, strict=True)
-            },
+            named_expressions(goals, expressions, offsets, len(variables)),
         )
         program, tied = with_domains(program, domains)
         own = cls(program, dict(goals), constraints, variables, domains, tied, _booleans_of(model, variables))

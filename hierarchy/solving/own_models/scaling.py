@@ -34,12 +34,12 @@ class Lean(Enum):
 
 @dataclass(frozen=True)
 class Scaled:
-    """A program in new units. A column, row or form of the original is its unit times that of this one."""
+    """A program in new units. A column, row or expression of the original is its unit times this one's."""
 
     program: Program
     column_units: np.ndarray
     row_units: np.ndarray
-    form_units: dict[str, float]
+    expression_units: dict[str, float]
     sizes: np.ndarray
     """About how large each column is, in its new unit."""
     extents: np.ndarray
@@ -108,15 +108,16 @@ def _without_fixed(program: Program) -> Program:
     moved = matrix @ values
     rounding = 1e-14 * (replace(matrix, value=np.abs(matrix.value)) @ np.abs(values))
     lower, upper = (side - moved for side in (program.row_lower, program.row_upper))
+    expressions = {
+        name: LinearExpression(np.where(fixed, 0, expression.coefficients), expression(values))
+        for name, expression in program.expressions.items()
+    }
     return replace(
         program,
         matrix=Sparse(matrix.row[kept], matrix.column[kept], matrix.value[kept], matrix.height),
         row_lower=np.where(np.abs(lower) <= rounding, 0, lower),
         row_upper=np.where(np.abs(upper) <= rounding, 0, upper),
-        expressions={
-            name: LinearExpression(np.where(fixed, 0, f.coefficients), f(values))
-            for name, f in program.expressions.items()
-        },
+        expressions=expressions,
     )
 
 
@@ -148,8 +149,8 @@ def _row_units(matrix: Sparse, sides: np.ndarray, extents: np.ndarray) -> np.nda
     largest, smallest = np.full(height, -np.inf), np.full(height, np.inf)
     np.fmax.at(largest, matrix.row, weights)
     # What is lost in the rounding of the largest term has no say.
-    reach = weights + np.log2(np.maximum(1, extents[matrix.column]))
-    weights = np.where(reach > largest[matrix.row] - _WIDEST, weights, np.nan)
+    largest_terms = weights + np.log2(np.maximum(1, extents[matrix.column]))
+    weights = np.where(largest_terms > largest[matrix.row] - _WIDEST, weights, np.nan)
     np.fmin.at(smallest, matrix.row, weights)
     sides = _log(sides)
     smallest = np.fmin(smallest, np.where(sides > largest - _WIDEST, sides, np.nan))

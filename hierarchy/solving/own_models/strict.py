@@ -61,7 +61,7 @@ class StrictSolver(Solver):
         return _LeakSearch(program, cost, self.options, start, deadline).run()
 
     def limit(self, name: str, lower: float = -np.inf, upper: float = np.inf) -> None:
-        """Hold a form between two values, with room for what its constant has rounded away."""
+        """Hold an expression between two values, with room for what its constant has rounded away."""
         room = 2 * np.spacing(abs(self.program.expressions[name].constant))
         super().limit(name, lower - room, upper + room)
 
@@ -143,15 +143,15 @@ class _LeakSearch:
         # Enlarged, so that the prices of wide rows stay above the solver's tolerance.
         factor = max(1.0, _LARGE_COST / (np.abs(cost.coefficients).max() or 1.0)) if _is_wide(program) else 1.0
         seconds = None if self.options.time_limit is None else max(0.0, self.deadline - time.monotonic())
-        found = Solver(program, replace(self.options, time_limit=seconds), interior_above=np.inf).minimise(
-            cost * factor
-        )
+        solver = Solver(program, replace(self.options, time_limit=seconds), interior_above=np.inf)
+        found = solver.minimise(cost * factor)
         self.cut_short |= found.cut_short
-        x, unit = found.x * units.column_units, units.form_units["cost"] / factor
-        if self._is_sound(whole := _cleaned(self.program, x)) and (
-            self.incumbent is None or self.cost(whole) < self.cost(self.incumbent)
-        ):
+        x = found.x * units.column_units
+        whole = _cleaned(self.program, x)
+        is_better = self.incumbent is None or self.cost(whole) < self.cost(self.incumbent)
+        if self._is_sound(whole) and is_better:
             self.incumbent = whole
+        unit = units.expression_units["cost"] / factor
         return Solution(x, found.value * unit, found.bound * unit)
 
     def _is_sound(self, x: np.ndarray) -> bool:

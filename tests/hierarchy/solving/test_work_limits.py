@@ -1,4 +1,4 @@
-"""By default a search ends after a fixed effort, with a gap that is true. Asking for a gap or a time lifts that."""
+"""By default a search ends at a work limit, with a gap that is true. Asking for a gap or a time lifts that."""
 
 import re
 

@@ -25,17 +25,16 @@ class PairDesign:
         self._drawn: list[dict[int, None]] = [{} for _ in self.sizes]
 
     def draw(self, pairs: int) -> tuple[list[int], np.ndarray]:
-        """This many pairs, with the chance that each had of being drawn. Every single player is among them."""
+        """This many pairs, with each one's probability of being drawn. Every single player is among them."""
         expected = self._expected_counts(pairs)
         counts = np.diff(np.floor(np.cumsum(expected).round(9) + self._offset), prepend=0).astype(int)
         coalitions = [mask for stratum, count in enumerate(counts.tolist()) for mask in self._first(stratum, count)]
         return coalitions, np.repeat(np.minimum(1, expected / self.population), counts)
 
     def weights(self, sizes: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
-        """The Shapley kernel of each drawn pair, divided by its chance."""
-        return (
-            self.halved[sizes - 1] / (sizes * (self.players - sizes)) / (probabilities * self.population[sizes - 1])
-        )
+        """The Shapley kernel of each drawn pair, divided by its probability."""
+        kernel = self.halved[sizes - 1] / (sizes * (self.players - sizes))
+        return kernel / (probabilities * self.population[sizes - 1])
 
     def _expected_counts(self, pairs: int) -> np.ndarray:
         expected = self.population.copy()

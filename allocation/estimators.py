@@ -44,9 +44,9 @@ class Estimate:
         return Estimate(self.shares + other.shares, np.hstack([self.effects, other.effects]))
 
     def compressed(self, columns: int = 100) -> "Estimate":
-        """The same shares and variances, with the effects pooled into a few columns."""
-        pools = np.array_split(self.effects, columns, axis=1)
-        return Estimate(self.shares, np.column_stack([np.linalg.norm(pool, axis=1) for pool in pools]))
+        """The same shares and variances, with the effects merged into a few columns."""
+        groups = np.array_split(self.effects, columns, axis=1)
+        return Estimate(self.shares, np.column_stack([np.linalg.norm(group, axis=1) for group in groups]))
 
     def errors(self) -> np.ndarray:
         """Half-widths of 95% intervals, by Student's t with Satterthwaite's degrees of freedom."""

@@ -36,7 +36,7 @@ def sampled_shapley(
     """Estimate the Shapley value from at most `budget` oracle calls, or until every interval is within `precision`.
 
     `precision` is a half-width in the game's units, or text such as "5%" for a share of the mean saving.
-    With a cheap `surrogate` of the oracle, only the difference between the two is paid for in oracle calls.
+    A cheap `surrogate` of the oracle is a control variate: oracle calls only sample the difference between the two.
     An oracle with `prefixes` is asked for whole orders instead, each of which counts as a call per player.
     """
     game = Game(players, cost, profit)
@@ -63,11 +63,15 @@ def sampled_shapley(
 
 
 def _by_orders(game: Game, budget: int | None, precision: float | str | None, seed: int) -> Allocation:
-    least, usual = FEWEST_PASSES * game.size, getattr(game.oracle, "budget", _USUAL_ORDERS * game.size)
-    most = budget if budget is not None else usual if precision is None else _MORE_FOR_PRECISION * usual
+    least = FEWEST_PASSES * game.size
+    usual = getattr(game.oracle, "budget", _USUAL_ORDERS * game.size)
+    if precision is not None:
+        usual = _MORE_FOR_PRECISION * usual
+    most = usual if budget is None else budget
     _check_budget(most, least, game)
     target = None if precision is None else _half_width(precision, game)
-    sampler, calls = OrderSampler(game, seed), int(most if target is None else least)
+    sampler = OrderSampler(game, seed)
+    calls = int(most if target is None else least)
     while True:
         shares, errors = sampler.shares(calls)
         if target is None or errors.max() <= target or calls >= most:
@@ -110,30 +114,34 @@ def _half_width(precision: float | str, game: Game) -> float:
 
 
 class _Sampler:
-    """Estimates from a growing sample. The game remembers its values, so no coalition is paid for twice."""
+    """Estimates from a growing sample. The game remembers its values, so no coalition is paid for twice.
+
+    A surrogate is a control variate. The Shapley value is linear, so it is that of the game less the surrogate,
+    which varies little, plus that of the surrogate, which is cheap to sample.
+    """
 
     def __init__(self, game: Game, surrogate: Oracle | None, seed: int, depth: int = 0) -> None:
         self.game, self.surrogate, self.seed = game, surrogate, seed
         self.design = PairDesign(game.size, np.random.SeedSequence([seed, 0, depth] if depth else seed))
-        self.cheap = None if surrogate is None else Game(game.players, surrogate, game.sign < 0)
+        self.control = None if surrogate is None else Game(game.players, surrogate, game.sign < 0)
         self.rounds: list[Estimate] = []
         cheaper = getattr(surrogate, "surrogate", None) if depth < _MOST_DEPTH else None
-        self.inner = (
-            None if self.cheap is None or cheaper is None else _Sampler(self.cheap, cheaper, seed, depth + 1)
-        )
+        self.inner: _Sampler | None = None
+        if self.control is not None and cheaper is not None:
+            self.inner = _Sampler(self.control, cheaper, seed, depth + 1)
 
     def shares(self, calls: int) -> Estimate:
-        if self.cheap is None or calls >= self.game.grand_coalition:
+        if self.control is None or calls >= self.game.grand_coalition:
             return _estimate({self.game: 1}, self.design, calls)
-        difference = _estimate({self.game: 1, self.cheap: -1}, self.design, calls)
+        difference = _estimate({self.game: 1, self.control: -1}, self.design, calls)
         cheap_calls = calls * getattr(self.surrogate, "calls_per_true_call", SURROGATE_CALLS_PER_CALL)
         if self.inner:
             return difference + self.inner.shares(cheap_calls)
         if min(cheap_calls, self.game.grand_coalition) <= _ROUND_CALLS:
-            return difference + _estimate({self.cheap: 1}, self._design(0), cheap_calls)
+            return difference + _estimate({self.control: 1}, self._design(0), cheap_calls)
         # Independent rounds, each forgotten once it is summed up, keep memory flat.
         while len(self.rounds) < round(cheap_calls / _ROUND_CALLS):
-            fresh = Game(self.game.players, self.cheap.oracle, self.game.sign < 0)
+            fresh = Game(self.game.players, self.control.oracle, self.game.sign < 0)
             self.rounds.append(_estimate({fresh: 1}, self._design(len(self.rounds)), _ROUND_CALLS).compressed())
         mean = reduce(add, self.rounds)
         return difference + Estimate(mean.shares / len(self.rounds), mean.effects / len(self.rounds))

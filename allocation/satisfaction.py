@@ -28,11 +28,12 @@ def equal_satisfaction(players: Iterable[Hashable], cost: Oracle, *, profit: boo
     alone, total = game.alone(), game.total()
     best = total - game.costs([game.grand_coalition ^ (1 << index) for index in range(game.size)])
     noise = max(_NOISE, getattr(game.oracle, "tolerance", 0.0)) * (abs(total) + np.abs(alone).max())
-    best_gains, saving = np.where(alone - best > noise, alone - best, 0.0), alone.sum() - total
+    best_gains = np.where(alone - best > noise, alone - best, 0.0)
+    saving = alone.sum() - total
     if not best_gains.any():
-        notes = ["Nobody can gain, so the difference from running alone is split equally."] * bool(
-            abs(saving) > noise
-        )
+        notes = []
+        if abs(saving) > noise:
+            notes.append("Nobody can gain, so the difference from running alone is split equally.")
         return conclude(game, "equal-satisfaction", alone - saving / game.size, notes=notes)
     ratio = saving / best_gains.sum()
     note = f"Equal satisfaction gives each member {ratio:z.1%} of the best gain open to it."

@@ -27,7 +27,7 @@ _PROBES = 40_000
 
 @dataclass(frozen=True)
 class Goals:
-    """A program whose named forms are all to be minimised, and the best and worst of each in the payoff table."""
+    """A program whose expressions are all to be minimised, and the best and worst of each in the payoff table."""
 
     program: Program
     names: list[str]
@@ -38,13 +38,12 @@ class Goals:
     def of(
         cls, program: Program, senses: Mapping[str, Sense], options: Options, solver: type[Solver] = Solver
     ) -> Self:
-        """Turn maximised forms round, and optimise each goal first, with the others after it in order."""
+        """Negate the maximised goals, and optimise each goal first, with the others after it in order."""
         if len(senses) < 2:
             raise ModelError("A front needs at least two different objectives.")
         names = list(senses)
-        program = replace(
-            program, expressions={name: program.expressions[name] * SIGN[senses[name]] for name in names}
-        )
+        minimised = {name: program.expressions[name] * SIGN[senses[name]] for name in names}
+        program = replace(program, expressions=minimised)
         rows = {}
         for name, point in run_tasks(_payoff_row, (program, names, options.for_worker(), solver), names, options):
             rows[name] = point
@@ -71,9 +70,8 @@ class Goals:
         """The first goal, plus a trace of the others that breaks its ties in their favour."""
         objective = self.program.expressions[self.names[0]]
         for name, scale in zip(self.names[1:], self.scales[1:], strict=True):
-            objective += LinearExpression(self.program.expressions[name].coefficients) * (
-                AUGMENTATION * self.scales[0] / scale
-            )
+            weight = AUGMENTATION * self.scales[0] / scale
+            objective += LinearExpression(self.program.expressions[name].coefficients) * weight
         # Enlarged, so that the trace stays above the solver's tolerance on reduced costs.
         return objective * (1e3 / (np.abs(objective.coefficients).max(initial=0) or 1.0))
 
@@ -124,7 +122,7 @@ def _payoff_row(shared: tuple[Program, list[str], Options, type[Solver]], first:
 
 
 def value_step(program: Program, name: str) -> float | None:
-    """The step between the values that a form can take, or None if it is continuous."""
+    """The step between the values that an expression can take, or None if it is continuous."""
     coefficients = np.where(program.lower < program.upper, program.expressions[name].coefficients, 0)
     if np.any(coefficients[~program.integer]):
         return None
@@ -139,9 +137,8 @@ def value_step(program: Program, name: str) -> float | None:
 def exact_points(goals: Goals, levels: int | None, options: Options) -> tuple[list[Point], list[str]]:
     """Points for this many bounds on each goal after the first, or for every bound; and notes."""
     objective, axes, edges = _complete(goals, options) if levels is None else _grid(goals, levels)
-    sweep = EpsilonSweep(
-        goals.program, goals.names, axes, objective, goals.payoff[0], options.for_worker(), goals.solver
-    )
+    worker_options = options.for_worker()
+    sweep = EpsilonSweep(goals.program, goals.names, axes, objective, goals.payoff[0], worker_options, goals.solver)
     spans = list(pairwise([math.inf, *edges, -math.inf]))
     swept = {}
     for span, outcome in run_tasks(sweep_slice, sweep, spans, options):
@@ -152,10 +149,12 @@ def exact_points(goals: Goals, levels: int | None, options: Options) -> tuple[li
 
 
 def cut_short_notes(points: Sequence[Point], options: Options, timed_out: int = 0) -> list[str]:
-    """What the limit on time or effort did to a front."""
+    """What the time limit or the work limit did to a front."""
     gaps = [point.gap for point in points if point.cut_short]
     notes = [options.cut_short(f"{len(gaps)} solves", max(gaps), "the widest")] if gaps else []
-    return notes + [f"{timed_out} solves found nothing in time, so the front may have holes."] * bool(timed_out)
+    if timed_out:
+        notes.append(f"{timed_out} solves found nothing in time, so the front may have holes.")
+    return notes
 
 
 def _grid(goals: Goals, levels: int) -> tuple[LinearExpression, list[Axis], list[float]]:

@@ -1,7 +1,8 @@
 """A case as a pymoo problem, and NSGA-II and NSGA-III on it.
 
 A genome of set-points would hardly ever be feasible. This one holds an aspiration for each objective
-after the first, and for each committed unit how readily it is switched on. The warm LP does the rest.
+after the first, and for each unit under unit commitment how readily it is switched on.
+The warm LP does the rest.
 """
 
 from dataclasses import dataclass
@@ -53,11 +54,10 @@ def _decode(decoder: _Decoder, genomes: list[tuple[int, np.ndarray]]) -> list[Po
     goals, solver = decoder.goals, Solver(decoder.program, decoder.options)
     bounded = len(goals.names) - 1
     points: list[Point | None] = []
+    stretch = 1.0 if bounded == 1 else 1.1  # With three objectives the front may pass the payoff table's worst.
     for _, genes in genomes:
-        reach = 1.0 if bounded == 1 else 1.1  # With three objectives the front may pass the payoff table's worst.
-        for name, level in zip(
-            goals.names[1:], goals.ideal[1:] + reach * genes[:bounded] * goals.spans[1:], strict=True
-        ):
+        levels = goals.ideal[1:] + stretch * genes[:bounded] * goals.spans[1:]
+        for name, level in zip(goals.names[1:], levels, strict=True):
             hold(solver, name, "min", level, 0.0)
         readiness = np.append(genes[bounded:], 0.5)[decoder.unit_of_column]
         try:
@@ -77,9 +77,8 @@ class CaseProblem(Problem):
         self.decoder = _decoder(goals, np.searchsorted(units, compiled.part_of_column), options.for_worker())
         self.archive: list[Point] = []
         """The points met so far that no other dominates."""
-        super().__init__(
-            n_var=len(goals.names) - 1 + len(units), n_obj=len(goals.names), n_ieq_constr=1, xl=0.0, xu=1.0
-        )
+        genes = len(goals.names) - 1 + len(units)
+        super().__init__(n_var=genes, n_obj=len(goals.names), n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def __deepcopy__(self, _: Any) -> "CaseProblem":
         return self  # pymoo copies the problem for its history.

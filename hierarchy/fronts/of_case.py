@@ -82,16 +82,16 @@ def goals_of_case(
         raise InputError("A front needs at least two objectives, as in cost,egfi.")
     if most_ens_kwh is not None and not 0 <= most_ens_kwh < np.inf:
         raise InputError(f"max-ens: {most_ens_kwh} is no amount of energy. Give 0 or more, in kWh.")
-    compiled = compile_case(case, [*objectives_of(case), *names, *["ens"] * (most_ens_kwh is not None)])
-    program, senses = compiled.program, {name: OBJECTIVES[name].sense for name in names}
+    compiled = compile_case(case, [*objectives_of(case), *names])
+    program = compiled.program
+    senses = {name: OBJECTIVES[name].sense for name in names}
     if most_ens_kwh is None:
         with explaining(case, options):
             return compiled, Goals.of(program, senses, options)
     unserved = Sparse.of_vector(program.expressions["ens"].coefficients)
+    limited = program.with_rows(unserved, -np.inf, most_ens_kwh + _ROUNDING_KWH)
     try:
-        return compiled, Goals.of(
-            program.with_rows(unserved, -np.inf, most_ens_kwh + _ROUNDING_KWH), senses, options
-        )
+        return compiled, Goals.of(limited, senses, options)
     except InfeasibleError:
         raise InfeasibleError(
             f"No schedule sheds at most {most_ens_kwh:g} kWh. Raise max-ens, or leave it out."

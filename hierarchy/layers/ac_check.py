@@ -20,7 +20,7 @@ from objectives.power_flow import Flows
 from objectives.schedule import Schedule
 
 MOST_ROUNDS = 12
-_IN_REACH = 0.1
+_NEARLY_BINDING = 0.1
 _ROUNDS_TO_SETTLE = 3
 LEAST_KWH = 0.005
 """Less than this, shed or curtailed, is the solver's rounding."""
@@ -133,25 +133,27 @@ def _violations(limits: Limits, flows: Flows) -> list[dict[str, Any]]:
 
 
 def correct(compiled: CompiledCase, course: Course, options: Options) -> tuple[CompiledCase, Course, PowerFlow]:
-    """Solve the layers again with the AC losses and the limits in reach, until the schedule keeps them all."""
+    """Solve the layers again with the AC losses and the nearly binding limits, until the schedule keeps them."""
     case, limits = compiled.case, Limits(compiled.case)
     grid, network = limits.grid, limits.grid.network
     cuts: list[Cut] = []
     too_high: set[tuple[int, int]] = set()
-    assumed_kw, cause = np.zeros((case.time.count, len(grid.slacks))), f"{MOST_ROUNDS} rounds of corrections"
+    assumed_kw = np.zeros((case.time.count, len(grid.slacks)))
+    cause = f"{MOST_ROUNDS} rounds of corrections"
     for done in range(MOST_ROUNDS):
         options.tell("Correcting by AC power flow", done, MOST_ROUNDS)
         schedule = compiled.schedule(course.x)
         mean = _outcome(limits, schedule)
         outcomes = _scenario_outcomes(case, schedule) or [mean]
-        broken, losses_kw = any(limits.broken(o.flows) for o in outcomes), np.nan_to_num(mean.flows.loss_kw)
+        is_violated = any(limits.broken(outcome.flows) for outcome in outcomes)
+        losses_kw = np.nan_to_num(mean.flows.loss_kw)
         is_settled = np.abs(losses_kw - assumed_kw).sum() <= 0.01 + 0.005 * losses_kw.sum()
-        if not broken and ((is_settled and not too_high) or done >= _ROUNDS_TO_SETTLE):
+        if not is_violated and ((is_settled and not too_high) or done >= _ROUNDS_TO_SETTLE):
             break
         # Voltage is concave in the injections, so a tangent to an upper limit is too strict, and is renewed.
-        in_reach = {pair for outcome in outcomes for pair in limits.broken(outcome.flows, _IN_REACH)}
-        too_high |= {pair for pair in in_reach if limits.each[pair[1]].kind == "overvoltage"}
-        cuts += _tangents(outcomes, in_reach - too_high)
+        nearly_binding = {pair for outcome in outcomes for pair in limits.broken(outcome.flows, _NEARLY_BINDING)}
+        too_high |= {pair for pair in nearly_binding if limits.each[pair[1]].kind == "overvoltage"}
+        cuts += _tangents(outcomes, nearly_binding - too_high)
         renewed = _tangents(outcomes, too_high)
         feedback = Feedback(dict(zip(grid.slacks, losses_kw.T, strict=True)), (*cuts, *renewed))
         corrected = case.model_copy(update={"network": network.with_feedback(feedback)})
@@ -165,9 +167,8 @@ def correct(compiled: CompiledCase, course: Course, options: Options) -> tuple[C
     result = check(case, compiled.schedule(course.x))
     failing = dict.fromkeys(f"{v['kind']} of {v['element']} at {v['time']}" for v in result.violations)
     notes = [f"The AC check still fails after {cause}: {listed(failing, 6)}."] if failing else []
-    if (
-        off_kwh := case.time.step_h * np.abs(result.losses_kw - assumed_kw.sum(axis=1)).sum()
-    ) > 0.3 + 0.01 * result.loss_kwh:
+    off_kwh = case.time.step_h * np.abs(result.losses_kw - assumed_kw.sum(axis=1)).sum()
+    if off_kwh > 0.3 + 0.01 * result.loss_kwh:
         notes.append(f"The schedule misjudges its AC losses by {off_kwh:.3g} kWh, which the slack bus must cover.")
     return compiled, course, replace(result, notes=(*notes, *result.notes))
 

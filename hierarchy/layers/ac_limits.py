@@ -65,12 +65,8 @@ class Limits:
 
     def broken(self, flows: Flows, margin: float = -1e-6) -> list[tuple[int, int]]:
         """Pairs of a step and a limit that is passed, or is nearer than a margin."""
-        return [
-            (t, limit)
-            for t, limit in np.argwhere(
-                self.values(flows) > self.bounds * (1 - margin * self.ranges * np.sign(self.bounds))
-            ).tolist()
-        ]
+        narrowed = self.bounds * (1 - margin * self.ranges * np.sign(self.bounds))
+        return [(t, limit) for t, limit in np.argwhere(self.values(flows) > narrowed).tolist()]
 
     def linearised(self, schedule: Schedule, pairs: list[tuple[int, int]]) -> list[Cut]:
         """Each limit to first order, by finite differences, less a margin. Reactive power moves with the load."""
@@ -92,18 +88,17 @@ class Limits:
             }
             for limit in (limit for step, limit in pairs if step == t):
                 slopes = (values[1:, limit] - values[0, limit]) / nudge
-                if not (scale := np.abs(slopes[:size]).max()) * nudge > 1e-10:
+                scale = np.abs(slopes[:size]).max()
+                if not scale * nudge > 1e-10:
                     continue
-                by_kw, by_kvar = (
-                    dict(zip(grid.buses, half.tolist(), strict=True)) for half in np.split(slopes / scale, 2)
-                )
+                by_kw = dict(zip(grid.buses, (slopes[:size] / scale).tolist(), strict=True))
+                by_kvar = dict(zip(grid.buses, (slopes[size:] / scale).tolist(), strict=True))
                 by_member = {
                     name: -ratio * sum(weight * by_kvar[bus] for bus, weight in members[name].load_shares.items())
                     for name, ratio in kvar_per_kw.items()
                 }
-                room = (
-                    self.bounds[limit] - _MARGIN * self.ranges[limit] * abs(self.bounds[limit]) - values[0, limit]
-                )
+                margin = _MARGIN * self.ranges[limit] * abs(self.bounds[limit])
+                room = self.bounds[limit] - margin - values[0, limit]
                 now = slopes[:size] @ active[t] / scale + sum(by_member[name] * served[name] for name in served)
                 cuts.append(Cut(t, by_kw, by_member, float(room / scale + now)))
         return cuts

@@ -19,13 +19,13 @@ _RELATIVE_ROOM, _ABSOLUTE_ROOM = 1e-10, 1e-9
 
 @dataclass(frozen=True)
 class Layer:
-    """One form of a program to optimise, and the share of its optimum that later layers may give up."""
+    """One expression of a program to optimise, and the share of its optimum that later layers may give up."""
 
     name: str
     sense: Sense
     relax: float = 0.0
     guards: Mapping[str, float] = field(default_factory=dict)
-    """Other forms that may rise by no more than these shares above their value in this layer."""
+    """Other expressions that may rise by no more than these shares above their value in this layer."""
 
 
 @dataclass(frozen=True)
@@ -58,14 +58,15 @@ def solve_layers(
     *,
     start: np.ndarray | None = None,
     search_all: bool = True,
-    later_effort: WorkLimit | None = None,
+    later_work_limit: WorkLimit | None = None,
 ) -> Layering:
     """Optimise each layer within the bounds of those before it, then take back slack that bought nothing.
 
     The clean-up improves the relaxed layers in order. Without `search_all`, only the first of them may change
     integers, which spares a hard search for what is at most a tie.
     """
-    results, points, floors = [], [], {}
+    results, points = [], []
+    floors = {}
     x = start
     for done, layer in enumerate(layers):
         solver.options.tell("Solving the layers", done, len(layers) + 1)
@@ -75,7 +76,7 @@ def solve_layers(
             hold(solver, name, "min", solver.program.expressions[name](x), share)
         results.append(result)
         points.append(x)
-        solver.work_limit = later_effort or solver.work_limit
+        solver.work_limit = later_work_limit or solver.work_limit
     assert x is not None
 
     solver.options.tell("Solving the layers", len(layers), len(layers) + 1)
@@ -83,18 +84,21 @@ def solve_layers(
     for layer in (layer for layer in layers[:-1] if layer.relax):
         if clean_up is None or search_all:
             result, x, _ = _optimise(solver, layer, 0.0, x, floors[layer.name])
-            clean_up = clean_up if clean_up and not result.cut_short else result
+            if clean_up is None or result.cut_short:
+                clean_up = result
         else:
+            expression = solver.program.expressions[layer.name]
             if not solver.is_binding(layer.name):
-                x = solver.polish(solver.program.expressions[layer.name] * SIGN[layer.sense], x)
-            hold(solver, layer.name, layer.sense, solver.program.expressions[layer.name](x), 0.0)
+                x = solver.polish(expression * SIGN[layer.sense], x)
+            hold(solver, layer.name, layer.sense, expression(x), 0.0)
     solver.options.tell("Solving the layers", len(layers) + 1, len(layers) + 1)
     return Layering(results, points, x, clean_up)
 
 
 def hold(solver: Solver, name: str, sense: Sense, value: float, relax: float) -> float:
-    """Keep a form within a share of a value from now on, and return that limit."""
-    limit = value + SIGN[sense] * (relax * abs(value) if 0 < relax < math.inf else relax)
+    """Keep an expression within a share of a value from now on, and return that limit."""
+    given_up = relax * abs(value) if 0 < relax < math.inf else relax
+    limit = value + SIGN[sense] * given_up
     room = _ABSOLUTE_ROOM + _RELATIVE_ROOM * abs(value - solver.program.expressions[name].constant)
     if sense == "min":
         solver.limit(name, upper=limit + room)
@@ -114,15 +118,6 @@ def _optimise(
         raise ModelError(f'The goal "{layer.name}" is unbounded. Give its variables bounds.') from None
     optimum = expression(solution.x) + 0.0
     limit = hold(solver, layer.name, layer.sense, optimum, relax)
-    return (
-        LayerResult(
-            layer.name,
-            optimum,
-            gap_of(solution, cost),
-            solution.cut_short,
-            limit,
-            SIGN[layer.sense] * float(solution.bound) + 0.0,
-        ),
-        solution.x,
-        solution.bound,
-    )
+    bound = SIGN[layer.sense] * float(solution.bound) + 0.0
+    result = LayerResult(layer.name, optimum, gap_of(solution, cost), solution.cut_short, limit, bound)
+    return result, solution.x, solution.bound

@@ -64,33 +64,35 @@ def layers_of(case: Case) -> list[Layer]:
 
 def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     """Solve the layers that `case` sets on its compiled model, or explain why it has no schedule."""
-    layers, solver = (
-        layers_of(case),
-        Solver.for_few_solves(compiled.program, options, few_integers=case.is_two_stage),
-    )
+    layers = layers_of(case)
+    solver = Solver.for_few_solves(compiled.program, options, few_integers=case.is_two_stage)
     names = [layer.name for layer in layers]
-    later_effort = SECONDARY_ON_OWN_METERS if case.sharing else SECONDARY
+    later_work_limit = SECONDARY_ON_OWN_METERS if case.sharing else SECONDARY
     with explaining(case, options):
         least = None if names[0] == "cost" else solve_layers(solver, [Layer("cost", "min")])
         if least:
             solver.limit("cost")
             if "ens" not in names:  # Otherwise shedding all load would be the way to least emissions.
                 hold(solver, "ens", "min", compiled.program.expressions["ens"](least.x), case.layers.sigma - 1)
-        layering = solve_layers(
-            solver, layers, start=least.x if least else None, search_all=False, later_effort=later_effort
-        )
+        start = least.x if least else None
+        layering = solve_layers(solver, layers, start=start, search_all=False, later_work_limit=later_work_limit)
         tidied = layering if "cost" in names else solve_layers(solver, [Layer("cost", "min")], start=layering.x)
     first = least or layering
     clean_up = layering.clean_up if "cost" in names else tidied.layers[0]
     points = dict(zip(names, layering.points, strict=True))
     course = Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)
+    course = replace(course, notes=_cut_short_notes(course, case, options))
+    if compiled.has_estimated_cost:
+        course = _at_true_costs(course, compiled)
+    return _with_trips_tie_broken(course, compiled, options)
+
+
+def _cut_short_notes(course: Course, case: Case, options: Options) -> tuple[str, ...]:
     solves = {"the search for the least cost": course.least}
     solves |= {f"the layer {layer.name}": layer for layer in course.layers if layer is not course.least}
-    solves |= {"the clean-up": clean_up} if clean_up else {}
-    notes = (note for what, result in solves.items() for note in cut_short_note(what, result, case, options))
-    course = replace(course, notes=tuple(notes))
-    course = _at_true_costs(course, compiled) if compiled.has_estimated_cost else course
-    return _with_trips_tie_broken(course, compiled, options)
+    if course.clean_up:
+        solves["the clean-up"] = course.clean_up
+    return tuple(note for what, result in solves.items() for note in cut_short_note(what, result, case, options))
 
 
 def _with_trips_tie_broken(course: Course, compiled: CompiledCase, options: Options) -> Course:
@@ -112,7 +114,8 @@ def _at_true_costs(course: Course, compiled: CompiledCase) -> Course:
         limit = cost + (room * abs(cost / result.optimum) if result.optimum else room)
         return replace(result, optimum=cost, limit=limit, bound=None)
 
-    least, points, layers = restated(course.least, cheapest), dict(course.points), list(course.layers)
+    least = restated(course.least, cheapest)
+    points, layers = dict(course.points), list(course.layers)
     for number, layer in enumerate(layers):
         if layer is course.least:
             layers[number], points["cost"] = least, cheapest

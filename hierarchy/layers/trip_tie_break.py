@@ -1,4 +1,4 @@
-"""Driving costs nothing in the model, so many routes tie. This breaks the tie towards standing still."""
+"""The tie-break on trips. Driving costs nothing in the model, so of the routes that tie, take the fewest trips."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def with_fewest_trips(compiled: CompiledCase, x: np.ndarray, options: Options) -
         hold(solver, name, OBJECTIVES[name].sense, expressions[name](x), 0.0)
     try:
         found = solver.minimise(expressions[TRIPS], x).x
-    except SolverError:  # Only a tie is at stake, and `x` is a whole solution.
+    except SolverError:  # Only a tie is at stake, and `x` is feasible.
         return x
     if expressions[TRIPS](found) > expressions[TRIPS](x) - _HALF_A_TRIP:
         return x

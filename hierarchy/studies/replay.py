@@ -40,11 +40,8 @@ class Replay:
             kept = every.dropna()
             rows[name] = {"failed": len(every) - len(kept)}
             if len(kept):
-                cost, ens, probability = (
-                    kept["cost"].to_numpy(),
-                    kept["ens_kwh"].to_numpy(),
-                    kept["chance"].to_numpy(),
-                )
+                cost, ens = kept["cost"].to_numpy(), kept["ens_kwh"].to_numpy()
+                probability = kept["chance"].to_numpy()
                 probability = probability / probability.sum()
                 low, high = np.quantile(cost, [0.05, 0.95], weights=probability, method="inverted_cdf")
                 rows[name] |= {
@@ -82,10 +79,11 @@ def replay(
         found[number] = [{"scenario": number, "chance": scenarios[number].chance} | row for row in rows]
         options.tell("Replaying", len(found), len(scenarios))
     outcomes = pd.DataFrame([row for number in sorted(found) for row in found[number]])
-    notes = ["The case has no uncertainty section, so the default errors were drawn."] * (case.uncertainty is None)
-    notes += ["The case has no price for load that is not supplied, so costs leave that out."] * (
-        case.shed_cost_per_kwh is None
-    )
+    notes = []
+    if case.uncertainty is None:
+        notes.append("The case has no uncertainty section, so the default errors were drawn.")
+    if case.shed_cost_per_kwh is None:
+        notes.append("The case has no price for load that is not supplied, so costs leave that out.")
     if widest := outcomes.pop("cut_at_gap").max():
         notes.append(options.cut_short("some solves", widest, "the widest"))
     return Replay(case, outcomes, (*case.notes, *notes))

@@ -64,19 +64,22 @@ def best_shares(readings: Readings) -> tuple[np.ndarray, float]:
     whole = _curves(readings)
     # The sets of members that take part at one time. One who leaves can hand its share to a newcomer.
     together = readings.takes_part[:, np.unique(readings.takes_part.argmax(axis=1))].T.astype(float)
-    best, most_saved, waiting, ranges = np.zeros(len(whole)), 0.0, list[_Node](), [whole]
+    incumbent, most_saved = np.zeros(len(whole)), 0.0
+    waiting: list[_Node] = []
+    ranges = [whole]
     for _ in range(max(2, _MOST_NODES_TIMES_MEMBERS // len(whole))):
         for curves in ranges:
             if (shares := _climb([curve.envelope for curve in curves], together)) is not None:
                 bound = sum(curve.envelope(share) for curve, share in zip(curves, shares, strict=True))
                 heapq.heappush(waiting, _Node(-bound, curves, shares))
-                if (saved := sum(curve(share) for curve, share in zip(whole, shares, strict=True))) > most_saved:
-                    best, most_saved = shares, saved
+                saved = sum(curve(share) for curve, share in zip(whole, shares, strict=True))
+                if saved > most_saved:
+                    incumbent, most_saved = shares, saved
         node = heapq.heappop(waiting)
         if (gap := -node.least_loss - most_saved) <= ENOUGH:
             break
         ranges = _split(node)
-    return best / max(1.0, (together @ best).max()), max(gap, 0.0)
+    return incumbent / max(1.0, (together @ incumbent).max()), max(gap, 0.0)
 
 
 def _split(node: _Node) -> list[list[_Curve]]:

@@ -15,8 +15,10 @@ from hierarchy.billing.meters.savings_game import SavingsGame
 from hierarchy.solving.options import amount
 from objectives.audit.bills import Claim, audit_bills
 
-_NOTHING, _NEAR_ZERO = 1e-9, 0.05
-"""Shapley values cancel out if their sum is below such a part of their sizes."""
+_NOTHING = 1e-9
+"""If the Shapley values add up to less than this share of their absolute sum, their sum is rounding."""
+_NEAR_ZERO = 0.05
+"""Below this share, dividing by their sum magnifies each value more than twentyfold, so a note warns of it."""
 _NO_SCALE = (
     "Sharing pro rata saves the group nothing, so there is nothing to scale by. Any saving is split equally."
 )
@@ -35,18 +37,20 @@ class Fairness:
     def of(cls, readings: Readings, sampling: Sampling) -> Self:
         """Exact for a small group, unless a sample is asked for."""
         players = sorted(readings.case.present)
-        is_exact = (
-            len(players) <= MOST_ENUMERATED_PLAYERS and sampling.budget is None and sampling.precision is None
-        )
-        game = apply_rule("shapley" if is_exact else "sampled", players, SavingsGame.of(readings), sampling, True)
-        total, sizes, notes = game.total, float(game.shares.abs().sum()), list(game.notes)
-        if abs(total) <= _NOTHING * max(sizes, 1.0):
+        wants_sample = sampling.budget is not None or sampling.precision is not None
+        method = "sampled" if wants_sample or len(players) > MOST_ENUMERATED_PLAYERS else "shapley"
+        game = apply_rule(method, players, SavingsGame.of(readings), sampling, profit=True)
+        total = game.total
+        absolute_sum = float(game.shares.abs().sum())
+        notes = list(game.notes)
+        if abs(total) <= _NOTHING * max(absolute_sum, 1.0):
             parts = pd.DataFrame({"part": 1 / len(players), "error": 0.0}, game.shares.index)
             notes.append(_NO_SCALE)
         else:
             parts = pd.DataFrame({"part": game.shares / total, "error": game.errors / abs(total)})
-            if abs(total) < max(HALF_A_CENT, _NEAR_ZERO * sizes):
-                net, gross = (amount(value, readings.case.currency) for value in (abs(total), sizes))
+            if abs(total) < max(HALF_A_CENT, _NEAR_ZERO * absolute_sum):
+                net = amount(abs(total), readings.case.currency)
+                gross = amount(absolute_sum, readings.case.currency)
                 notes.append(
                     f"Under pro-rata, gains and losses of {gross} come to only {net}. That is too near zero to "
                     "scale by, so the fair bills are unreliable. Bill by a price_per_kwh instead."
@@ -55,7 +59,8 @@ class Fairness:
 
     def billed(self, handout: Handout) -> pd.DataFrame:
         """Each member's energies, its cost alone, its fair bill, and its bill in whole cents."""
-        readings, alone = handout.readings, handout.amounts["alone"]
+        readings = handout.readings
+        alone = handout.amounts["alone"]
         fair = alone - handout.saving * self.parts["part"]
         owed = fair if readings.sharing.price_per_kwh is None else handout.at_own_price
         energies = {
@@ -64,7 +69,8 @@ class Fairness:
             "received_kwh": handout.received_kwh,
             "given_kwh": handout.given_kwh,
         }
-        members = pd.DataFrame({name: kwh.sum(axis=1) for name, kwh in energies.items()}, alone.index).assign(
+        totals_kwh = pd.DataFrame({name: kwh.sum(axis=1) for name, kwh in energies.items()}, alone.index)
+        members = totals_kwh.assign(
             alone=alone,
             fair=fair,
             error=abs(handout.saving) * self.parts["error"],

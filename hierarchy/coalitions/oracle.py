@@ -19,7 +19,7 @@ from hierarchy.coalitions.membership import Membership
 from hierarchy.coalitions.runs import Value, at_true_cost, cut_into_runs, solve_one, value_run
 from hierarchy.coalitions.shortcuts import Shortcuts
 from hierarchy.coalitions.store import Store
-from hierarchy.coalitions.surrogate import AggregatedCosts, PriceBounds, surrogate_for, surrogate_for_own_meters
+from hierarchy.coalitions.surrogate import AggregatedCosts, PriceBounds, surrogate_for
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.diagnosis import explain_infeasible
 from hierarchy.solving.errors import InfeasibleError
@@ -157,11 +157,7 @@ class CoalitionCosts:
     @cached_property
     def surrogate(self) -> AggregatedCosts | PriceBounds | None:
         """A cheap oracle with similar values, if there is one."""
-        is_small = len(self.members) <= MOST_ENUMERATED_PLAYERS
-        if self.membership.has_sharing and not is_small:
-            self.grand()  # If there is no schedule, this says why.
-            return surrogate_for_own_meters(self.membership, self.members, self.options, self._floors)
-        return surrogate_for(self.membership, self.members, self.options, is_small=is_small)
+        return surrogate_for(self.membership, self.members, self.options, lambda: self._floors)
 
     def best_deviation(self, shares: Mapping[str, float], enough: float) -> tuple[list[str], float]:
         """The coalition that gains most by leaving, and a ceiling on what any can gain."""
@@ -254,6 +250,7 @@ class CoalitionCosts:
     @cached_property
     def _floors(self) -> np.ndarray:
         """What each group of owners costs at the whole group's dual prices."""
+        self.grand()  # If there is no schedule, this says why.
         return Aggregate.exact(self.membership).costs_at_own_prices(replace(self.options, time_limit=None))
 
     def _solve(self, coalitions: set[int]) -> None:

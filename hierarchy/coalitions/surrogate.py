@@ -1,17 +1,18 @@
-"""Cheap stand-ins for the coalition costs of a case, so that sampling pays only for the difference.
+"""Surrogates of a case's coalition costs: control variates, so that sampling pays only for the difference.
 
 `AggregatedCosts` solves one small LP per coalition. `PriceBounds` solves nothing: at any dual prices each member
 has a cost of its own, their sum is a lower bound, and the best such bound over many prices is close.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from allocation.game import MOST_ENUMERATED_PLAYERS
 from hierarchy.coalitions.aggregate import Aggregate
 from hierarchy.coalitions.membership import Membership
 from hierarchy.solving.errors import InfeasibleError
@@ -19,8 +20,13 @@ from hierarchy.solving.options import Options
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.workers import run_tasks
 
-_CHEAP_COLUMNS, _CHEAP_SHARE = 2500, 0.5
-_MOST_OWN_METER_COLUMNS, _BOUNDS_PER_OWN_METER_CALL = 16_000, 240
+_CHEAP_COLUMNS = 2500
+"""An aggregate up to this width is solved in a few milliseconds, so one solve per sampled coalition pays."""
+_MOST_OWN_METER_COLUMNS = 16_000
+"""The same with own meters, whose true costs take a search each."""
+_CHEAP_SHARE = 0.5
+"""An aggregate that keeps more than this share of the columns is hardly quicker than the true program."""
+_BOUNDS_PER_OWN_METER_CALL = 240
 _RUN_COLUMNS = 100_000
 _PRICING_COLUMNS, _FEWEST_PRICES, _MOST_PRICES = 3_000_000, 100, 600
 _ABSENT = 1e-3
@@ -29,45 +35,37 @@ _BLOCK = 4096
 
 
 def surrogate_for(
-    membership: Membership, members: Sequence[str], options: Options, *, is_small: bool
+    membership: Membership, members: Sequence[str], options: Options, true_costs: Callable[[], np.ndarray]
 ) -> "AggregatedCosts | PriceBounds | None":
-    """The best stand-in that is much cheaper than the true costs, if there is one."""
-    aggregate, options = Aggregate.of(membership), replace(options, time_limit=None)
-    if aggregate.program.width > _CHEAP_COLUMNS:
-        aggregate = Aggregate.of(membership, roughly=True)
-    is_smaller = aggregate.program.width <= _CHEAP_SHARE * membership.program.width
-    if is_small:
-        return (
-            AggregatedCosts(aggregate, members, options, None)
-            if is_smaller or membership.program.integer.any()
-            else None
-        )
-    bounds = PriceBounds(aggregate, members, options)
-    if is_smaller and aggregate.program.width <= _CHEAP_COLUMNS:
-        return AggregatedCosts(aggregate, members, options, bounds)
-    return bounds
+    """The best surrogate that is much cheaper than the true costs, if there is one.
 
-
-def surrogate_for_own_meters(
-    membership: Membership, members: Sequence[str], options: Options, true_costs: np.ndarray
-) -> "AggregatedCosts | PriceBounds":
-    """Pooled meters pay no fee among themselves, so what that spares each in the whole group is added back.
-
-    `true_costs` are the owners' costs at the whole group's dual prices.
+    `true_costs` gives the owners' costs at the grand coalition's dual prices. Only own meters need them.
     """
-    aggregate, options = Aggregate.of(membership), replace(options, time_limit=None)
+    options = replace(options, time_limit=None)
+    aggregate = Aggregate.of(membership)
     if aggregate.program.width > _CHEAP_COLUMNS:
         aggregate = Aggregate.of(membership, roughly=True)
-    spared = true_costs - aggregate.costs_at_own_prices(options)
+    width = aggregate.program.width
+    is_smaller = width <= _CHEAP_SHARE * membership.program.width
+    if len(members) <= MOST_ENUMERATED_PLAYERS:
+        is_quicker = is_smaller or membership.program.integer.any()
+        return AggregatedCosts(aggregate, members, options, None) if is_quicker else None
+
+    spared, most_width = None, _CHEAP_COLUMNS
+    if membership.has_sharing:
+        # Aggregated meters pay no fee among themselves. What that spares each in the grand coalition is added back.
+        spared = true_costs() - aggregate.costs_at_own_prices(options)
+        most_width = _MOST_OWN_METER_COLUMNS
     bounds = PriceBounds(aggregate, members, options, spared)
-    if aggregate.program.width > min(_CHEAP_SHARE * membership.program.width, _MOST_OWN_METER_COLUMNS):
+    if not is_smaller or width > most_width:
         return bounds
     aggregated = AggregatedCosts(aggregate, members, options, bounds, spared)
-    bounds.calls_per_true_call = _BOUNDS_PER_OWN_METER_CALL // aggregated.calls_per_true_call
+    if membership.has_sharing:
+        bounds.calls_per_true_call = _BOUNDS_PER_OWN_METER_CALL // aggregated.calls_per_true_call
     return aggregated
 
 
-class _StandIn(ABC):
+class _Surrogate(ABC):
     def __init__(
         self, aggregate: Aggregate, members: Sequence[str], options: Options, spared: np.ndarray | None = None
     ) -> None:
@@ -84,7 +82,7 @@ class _StandIn(ABC):
         for start in range(0, len(coalitions), _BLOCK):
             weights = self._weights(coalitions[start : start + _BLOCK])
             found = self._values(weights)
-            if self.spared is not None:  # Pooling spares one member nothing, and more the larger its coalition.
+            if self.spared is not None:  # Aggregation spares one member nothing, and more the larger its coalition.
                 found = found + weights @ self.spared * (1 - np.maximum(weights @ self._is_member, 1) ** -0.5)
             values += found.tolist()
         return values
@@ -101,23 +99,20 @@ class _StandIn(ABC):
 
     def _solved(self, weights: np.ndarray, what: str) -> np.ndarray:
         """For each row of weights, what each group of owners costs at the duals of that LP."""
-        order, length = (
-            np.argsort(weights.sum(axis=1), kind="stable"),
-            max(8, _RUN_COLUMNS // self.aggregate.program.width),
-        )
+        order = np.argsort(weights.sum(axis=1), kind="stable")
+        length = max(8, _RUN_COLUMNS // self.aggregate.program.width)
         runs = [(start, weights[order[start : start + length]]) for start in range(0, len(order), length)]
         costs, done = np.zeros(weights.shape), 0
-        for (start, run), found in run_tasks(
-            _price_run, (self.aggregate, self.options.for_worker()), runs, self.options
-        ):
+        shared = self.aggregate, self.options.for_worker()
+        for (start, run), found in run_tasks(_price_run, shared, runs, self.options):
             costs[order[start : start + length]] = found
             done += len(run)
             self.options.tell(what, done, len(order))
         return costs
 
 
-class AggregatedCosts(_StandIn):
-    """The least cost of a coalition's pooled relaxation."""
+class AggregatedCosts(_Surrogate):
+    """The least cost of a coalition's aggregated relaxation."""
 
     def __init__(
         self,
@@ -134,10 +129,10 @@ class AggregatedCosts(_StandIn):
 
     def _values(self, weights: np.ndarray) -> np.ndarray:
         """By duality, a coalition's cost is the sum of its owners' costs at its own prices."""
-        return np.asarray((weights * self._solved(weights, "Valuing pooled coalitions")).sum(axis=1))
+        return np.asarray((weights * self._solved(weights, "Valuing aggregated coalitions")).sum(axis=1))
 
 
-class PriceBounds(_StandIn):
+class PriceBounds(_Surrogate):
     """The best lower bound over the prices of some hundred coalitions, which are the same in every run."""
 
     calls_per_true_call = 35

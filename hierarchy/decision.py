@@ -5,31 +5,25 @@ from functools import cached_property
 
 import pandas as pd
 
-from allocation.game import MOST_ENUMERATED_PLAYERS, GameError
 from allocation.result import Allocation
 from allocation.rules import Sampling
 from cases.schema.case import Case
+from hierarchy.billing.day import bill_day
 from hierarchy.billing.ledger import cost_split, ledger
-from hierarchy.billing.overcharge import overcharge_note
-from hierarchy.billing.premium import bills, largest_epsilon
-from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
+from hierarchy.billing.premium import largest_epsilon
 from hierarchy.coalitions.dual_shares import nodal_prices
 from hierarchy.coalitions.oracle import CoalitionCosts
-from hierarchy.coalitions.rules import check_method, share
-from hierarchy.coalitions.runs import Value
+from hierarchy.coalitions.rules import check_method
 from hierarchy.layers.ac_check import PowerFlow, correct
 from hierarchy.layers.lexicographic import LayerResult
 from hierarchy.layers.of_case import Course, objectives_of, run_layers
 from hierarchy.solving.case_program import CompiledCase, compile_case
-from hierarchy.solving.errors import ClusterError, InfeasibleError, SolverError
 from hierarchy.solving.options import Options
 from objectives.indices import INDICES, index_rows, member_indices
 from objectives.load_curve import load_curve_indices
-from objectives.registry import check_objectives, measure
+from objectives.registry import measure
 from objectives.schedule import Schedule
 from objectives.self_supply import member_energies, self_supply
-
-_BILL_COLUMNS = ["alone", "share", "error", "premium", "bill", "saving"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,71 +84,45 @@ def decide(
     sampling: Sampling,
     *,
     ac: bool = False,
-    search_seconds: float | None = None,
-    weigh_meters: bool = True,
+    is_one_of_many: bool = False,
 ) -> Decision:
-    """Schedule by the case's priorities, and bill the members.
-
-    `weigh_meters` allows one more solve, for the figure in the note on unlike tariffs.
-    """
+    """Schedule by the case's priorities, and bill the members. For `is_one_of_many`, see `bill_day`."""
     method = check_method(method, "none")
     options.tell("Building the model", 0, 1)
     compiled = compile_case(case, objectives_of(case))
     costs = CoalitionCosts(compiled, options)
-    if search_seconds is not None:
-        costs.search_seconds = search_seconds
     course = run_layers(compiled, case, options)
     if not ac:
-        decision = conclude(costs, course, method, sampling)
-        least = Span(
-            course.least.optimum if course.least.bound is None else course.least.bound, course.least.optimum
-        )
-        note = tariff_arbitrage_note(compiled, decision.members["alone"], least, with_figure=weigh_meters)
-        return replace(decision, notes=(*decision.notes, note)) if note else decision
+        return conclude(costs, course, method, sampling, is_one_of_many=is_one_of_many)
     # Shares stay those of the lossless game; losses and AC limits are paid for with the premium.
     corrected, again, power_flow = correct(compiled, course, options)
-    decision = conclude(
-        costs, replace(again, least=course.least, cheapest=course.cheapest), method, sampling, corrected
-    )
+    course = replace(again, least=course.least, cheapest=course.cheapest)
+    decision = conclude(costs, course, method, sampling, corrected)
     return replace(decision, power_flow=power_flow, notes=(*decision.notes, *power_flow.notes))
 
 
 def conclude(
-    costs: CoalitionCosts, course: Course, method: str, sampling: Sampling, corrected: CompiledCase | None = None
+    costs: CoalitionCosts,
+    course: Course,
+    method: str,
+    sampling: Sampling,
+    corrected: CompiledCase | None = None,
+    *,
+    is_one_of_many: bool = False,
 ) -> Decision:
     """Audit and measure every solution of a course, and bill the last. Its layers may be of a corrected model."""
     case, compiled = costs.case, costs.compiled
-    cheapest = compiled.schedule(
-        course.cheapest, is_least=not course.least.cut_short and not compiled.has_estimated_cost
-    )
+    is_least = not course.least.cut_short and not compiled.has_estimated_cost
+    cheapest = compiled.schedule(course.cheapest, is_least=is_least)
     schedules = {"cost" if course.points.get("cost") is course.cheapest else "cheapest": cheapest}
     later = {name: x for name, x in (course.points | {"final": course.x}).items() if name not in schedules}
     schedules |= {name: (corrected or compiled).schedule(x) for name, x in later.items()}
     stages = pd.DataFrame.from_dict({name: measure(case, s) for name, s in schedules.items()}, orient="index")
 
-    costs.record_grand(Value(course.least.optimum, course.least.gap, course.least.cut_short), course.cheapest)
-    members = member_indices(case, schedules["final"])
-    members = members.reindex(columns=[*_BILL_COLUMNS, *INDICES, *(f"{name}_alone" for name in INDICES)])
-    members = members.join(load_curve_indices(case, schedules["final"]))
-    if case.sharing:
-        members = members.join(member_energies(case, schedules["final"]))
-    allocation, failure, notes = None, None, [*case.notes, *course.notes]
-    try:
-        _fill_in_alone(members, costs)
-        allocation = None if method == "none" else share(case.members, costs, method, sampling)
-    except ClusterError:
-        raise
-    except (InfeasibleError, SolverError, GameError) as error:
-        failure = type(error)(f"There are no bills. {error}")
-        notes.append(str(failure))
-    if allocation:
-        absent = set(case.members) - set(case.present)
-        billed = bills(members["alone"], allocation.shares, stages.loc["final", "cost"], absent)
-        members.update(billed.assign(error=allocation.errors))
-        is_small = len(members) <= MOST_ENUMERATED_PLAYERS
-        by_epsilon = corrected is None and _epsilon_bounds_the_cost(case, course)
-        overcharge = overcharge_note(members, allocation.method, is_small=is_small, by_epsilon=by_epsilon)
-        notes += filter(None, [*allocation.notes, overcharge])
+    final_cost, is_corrected = stages.loc["final", "cost"], corrected is not None
+    billed = bill_day(
+        costs, course, final_cost, method, sampling, is_corrected=is_corrected, is_one_of_many=is_one_of_many
+    )
     has_nodes = len(case.buses) > 1 and not case.sharing
     return Decision(
         case=case,
@@ -162,28 +130,23 @@ def conclude(
         clean_up=course.clean_up,
         stages=stages.rename_axis("after"),
         schedule=schedules["final"],
-        members=members,
-        allocation=allocation,
-        notes=tuple(dict.fromkeys(notes + costs.notes)),
+        members=billed.members.join(_indices(case, schedules["final"], billed.schedules_alone)),
+        allocation=billed.allocation,
+        notes=billed.notes,
         cheapest=cheapest,
         nodal_prices=nodal_prices(compiled, course.cheapest, costs.options) if has_nodes else None,
         power_flow=None,
-        without_bills=failure,
+        without_bills=billed.failure,
         options=costs.options,
     )
 
 
-def _epsilon_bounds_the_cost(case: Case, course: Course) -> bool:
-    """Not for a point of a front, nor if another objective comes first, nor if `relax` takes the place of ε."""
-    is_first = [layer.name for layer in course.layers[:1]] == ["cost"]
-    return is_first and "cost" not in check_objectives(case.layers.relax)
-
-
-def _fill_in_alone(members: pd.DataFrame, costs: CoalitionCosts) -> None:
-    """Each member's cost and indices on its own. Those that cannot run alone stay NaN."""
-    rows = {
-        member: (costs([member]), *index_rows(costs.case.only([member]), own)[member])
-        for member, own in costs.schedules_alone().items()
-    }
+def _indices(case: Case, schedule: Schedule, schedules_alone: dict[str, Schedule]) -> pd.DataFrame:
+    """Each member's indices in the group and alone. Those of a member that cannot run alone are NaN."""
+    names_alone = [f"{name}_alone" for name in INDICES]
+    indices = member_indices(case, schedule).reindex(columns=[*INDICES, *names_alone])
+    rows = {member: index_rows(case.only([member]), own)[member] for member, own in schedules_alone.items()}
     if rows:
-        members.loc[list(rows), ["alone", *(f"{name}_alone" for name in INDICES)]] = list(rows.values())
+        indices.loc[list(rows), names_alone] = list(rows.values())
+    indices = indices.join(load_curve_indices(case, schedule))
+    return indices.join(member_energies(case, schedule)) if case.sharing else indices

@@ -18,7 +18,7 @@ from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
 from gridpact.results.settlement import Settlement
 from hierarchy.coalitions.rules import check_method
 from hierarchy.settlement import statements
-from hierarchy.settlement.days import Day
+from hierarchy.settlement.days import Day, Terms
 from hierarchy.solving.options import Options, Settings
 
 
@@ -32,9 +32,8 @@ class _Folder:
         with suppress(OSError, ValueError, KeyError, TypeError):
             kept = json.loads((self.folder / f"{day}.json").read_bytes()) if self.folder else {}
             if (kept["format"], kept["key"]) == (FORMAT, key):
-                return {
-                    name: kept[name] for name in ("key", "members", "notes", *["carried"] * ("carried" in kept))
-                }
+                day_by_itself = {name: kept[name] for name in ("key", "members", "notes")}
+                return day_by_itself | {"carried": kept["carried"]} if "carried" in kept else day_by_itself
         return None
 
     def write(self, day: date, settled: Day) -> None:
@@ -67,10 +66,8 @@ def settle(
     if out is not None:
         check_target(out := Path(out))
         folder = out.with_name(f"{out.stem}-days") if out.suffix.lower() in FILE_ENDINGS else out / "days"
-    method, sampling, options = check_method(allocate), Sampling(budget, precision, seed), Options.of(settings)
-    result = Settlement.of(
-        statements.settle(Calendar(case), days[0], days[1], _Folder(folder), method, sampling, options)
-    )
+    terms = Terms(check_method(allocate), Sampling(budget, precision, seed), Options.of(settings))
+    result = Settlement.of(statements.settle(Calendar(case), days[0], days[1], _Folder(folder), terms))
     if out is not None:
         result.save(out)
     return result

@@ -7,18 +7,27 @@ import pandas as pd
 
 from allocation.rounding import HALF_A_CENT
 
-
-def premium_weights(alone: pd.Series, shares: pd.Series, absent: Collection[str] = ()) -> pd.Series:
-    """Each member's part of the premium: by what it saves against running alone, or equal if nobody saves."""
-    weights = (alone - shares).clip(lower=0)
-    if weights.sum() <= 1e-9 * max(1.0, alone.abs().sum()):
-        weights = pd.Series(~shares.index.isin(absent), shares.index, dtype=float)
-    return weights / (weights.sum() or 1.0)
+_NO_SAVING = 1e-9
+"""Savings below this share of the costs alone are rounding."""
 
 
-def bills(alone: pd.Series, shares: pd.Series, final_cost: float, absent: Collection[str] = ()) -> pd.DataFrame:
-    """Share, premium, bill and saving per member. The bills add up to the final cost. The absent pay nothing."""
-    premium = premium_weights(alone, shares, absent) * (final_cost - shares.sum())
+def bills(
+    alone: pd.Series,
+    shares: pd.Series,
+    final_cost: float,
+    present: Collection[str] | None = None,
+    saved_before: pd.Series | float = 0.0,
+) -> pd.DataFrame:
+    """Share, premium, bill and saving per member. The bills add up to the final cost.
+
+    Those who are present, by default all, split the premium by what they save against running alone, or equally if
+    nobody saves.
+    """
+    is_present = pd.Series(present is None or shares.index.isin(list(present)), shares.index, dtype=float)
+    weights = is_present * (alone - shares + saved_before).clip(lower=0)
+    if weights.sum() <= _NO_SAVING * max(1.0, alone.abs().sum()):
+        weights = is_present
+    premium = weights / (weights.sum() or 1.0) * (final_cost - shares.sum())
     return pd.DataFrame(
         {"share": shares, "premium": premium, "bill": shares + premium, "saving": alone - shares - premium}
     )

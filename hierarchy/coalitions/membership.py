@@ -88,6 +88,16 @@ class Membership:
         """The smaller program that still serves every part of this coalition."""
         return self.select(*self.present(coalition))
 
+    def by_group(self, amounts: np.ndarray) -> np.ndarray:
+        """An amount for each column, summed by group of owners."""
+        return np.bincount(self.group_of_column, amounts, len(self.needs))
+
+    def widened(self, x: np.ndarray, compiled: CompiledCase) -> np.ndarray:
+        """A solution of this program as one of the compiled case that it was cut from."""
+        whole = np.zeros(compiled.program.width)
+        whole[self.origin] = x
+        return whole
+
     def _inside(self, coalition: int) -> np.ndarray:
         size = self.needs.shape[1]
         octets = np.frombuffer(coalition.to_bytes(size // 8 + 1, "little"), np.uint8)

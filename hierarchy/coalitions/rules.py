@@ -8,10 +8,13 @@ from allocation.game import MOST_ENUMERATED_PLAYERS, MOST_EXACT_PLAYERS, GameErr
 from allocation.result import Allocation
 from allocation.rules import RULES, Sampling, apply_rule
 from cases.errors import InputError, quoted, suggestion
+from hierarchy.coalitions.day_shares import day_shares
 from hierarchy.coalitions.dual_shares import aumann_shapley_of_case
 from hierarchy.coalitions.oracle import CoalitionCosts
 
 METHODS = ("auto", *RULES, "aumann-shapley")
+SEARCHING_RULES = ("least-core", "stable-shapley")
+"""In a large group, the shares of these rules rest on the search for blocking coalitions."""
 MOST_MEMBERS_SAMPLED = 120
 """Sampling solves at least one nearly whole group per member, so its time grows faster than the size squared."""
 _TOO_MANY_TO_SAMPLE = (
@@ -48,29 +51,31 @@ def share(
     players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool = False
 ) -> Allocation:
     """Split the total by a named rule. `auto` takes the Shapley value as far as that can be had."""
-    present = cost.case.present if isinstance(cost, CoalitionCosts) else []
-    if not 0 < len(present) < len(players):
-        return _share(players, cost, method, sampling, profit)
-    # Members outside their membership are no players. A sample, or the least core, could give them something.
-    found = _share(present, cost, method, sampling, profit)
-    shares, errors, alone = (
-        own.reindex(players, fill_value=0.0) for own in (found.shares, found.errors, found.alone)
-    )
-    return replace(found, shares=shares, errors=errors, alone=alone)
-
-
-def _share(players: Sequence[Hashable], cost: Oracle, method: str, sampling: Sampling, profit: bool) -> Allocation:
-    method, why = chosen_rule(method, len(players), sampling, has_prices=isinstance(cost, CoalitionCosts))
     if isinstance(cost, CoalitionCosts):
-        sampling = seeded_for(sampling, cost.case.time.first)
-    if method != "aumann-shapley":
-        return apply_rule(method, players, cost, sampling, profit)
-    if not isinstance(cost, CoalitionCosts):
+        return _share_case(cost, method, sampling)
+    rule, _ = chosen_rule(method, len(players), sampling, has_prices=False)
+    if rule == "aumann-shapley":
         raise GameError(
             "Aumann–Shapley shares need costs between the coalitions. Give a case, or use gp.aumann_shapley."
         )
-    found = aumann_shapley_of_case(cost)
-    return replace(found, notes=(*why, *found.notes))
+    return apply_rule(rule, players, cost, sampling, profit)
+
+
+def _share_case(costs: CoalitionCosts, method: str, sampling: Sampling) -> Allocation:
+    # Members outside their membership are no players: a sample, or the least core, could give them something.
+    # With start states all stay in the game, since a coalition needs its state on the days that follow.
+    players = costs.members if costs.starts else costs.case.present or costs.members
+    rule, why = chosen_rule(method, len(players), sampling)
+    if rule == "aumann-shapley":
+        found = aumann_shapley_of_case(costs)
+    elif costs.starts:
+        found = day_shares(costs, costs.starts, rule, sampling)
+    else:
+        found = apply_rule(rule, players, costs, seeded_for(sampling, costs.case.time.first))
+    shares, errors, alone = (
+        own.reindex(costs.members, fill_value=0.0) for own in (found.shares, found.errors, found.alone)
+    )
+    return replace(found, shares=shares, errors=errors, alone=alone, notes=(*why, *found.notes))
 
 
 def share_by_all(
@@ -79,12 +84,15 @@ def share_by_all(
     """Every rule that suits the oracle and the group's size, and for those that fail, why."""
     is_case = isinstance(cost, CoalitionCosts)
     enumerable = len(players) <= MOST_ENUMERATED_PLAYERS or not callable(cost)
-    methods = (
-        ["shapley", "stable-shapley", "nucleolus", "prenucleolus", "least-core"] if enumerable else ["sampled"]
-    )
-    methods += ["sampled"] if enumerable and (sampling.budget or sampling.precision) else []
-    methods += ["least-core"] if is_case and not enumerable else []
-    methods += ["equal-satisfaction", *["aumann-shapley"] * is_case]
+    if enumerable:
+        methods = ["shapley", "stable-shapley", "nucleolus", "prenucleolus", "least-core"]
+        if sampling.budget or sampling.precision:
+            methods.append("sampled")
+    else:
+        methods = ["sampled", "least-core"] if is_case else ["sampled"]
+    methods.append("equal-satisfaction")
+    if is_case:
+        methods.append("aumann-shapley")
     found = {methods[0]: share(players, cost, methods[0], sampling, profit)}
     way_out = "ask for them by name"
     if len(players) > MOST_EXACT_PLAYERS:

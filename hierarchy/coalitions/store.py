@@ -5,9 +5,23 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from cases.digest import digest
 from cases.errors import InputError
+from hierarchy.solving.case_program import CompiledCase
+from hierarchy.solving.options import Options
 
 FORMAT = 1
+MODEL_VERSION = 1
+"""Part of the key of a game, and of a settled day. Raise it when a correction changes what a coalition costs."""
+_LABELS: dict[str, object] = {
+    "name": "",
+    "description": "",
+    "currency": "",
+    "layers": None,
+    "peak_period": None,
+    "variants": {},
+}
+"""The keys of a case on which no coalition's cost depends, made blank."""
 _APPLICATION = 0x47504354  # "GPCT"
 _SCHEMA = """
 CREATE TABLE costs (
@@ -20,8 +34,20 @@ _REFUSALS = ("SQLITE_READONLY", "SQLITE_CANTOPEN")
 Row = tuple[float, float, bool]
 
 
+def game_key(compiled: CompiledCase, options: Options) -> str:
+    """A digest of all that the costs of a case's coalitions depend on."""
+    case = compiled.case
+    facts: list[object] = [case.model_copy(update=_LABELS)]
+    if case.is_two_stage:
+        facts += map(vars, case.scenarios)
+    facts += [float(options.gap), options.seconds, False, MODEL_VERSION]  # Keys of format 1 have that False.
+    if compiled.has_estimated_cost:
+        facts.append("true costs")
+    return digest(*facts)
+
+
 class Store:
-    """The costs of one game in a file that may hold many. `game` is a digest of all that the costs depend on."""
+    """The costs of one game in a file that may hold many. `game` is its `game_key`."""
 
     def __init__(self, path: Path, game: str) -> None:
         self.path, self.game = path, game

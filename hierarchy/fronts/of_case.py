@@ -175,8 +175,8 @@ def front_around(decision: Decision) -> Around:
 
 def bills_at(decision: Decision, costs: Iterable[float]) -> list[list[float]]:
     """What the members would pay for schedules of these costs. The shares stay; only the premium differs."""
-    members, absent = decision.members, set(decision.case.members) - set(decision.case.present)
-    return [bills(members["alone"], members["share"], cost, absent)["bill"].tolist() for cost in costs]
+    members, present = decision.members, decision.case.present
+    return [bills(members["alone"], members["share"], cost, present)["bill"].tolist() for cost in costs]
 
 
 @dataclass(frozen=True, eq=False)

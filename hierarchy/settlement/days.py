@@ -1,7 +1,7 @@
 """A settled day, as it is kept between runs."""
 
 from datetime import date
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from allocation.rules import Sampling
 from cases.derived.scenarios import with_series
 from cases.errors import InputError
 from cases.schema.case import Case
-from hierarchy.coalitions.oracle import MODEL_VERSION
+from hierarchy.coalitions.store import MODEL_VERSION
 from hierarchy.solving.errors import InfeasibleError, ModelError, SolverError
 from hierarchy.solving.options import GAP, Options
 from objectives.audit import AuditError
@@ -25,7 +25,7 @@ FAILURES = (InputError, GameError, ModelError, InfeasibleError, SolverError, Aud
 Day = dict[str, Any]
 """A settled day in plain values: its digest, its members' amounts in cents and any energies, notes, and perhaps
 what is carried into the next."""
-Outcome = tuple[date, Case | None, Day | Exception]
+DayOutcome = tuple[date, Case | None, Day | Exception]
 
 
 class Ledger(Protocol):
@@ -38,17 +38,20 @@ class Ledger(Protocol):
         """Keep a day, whole or not at all."""
 
 
-def settings_of(method: str, sampling: Sampling, options: Options) -> list[Any]:
-    """All that a day depends on beside its case, for its digest."""
-    is_to_the_gap = options.gap == GAP and options.must_reach_gap
-    return [
-        method,
-        vars(sampling),
-        float(options.gap),
-        options.seconds,
-        MODEL_VERSION,
-        *["to the gap"] * is_to_the_gap,
-    ]
+class Terms(NamedTuple):
+    """How every day of a range is solved and shared."""
+
+    method: str
+    sampling: Sampling
+    options: Options
+
+    def for_digest(self) -> list[Any]:
+        """All that a day depends on beside its case."""
+        options = self.options
+        facts = [self.method, vars(self.sampling), float(options.gap), options.seconds, MODEL_VERSION]
+        if options.gap == GAP and options.must_reach_gap:  # Any other gap tells by its value that it was asked for.
+            facts.append("to the gap")
+        return facts
 
 
 def in_cents(members: pd.DataFrame) -> dict[Any, Any]:

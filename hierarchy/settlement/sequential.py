@@ -7,25 +7,22 @@ from datetime import date
 from itertools import chain
 from typing import Any, Self
 
-import pandas as pd
-
-from allocation.rules import Sampling
 from cases.digest import digest
 from cases.files.calendar import Calendar
-from hierarchy.billing.premium import premium_weights
-from hierarchy.billing.tariff_arbitrage import Span, tariff_arbitrage_note
-from hierarchy.coalitions.rules import chosen_rule, seeded_for
-from hierarchy.coalitions.runs import Value
-from hierarchy.layers.of_case import run_layers
-from hierarchy.settlement.carried import CarriedCosts, CompiledPlan, Track
-from hierarchy.settlement.day_shares import day_shares
-from hierarchy.settlement.days import FAILURES, Day, Ledger, Outcome, in_cents, settings_of
+from hierarchy.billing.day import bill_day
+from hierarchy.coalitions.day_shares import shares_so_far, takes_a_sample
+from hierarchy.coalitions.oracle import CoalitionCosts
+from hierarchy.coalitions.rules import seeded_for
+from hierarchy.coalitions.start_states import DaysBefore, StartStates, Track
+from hierarchy.layers.of_case import objectives_of, run_layers
+from hierarchy.settlement.days import FAILURES, Day, DayOutcome, Ledger, Terms, in_cents
 from hierarchy.settlement.plans import DayPlan, plans_for
+from hierarchy.solving.case_program import compile_case
 from hierarchy.solving.errors import ClusterError, InfeasibleError
-from hierarchy.solving.options import Options
 from objectives.audit import cost_of
+from objectives.parts import parts_carrying_state
 from objectives.self_supply import member_energies
-from objectives.states import FlatStates, after_schedule, flattened
+from objectives.states import FlatStates, after_schedule, flattened, started_from, with_flat_states
 
 
 @dataclass(frozen=True)
@@ -34,18 +31,15 @@ class Carried:
 
     run: FlatStates
     """The state of the schedule that is run."""
-    tracks: dict[int, Track] | None
-    shares: dict[str, float]
-    """Summed over the days so far."""
-    budget: int | None
+    game: DaysBefore
 
     def stored(self) -> dict[str, Any]:
         """In JSON's own types. A coalition's state is listed as the group's is, with None for what it lacks."""
         tracks = {
-            f"{mask:x}": [track.cost, *map(track.readings.get, self.run)]
-            for mask, track in (self.tracks or {}).items()
+            f"{mask:x}": [track.cost, *map(track.states.get, self.run)]
+            for mask, track in (self.game.tracks or {}).items()
         }
-        return {"run": self.run, "coalitions": tracks, "shares": self.shares, "budget": self.budget}
+        return {"run": self.run, "coalitions": tracks, "shares": self.game.shares, "budget": self.game.budget}
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Self:
@@ -54,24 +48,22 @@ class Carried:
             int(mask, 16): Track(cost, dict(zip(stored["run"], values, strict=True)))
             for mask, (cost, *values) in stored["coalitions"].items()
         }
-        return cls(stored["run"], tracks, stored["shares"], stored["budget"])
+        return cls(stored["run"], DaysBefore(tracks, stored["shares"], stored["budget"]))
 
 
-def settle_in_turn(
-    calendar: Calendar, days: list[date], ledger: Ledger, method: str, sampling: Sampling, options: Options
-) -> Iterator[Outcome]:
+def settle_in_turn(calendar: Calendar, days: list[date], ledger: Ledger, terms: Terms) -> Iterator[DayOutcome]:
     """Each day with its case and its outcome. A digest covers the days before, so a change reaches all after."""
-    key, carried = digest(*settings_of(method, sampling, options)), Carried({}, None, {}, None)
-    terms = method, seeded_for(sampling, days[0]), replace(options, progress=None)
+    key = digest(*terms.for_digest())
+    terms = Terms(terms.method, seeded_for(terms.sampling, days[0]), replace(terms.options, progress=None))
+    carried = Carried({}, DaysBefore())
     for number, day in enumerate(days):
         try:
             plans = plans_for(calendar, day, days[0], days[-1])
             plan = next(plans)
             key = digest(key, plan.case, plan.kept, plan.looks_ahead)
             if (settled := ledger.read(day, key)) is None:
-                settled = {"key": key} | _first_feasible(
-                    chain([plan], plans), carried, terms, is_last=day == days[-1]
-                )
+                found = _first_feasible(chain([plan], plans), carried, terms, is_last=day == days[-1])
+                settled = {"key": key} | found
                 ledger.write(day, settled)
                 gc.collect()  # A Pyomo model is full of cycles, and those of past days would pile up.
         except ClusterError:
@@ -85,49 +77,36 @@ def settle_in_turn(
         yield day, plan.day, settled
 
 
-def _first_feasible(
-    plans: Iterator[DayPlan], before: Carried, terms: tuple[str, Sampling, Options], *, is_last: bool
-) -> Day:
+def _first_feasible(plans: Iterator[DayPlan], before: Carried, terms: Terms, *, is_last: bool) -> Day:
     """A later day that has no schedule must not keep this one from being settled."""
     failure = InfeasibleError("There is no schedule.")
     for plan in plans:
         try:
-            return _settle(plan, before, *terms, is_last=is_last)
+            return _settle(plan, before, terms, is_last=is_last)
         except InfeasibleError as error:
             failure = error
     raise failure
 
 
-def _settle(
-    plan: DayPlan, before: Carried, method: str, sampling: Sampling, options: Options, *, is_last: bool
-) -> Day:
-    today = CompiledPlan.of(plan, before.run)
-    compiled, members = today.compiled, plan.case.members
-    course = run_layers(compiled, compiled.case, options)
-    day = today.day_of(members, today.states)
+def _settle(plan: DayPlan, before: Carried, terms: Terms, *, is_last: bool) -> Day:
+    carrying = parts_carrying_state(plan.case, looks_ahead=plan.looks_ahead)
+    states = with_flat_states({str(part): part.initial_state() for part in carrying}, before.run)
+    case, day = started_from(plan.case, states), started_from(plan.day, states)
+    compiled = compile_case(case, objectives_of(case))
+    course = run_layers(compiled, case, terms.options)
     schedule = compiled.schedule(course.x).first_steps(plan.kept)
 
-    costs, least = CarriedCosts(today, before.tracks, options), course.least
-    if costs.states(costs.grand_coalition) == today.states:
-        costs.record_grand(Value(least.optimum, least.gap, least.cut_short), compiled, course.cheapest)
-    alone = pd.Series(costs.batch([[member] for member in members]), members)
-    rule, why = chosen_rule(method, len(members), sampling)
-    sampling = sampling if before.budget is None else Sampling(before.budget, None, sampling.seed)
-    so_far = pd.Series(before.shares, members, dtype=float).fillna(0.0)
-    found = day_shares(costs, rule, sampling, so_far, is_last=is_last)
+    starts = StartStates(plan.case, plan.day, plan.looks_ahead, compiled, states, before.game, is_last)
+    costs = CoalitionCosts(compiled, terms.options, starts)
+    billed = bill_day(costs, course, cost_of(day, schedule), terms.method, terms.sampling, is_one_of_many=True)
+    if billed.allocation is None:
+        assert billed.failure is not None
+        raise billed.failure
+    members = billed.members.join(member_energies(day, schedule)) if day.sharing else billed.members
 
-    # Looking ahead, a member may pay today for what it saves tomorrow. So the premium goes by all savings so far.
-    savings = alone - found.shares
-    if plan.looks_ahead:
-        savings += [costs.start(costs.mask([member])).cost for member in members] - so_far
-    absent = set(members) - set(day.present)
-    weights = premium_weights(savings.mask(savings.index.isin(absent), 0.0), 0 * savings, absent)
-    bills = found.shares + weights * (cost_of(day, schedule) - found.shares.sum())
-    table = pd.DataFrame({"alone": alone, "share": found.shares, "bill": bills, "error": found.errors})
-    table = table.join(member_energies(day, schedule)) if day.sharing else table
-
-    on_tariffs = tariff_arbitrage_note(compiled, alone, Span(least.optimum, least.optimum), with_figure=False)
-    notes = [*plan.notes, *course.notes, *why, *found.notes, *costs.cut_short_notes, on_tariffs]
-    run = flattened(after_schedule(day, today.states, schedule))
-    carried = Carried(run, costs.after, (so_far + found.shares).to_dict(), found.budget)
-    return {"members": in_cents(table), "notes": list(filter(None, notes)), "carried": carried.stored()}
+    shares = shares_so_far(costs) + billed.allocation.shares
+    budget = billed.allocation.oracle_calls if takes_a_sample(billed.allocation.method, len(members)) else None
+    run = flattened(after_schedule(day, states, schedule))
+    carried = Carried(run, DaysBefore(costs.tracks, shares.to_dict(), budget))
+    notes = list(dict.fromkeys([*plan.notes, *billed.notes]))
+    return {"members": in_cents(members), "notes": notes, "carried": carried.stored()}

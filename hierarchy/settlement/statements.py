@@ -7,14 +7,15 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from allocation.rules import Sampling
+from allocation.rounding import HALF_A_CENT
 from cases.errors import InputError, listed
 from cases.files.calendar import Calendar
 from cases.schema.case import Case
-from hierarchy.settlement.days import AMOUNTS, KWH_DIGITS, Day, Ledger
+from hierarchy.billing.overcharge import epsilon_bounds_the_cost, overcharge_note
+from hierarchy.coalitions.rules import chosen_rule
+from hierarchy.settlement.days import AMOUNTS, KWH_DIGITS, Day, Ledger, Terms
 from hierarchy.settlement.independent import settle_apart
 from hierarchy.settlement.sequential import settle_in_turn
-from hierarchy.solving.options import Options
 from objectives.parts import intertemporal_parts, parts_carrying_state
 from objectives.self_supply import ENERGIES
 
@@ -54,9 +55,7 @@ class Settlement:
         return amounts.join(by_member.filter(ENERGIES).round(KWH_DIGITS))
 
 
-def settle(
-    calendar: Calendar, first: date, last: date, ledger: Ledger, method: str, sampling: Sampling, options: Options
-) -> Settlement:
+def settle(calendar: Calendar, first: date, last: date, ledger: Ledger, terms: Terms) -> Settlement:
     """Settle every day that the ledger lacks. If no day at all can be settled, the first cause is raised."""
     count = (last - first).days + 1
     if not 1 <= count <= MOST_DAYS:
@@ -65,13 +64,16 @@ def settle(
     settled: dict[date, Day] = {}
     failures: dict[date, Exception] = {}
     example, is_sequential = None, _is_sequential(calendar, first)
-    outcomes = settle_in_turn if is_sequential else settle_apart
-    for day, case, outcome in outcomes(calendar, days, ledger, method, sampling, options):
+    carries_state = is_sequential and count > 1  # A single day has nothing to hand on or to look ahead to.
+    outcomes = settle_in_turn if carries_state else settle_apart
+    for day, case, outcome in outcomes(calendar, days, ledger, terms):
         if isinstance(outcome, Exception):
             failures[day] = outcome
         else:
-            settled[day], example = outcome, case if example is None or day == first else example
-        options.tell("Settling days", len(settled) + len(failures), count)
+            settled[day] = outcome
+            if example is None or day == first:
+                example = case
+        terms.options.tell("Settling days", len(settled) + len(failures), count)
     if example is None:
         cause = failures[first]
         raise type(cause)(f"No day could be settled. On {first}: {cause}")
@@ -80,7 +82,8 @@ def settle(
     statements = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["member", "date"])
     statements[AMOUNTS] /= 100
     resets = _resets(example, is_sequential) if count > 1 and not calendar.look_ahead else ()
-    notes = (*calendar.notes(first, last), *resets, *_notes(settled))
+    overcharge = _overcharge_of_range(statements, example, terms) if carries_state else ()
+    notes = (*calendar.notes(first, last), *resets, *_notes(settled), *overcharge)
     return Settlement(example, first, last, statements, dict(sorted(failures.items())), notes, is_sequential)
 
 
@@ -106,15 +109,30 @@ def _resets(case: Case, is_sequential: bool) -> list[str]:
     return [f"{words[0].upper()}{words[1:]}: {listed(parts, 4)}."] if parts else []
 
 
-def _notes(settled: dict[date, Day]) -> tuple[str, ...]:
+def _overcharge_of_range(statements: pd.DataFrame, case: Case, terms: Terms) -> list[str]:
+    """A note on the members whose bills, summed over days with start states, exceed their costs alone."""
+    sums = statements.groupby("member", sort=False).sum()
+    rounding = 2 * HALF_A_CENT * len(statements) / len(sums)  # Each day's amounts may be rounded a cent apart.
+    for column in ("share", "bill"):
+        sums[column] = sums[column].mask((sums[column] - sums["alone"]).abs() <= rounding, sums["alone"])
+    sums["saving"] = sums["alone"] - sums["bill"]
+    rule, _ = chosen_rule(terms.method, len(sums), terms.sampling)
+    note = overcharge_note(sums, rule, by_epsilon=epsilon_bounds_the_cost(case), is_range=True)
+    return [note] if note else []
+
+
+def _notes(settled: dict[date, Day]) -> list[str]:
     """Each note once, with its date unless every day has it."""
     days_of: dict[str, list[date]] = {}
     for day in sorted(settled):
         for note in settled[day]["notes"]:
             days_of.setdefault(note, []).append(day)
-    return tuple(
-        note
-        if len(days) == len(settled)
-        else f"{days[0]}{f' and {len(days) - 1} more days' * (len(days) > 1)}: {note}"
-        for note, days in days_of.items()
-    )
+    notes = []
+    for note, days in days_of.items():
+        if len(days) == len(settled):
+            notes.append(note)
+        elif len(days) == 1:
+            notes.append(f"{days[0]}: {note}")
+        else:
+            notes.append(f"{days[0]} and {len(days) - 1} more days: {note}")
+    return notes

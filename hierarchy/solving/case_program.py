@@ -1,6 +1,6 @@
 """A case compiled once: its program, who owns each row and column, and the way back to a schedule."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -44,6 +44,8 @@ class CompiledCase:
     seldom_binding: np.ndarray
     balance_rows: np.ndarray
     """By scenario, bus and step."""
+    reserve_rows: np.ndarray
+    """By scenario, reserve area and step."""
     sharing_step: np.ndarray
     """For a column of shared energy its step, and for any other −1."""
     start_columns: dict[str, np.ndarray]
@@ -106,7 +108,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, misses: Iterable
         program = compile_model(model, expressions, compiler)
         readout = _readout(model, compiler)
         part_of_row, part_of_column = _owners(model, compiler)
-        balance_rows = _balance_rows(model, compiler)
+        balance_rows, reserve_rows = _joining_rows(model, compiler)
         parts = parts_of(case)
         if case.sharing:  # Each bus is one member's own.
             own_part = {part.member: index for index, part in enumerate(parts) if part.owners == (part.member,)}
@@ -120,6 +122,7 @@ def compile_case(case: Case, objectives: Iterable[str] = (), *, misses: Iterable
             part_of_column=part_of_column,
             seldom_binding=_seldom_binding(model, compiler),
             balance_rows=balance_rows,
+            reserve_rows=reserve_rows,
             sharing_step=_sharing_steps(model, compiler, program.width),
             start_columns={part: np.array([*map(compiler.column, own)], int) for part, own in starts.items()},
             probabilities=np.array([stage.probability for stage in model.stages]),
@@ -153,11 +156,18 @@ def _seldom_binding(model: Model, compiler: Compiler) -> np.ndarray:
     return np.array([id(row) in seldom for row in compiler.constraints], dtype=bool)
 
 
-def _balance_rows(model: Model, compiler: Compiler) -> np.ndarray:
-    buses, steps = model.case.buses, range(model.case.time.count)
+def _joining_rows(model: Model, compiler: Compiler) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the power balance, and those of the reserve, each by scenario, place and step."""
     row_of = {id(row): index for index, row in enumerate(compiler.constraints)}
-    rows = [row_of[id(stage.root.power_balance[bus, t])] for stage in model.stages for bus in buses for t in steps]
-    return np.array(rows, dtype=int).reshape(len(model.stages), len(buses), len(steps))
+    steps = range(model.case.time.count)
+
+    def rows(constraints: list[Any], places: Collection[str]) -> np.ndarray:
+        found = [row_of[id(own[place, t])] for own in constraints for place in places for t in steps]
+        return np.array(found, dtype=int).reshape(len(constraints), len(places), len(steps))
+
+    balances = [stage.root.power_balance for stage in model.stages]
+    reserves = [stage.root.reserve_is_held for stage in model.stages]
+    return rows(balances, model.case.buses), rows(reserves, dict.fromkeys(area for area, _ in reserves[0]))
 
 
 def _sharing_steps(model: Model, compiler: Compiler, width: int) -> np.ndarray:

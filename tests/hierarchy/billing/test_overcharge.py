@@ -1,9 +1,11 @@
+from unittest.mock import patch
+
 import pandas as pd
 import pytest
 from pytest import approx
 
 import gridpact as gp
-from hierarchy.billing.overcharge import overcharge_note
+from hierarchy.billing import overcharge
 from hierarchy.billing.premium import bills
 from tests.builders import generator, group, renewable, site
 
@@ -26,7 +28,8 @@ PAIR_THAT_SAVES_40 = {
 def note_for(shares, final_cost, method="shapley", error=0.0, is_small=True, by_epsilon=True):
     alone = pd.Series([10.0, 10.0], ["a", "b"])
     members = bills(alone, pd.Series(shares, alone.index), final_cost).assign(alone=alone, error=error)
-    return overcharge_note(members, method, is_small=is_small, by_epsilon=by_epsilon)
+    with patch.object(overcharge, "MOST_ENUMERATED_PLAYERS", len(members) if is_small else 1):
+        return overcharge.overcharge_note(members, method, by_epsilon=by_epsilon)
 
 
 def test_no_rule_is_advised_where_the_group_loses():

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import gridpact as gp
-from hierarchy.settlement import carried, sequential
+from hierarchy.settlement import sequential
+from objectives.states import after_schedule
 from tests.builders import ROOM, battery, community, generator, group, metered, renewable, site, supplied
 from tests.cases.reading.test_reading import hourly
 
@@ -112,7 +113,7 @@ def test_each_batterys_energy_balances_across_every_midnight(case):
 
     def watched(day, states, schedule):
         days.append(schedule)
-        return carried.after_schedule(day, states, schedule)
+        return after_schedule(day, states, schedule)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sequential, "after_schedule", watched)

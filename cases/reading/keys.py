@@ -40,7 +40,7 @@ FileName = Annotated[str, BeforeValidator(lambda path: str(path) if isinstance(p
 
 
 class VisitsFile(Section):
-    """A file with a row per visit of a car. All keys but `file` settle what the file itself does not."""
+    """A file with a row per visit of an EV. All keys but `file` settle what the file itself does not."""
 
     file: FileName
     arrives: Names = ()

@@ -1,4 +1,4 @@
-"""A table with a row per visit of a car, as chargers export it."""
+"""A table with a row per visit of an EV, as chargers export it."""
 
 import re
 from collections.abc import Callable

@@ -65,7 +65,7 @@ def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str]:
 
 
 def _advice(error: BaseException, folder: str) -> str:
-    """An oracle that imports a namesake of our packages gets ours, and then misses a name."""
+    """An oracle that imports its own module by the name of one of our packages gets ours, and misses a name."""
     return advice_on_shadowing(folder) if isinstance(error, ImportError | AttributeError | NameError) else ""
 
 

@@ -1,4 +1,4 @@
-"""Says how much of a saving on one bus comes from buying or selling through another member's meter."""
+"""Says how much of a saving on one bus is tariff arbitrage: buying or selling through another member's meter."""
 
 from typing import NamedTuple
 

@@ -18,13 +18,13 @@ from hierarchy.solving.program import Program, Sparse
 from hierarchy.solving.solver import Solver
 
 _ROUNDING_RATIO = 1.04
-"""To pool more, coefficients this close to each other may count as equal."""
+"""To aggregate more, coefficients this close to each other may count as equal."""
 _MOST_ROWS_TO_GRADE = 2000
 
 
 @dataclass(frozen=True)
 class Aggregate:
-    """A program for the whole group, and what each group of owners adds to each of its bounds."""
+    """A program for the grand coalition, and what each group of owners adds to each of its bounds."""
 
     program: Program
     needs: np.ndarray
@@ -34,13 +34,13 @@ class Aggregate:
 
     @classmethod
     def exact(cls, membership: Membership) -> Self:
-        """The exact program, with its integers and exclusions."""
+        """The exact program, with its integers and complementarity pairs."""
         program = membership.program
         return cls._of(membership, program, np.arange(program.matrix.height), np.arange(program.width))
 
     @classmethod
     def of(cls, membership: Membership, *, roughly: bool = False) -> Self:
-        """The pooled relaxation. Done `roughly`, it also pools slightly different efficiencies, and is no bound."""
+        """The aggregated relaxation. Done `roughly`, it also sums slightly different efficiencies, and is no bound."""
         membership = _without_own_slopes(membership) if membership.has_sharing else membership
         program, matrix = membership.program, membership.program.matrix
         joins = membership.needs.sum(axis=1)[membership.group_of_row] == 0
@@ -77,7 +77,7 @@ class Aggregate:
         return cls(program, membership.needs, tuple(side.summed() for side in sides))
 
     def costs_at_own_prices(self, options: Options) -> np.ndarray:
-        """What each group of owners costs at the dual prices of the whole group's relaxation."""
+        """What each group of owners costs at the dual prices of the grand coalition's relaxation."""
         solver = Solver(self.program, options)
         solver.relax(self.program.expressions["cost"])
         return self.priced(*solver.lp.duals())
@@ -100,7 +100,7 @@ class Aggregate:
 
 
 def _without_own_slopes(membership: Membership) -> Membership:
-    """The rows against resale have a slope of each meter's own, which would keep all meters apart.
+    """The rows against arbitrage have a slope of each meter's own, which would keep all meters apart.
 
     Such a term is positive in a row with only an upper bound, so leaving it out relaxes the row.
     """

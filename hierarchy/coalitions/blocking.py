@@ -1,7 +1,7 @@
-"""One MILP that finds the coalition that gains most by leaving.
+"""One MILP that finds the blocking coalition with the largest excess: the most that it would save by leaving.
 
 Every bound of the case's program is multiplied by a binary that says whether its owners are in the coalition.
-A large program is pooled first. That understates costs, so the ceiling on gains still holds.
+A large program is aggregated first. That understates costs, so the bound on the excess still holds.
 """
 
 import math
@@ -20,20 +20,22 @@ from hierarchy.solving.work_limits import SECOND, WorkLimit
 
 _MOST_COLUMNS = 30_000
 _MOST_BOUNDS = 150_000
-"""Beyond these sizes, the relaxation alone takes more than the usual effort."""
+"""Beyond these sizes, the relaxation alone takes more than the work limit."""
 _WORK_LIMIT = WorkLimit(8 * SECOND, 4 * SECOND)
 
 
 def best_deviation(
     membership: Membership, shares: np.ndarray, enough: float, options: Options
 ) -> tuple[int, float]:
-    """A coalition, 0 if none was found, and a ceiling on any coalition's gain. A share of NaN bars that member."""
+    """A coalition, 0 if none was found, and a bound on any coalition's excess. A share of NaN bars that member."""
     if not options.seconds:
         return 0, math.inf
-    aggregated = Aggregate.of(membership) if membership.program.width > LONG_LP_COLUMNS else None
-    aggregate = (
-        aggregated if aggregated and aggregated.program.width <= LONG_LP_COLUMNS else Aggregate.exact(membership)
-    )
+    is_aggregated = False
+    if membership.program.width > LONG_LP_COLUMNS:
+        aggregate = Aggregate.of(membership)
+        is_aggregated = aggregate.program.width <= LONG_LP_COLUMNS
+    if not is_aggregated:
+        aggregate = Aggregate.exact(membership)
     bounds = sum(len(side.value) for side in aggregate.sides)
     if options.is_bounded and (aggregate.program.width > _MOST_COLUMNS or bounds > _MOST_BOUNDS):
         return 0, math.inf
@@ -42,18 +44,18 @@ def best_deviation(
     loss = program.expressions["cost"].coefficients.copy()
     loss[inside] -= np.nan_to_num(shares)
     solver = Solver(program, options, work_limit=_WORK_LIMIT, interior_above=np.inf)
-    ceiling = math.inf
+    excess_bound = math.inf
     try:
-        if (ceiling := -solver.relax(LinearExpression(loss)).value) <= enough:
-            return 0, ceiling
-        if aggregate is aggregated and options.is_bounded:  # It could rarely prove its answer, so it does not try.
+        if (excess_bound := -solver.relax(LinearExpression(loss)).value) <= enough:
+            return 0, excess_bound
+        if is_aggregated and options.is_bounded:  # It could rarely prove its answer, so it does not try.
             x = solver.sketch(LinearExpression(loss))
         else:
             solution = solver.minimise(LinearExpression(loss))
-            x, ceiling = solution.x, -solution.bound
+            x, excess_bound = solution.x, -solution.bound
     except (SolverError, InfeasibleError):
-        return 0, ceiling
-    return sum(1 << member for member in np.flatnonzero(x[inside] > 0.5).tolist()), ceiling
+        return 0, excess_bound
+    return sum(1 << member for member in np.flatnonzero(x[inside] > 0.5).tolist()), excess_bound
 
 
 def _with_membership(aggregate: Aggregate, allowed: np.ndarray) -> Program:
@@ -91,7 +93,7 @@ def _with_membership(aggregate: Aggregate, allowed: np.ndarray) -> Program:
         terms = (rows.row, rows.column, rows.value), (scaled.row, group_column[scaled.column], -scaled.value)
         program = program.with_rows(Sparse.of_triplets(rows.height, *terms), least, most)
 
-    # A group is in exactly when all its members are, and the coalition is neither empty nor everyone.
+    # A group is in exactly when all its members are, and the coalition is neither empty nor the grand coalition.
     group, member = np.nonzero(needs)
     pairs, every = np.arange(len(group)), np.arange(groups)
     only_if = Sparse.of_triplets(

@@ -37,7 +37,7 @@ class Guide:
 
     @classmethod
     def of(cls, membership: Membership, x: np.ndarray, floors: np.ndarray, options: Options) -> Self:
-        """From a solution for the whole group."""
+        """From a solution for the grand coalition."""
         program, complementarity = membership.program, membership.program.complementarity
         first_runs = complementarity.first_runs(x) | ~complementarity.running(x, Highs.noise)
         upper = program.upper.copy()

@@ -1,4 +1,4 @@
-"""The program of any coalition, cut from the program of the whole group.
+"""The program of any coalition, cut from the program of the grand coalition.
 
 Every row and column belongs to a part, and the rows that join parts have a right-hand side of zero.
 So a member leaves when the bounds of its rows and columns are set to zero. In the same way, a coalition shares

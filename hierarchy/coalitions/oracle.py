@@ -126,7 +126,7 @@ class CoalitionCosts:
         return surrogate_for(self.membership, self.members, self.options, lambda: self._floors)
 
     def best_deviation(self, shares: Mapping[str, float], enough: float) -> tuple[list[str], float]:
-        """The blocking coalition with the largest excess under these shares, and a ceiling on any excess."""
+        """The blocking coalition with the largest excess under these shares, and a bound on any excess."""
         if self.search_seconds == math.inf and self._needs_a_guide:  # Its relaxation is far too loose to help.
             return [], math.inf
         self.options.tell("Searching for a group that would leave", 0, 1)
@@ -135,8 +135,8 @@ class CoalitionCosts:
         options = self.options.bounded()
         if self.search_seconds < math.inf:
             options = replace(options, time_limit=self.search_seconds)
-        coalition, ceiling = best_deviation(membership, paid, enough, options)
-        return self.names(coalition), ceiling
+        coalition, excess_bound = best_deviation(membership, paid, enough, options)
+        return self.names(coalition), excess_bound
 
     def mask(self, members: Iterable[str]) -> int:
         """A coalition as a number whose bit i stands for member i."""

@@ -61,11 +61,11 @@ class CompiledCase:
         return any(part.has_estimated_cost for part in modelled_parts(self.case))
 
     def true_cost(self, x: np.ndarray, members: Sequence[str] | None = None) -> float:
-        """What a solution costs by the audit, for the whole group or for the coalition that was solved."""
+        """What a solution costs by the audit, for the grand coalition or for the one that was solved."""
         return cost_of(self.case if members is None else self.case.only(members), self.schedule(x, members))
 
     def schedule(self, x: np.ndarray, members: Sequence[str] | None = None, *, is_least: bool = False) -> Schedule:
-        """The audited schedule of a solution, for the whole group or for the coalition that was solved."""
+        """The audited schedule of a solution, for the grand coalition or for the one that was solved."""
         case = self.case if members is None else self.case.only(members)
         kept = self._series_of(case)
         series = len(self.keys) * np.arange(len(self.probabilities))[:, None] + kept

@@ -75,7 +75,7 @@ def chain(middle_kw):
     return group(members, 0.1, 0.3, links=links)
 
 
-def test_resale_is_refused_only_if_nothing_on_the_way_limits_it():
+def test_arbitrage_is_refused_only_if_nothing_on_the_way_limits_it():
     assert least_cost(chain(5000)) == approx(-0.2 * 5000)
     with pytest.raises(gp.InputError, match=r"a\.grid.*d\.grid.*without limit"):
         least_cost(chain(UNLIMITED))

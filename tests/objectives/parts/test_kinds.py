@@ -95,5 +95,5 @@ def kinds_of_part_in_the_architecture():
 
 def test_the_jobs_ask_parts_instead_of_checking_their_kind():
     kinds = "|".join(kind.__name__ for kind in {*get_args(AnySpec), *KINDS.values()})
-    code = "".join(path.read_text() for room in ("hierarchy", "gridpact") for path in (ROOT / room).rglob("*.py"))
+    code = "".join(path.read_text() for top in ("hierarchy", "gridpact") for path in (ROOT / top).rglob("*.py"))
     assert len(re.findall(rf"(?:isinstance|parts_of_kind)\(.*\b(?:{kinds})\b|type\(\w+\.spec\)", code)) <= 6

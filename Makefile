@@ -3,7 +3,7 @@ VENV ?= .venv
 LOWEST ?= .venv-lowest
 BIN = $(VENV)/bin
 
-.PHONY: demo lowest test slow lint
+.PHONY: demo lowest test slow differential lint
 
 demo: $(VENV)/.installed
 	$(BIN)/gridpact decide tri-layer
@@ -18,7 +18,9 @@ test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 --dist worksteal
 
 slow: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2 -m slow
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
+
+differential: $(VENV)/.installed-test
 	GRIDPACT_SEEDS=2000 $(BIN)/pytest -n 2 tests/test_differential.py
 
 lint: $(VENV)/.installed-lint

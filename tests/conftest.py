@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,14 @@ def shared():
     """The folder that holds `reference` and `data`."""
     folder = Path(os.environ["GRIDPACT_REFERENCE"])
     return folder if (folder / "reference").is_dir() else folder.parent
+
+
+@pytest.fixture
+def ctrl_c_interrupts():
+    """Python's own handler, which a process that is started in the background lacks."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

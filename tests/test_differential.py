@@ -1,7 +1,7 @@
 """Random small cases against a plain Pyomo model with explicit binaries and no derived bounds.
 
 The audit shows that a schedule is feasible. This shows that no bound, cut or shortcut has cost it the optimum.
-`make slow` runs many more seeds.
+`make differential` runs many more seeds.
 """
 
 import math

@@ -40,7 +40,7 @@ class Aggregate:
 
     @classmethod
     def of(cls, membership: Membership, *, roughly: bool = False) -> Self:
-        """The aggregated relaxation. Done `roughly`, it also sums slightly different efficiencies, and is no bound."""
+        """The aggregated relaxation. Done `roughly`, it also sums nearly equal efficiencies, and is no bound."""
         membership = _without_own_slopes(membership) if membership.has_sharing else membership
         program, matrix = membership.program, membership.program.matrix
         joins = membership.needs.sum(axis=1)[membership.group_of_row] == 0

@@ -78,7 +78,7 @@ def test_names_stay_text_in_the_terminal_and_in_csv(cli, write, tmp_path):
     assert "'=1+1.load.shed_kw" in pd.read_csv(tmp_path / "out/schedule.csv")
 
 
-def test_ctrl_c_while_saving_leaves_whole_files(tmp_path, monkeypatch):
+def test_ctrl_c_while_saving_leaves_whole_files(tmp_path, monkeypatch, ctrl_c_interrupts):
     decision = gp.decide(producer_and_consumers())
     move = Path.replace
     monkeypatch.setattr(Path, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), move(*paths)))

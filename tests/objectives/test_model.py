@@ -98,6 +98,7 @@ def test_profit_without_limit_is_refused():
 
 @settings(max_examples=150)
 @given(small_cases())
+@pytest.mark.slow
 def test_every_coalition_costs_what_an_independent_model_says(document):
     case = gp.load_case(document)
     for members, cost in gp.coalitions(case, gap=0).costs.items():

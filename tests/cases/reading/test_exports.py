@@ -57,6 +57,7 @@ def test_an_irregular_meter_keeps_its_energy(shared, cli_json):
     assert sum(found["values"]) * found["step_minutes"] / 60 == approx(74.913)
 
 
+@pytest.mark.slow
 def test_seventeen_homes_go_from_their_table_to_bills(shared, cli, cli_json, tmp_path):
     case = tmp_path / "homes.yaml"
     cli("new", case, "--from", shared / "data/community/citylearn2022_17homes_hourly.csv")

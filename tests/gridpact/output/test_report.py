@@ -19,8 +19,7 @@ CASE = group(
         NAMES[3]: site(1),
     }
 )
-COMMANDS = [
-    "decide CASE",
+SLOW_COMMANDS = [
     "allocate CASE --method all",
     "coalition CASE --all",
     "pareto CASE --points 4",
@@ -35,6 +34,7 @@ COMMANDS = [
     "replay CASE --scenarios 4",
     "settle tri-layer --from 2016-06-15 --to 2016-06-15 --out FOLDER",
 ]
+COMMANDS = ["decide CASE", *(pytest.param(command, marks=pytest.mark.slow) for command in SLOW_COMMANDS)]
 
 
 def visit(browser, path, width, drawn=".chart .main-svg"):
@@ -68,6 +68,7 @@ def test_names_stay_text_in_tables_and_charts(browser, tmp_path):
     assert faults == []
 
 
+@pytest.mark.slow
 def test_folded_members_are_drawn_when_opened_or_printed(browser, tmp_path):
     gp.decide(group({name: site([1, 2]) for name in "abcdef"})).report(tmp_path / "r.html")
     page, _ = visit(browser, tmp_path / "r.html", 1000)
@@ -117,6 +118,7 @@ def test_results_plot_and_show_in_a_notebook():
 
 
 @pytest.mark.parametrize("command", ["decide --epsilon 1.3", "pareto --points 4 --allocate stable-shapley"])
+@pytest.mark.slow
 def test_a_picked_point_shows_the_bills_that_its_command_gives(browser, cli, write, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     case = write(CASE | {"shed_cost_per_kwh": 1.5, "tariff": {"buy": [1, 0.7], "sell": 0}}, "our street.yaml")

@@ -35,6 +35,7 @@ def test_the_number_of_workers_changes_no_digit():
 
 @pytest.mark.reference
 @pytest.mark.parametrize(("name", "gap"), [("linear-12", 1e-7), ("committed-10", 1e-7)])
+@pytest.mark.slow
 def test_reference_tables(shared, name, gap):
     folder = shared / "reference/cases" / name
     table = pd.read_csv(folder / "coalitions.csv")

@@ -76,6 +76,7 @@ def test_decide_samples_a_large_group_and_says_so(cli, write):
     assert "sampled Shapley value" in cli("decide", write(group(members))).stdout
 
 
+@pytest.mark.slow
 def test_sampled_shares_do_not_depend_on_the_workers():
     case = gp.load_case(linear_case(13))
     one, three = (gp.allocate(case, "sampled", budget=150, seed=4, workers=workers) for workers in (1, 3))

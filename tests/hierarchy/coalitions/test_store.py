@@ -34,6 +34,7 @@ def test_a_changed_series_or_gap_reads_nothing_stale(write, tmp_path):
         assert (found.solves, found.values[0].cost) == (1, approx(load))
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_costs(tmp_path):
     store = tmp_path / "costs"
     command = [

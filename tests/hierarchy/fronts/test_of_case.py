@@ -47,6 +47,7 @@ def test_evolved_points_lie_on_the_front_and_a_seed_repeats_on_any_workers():
 
 
 @pytest.mark.parametrize("method", ["exact", "nsga2"])
+@pytest.mark.slow
 def test_no_point_of_many_objectives_is_dominated(method):
     names = ["cost", "egfi", "dsfi", "peak-import"]
     front = gp.pareto("tri-layer", names, method=method, points=3, generations=2)
@@ -117,6 +118,7 @@ def test_bad_requests_exit_2(cli, arguments, message):
 
 
 @pytest.mark.reference
+@pytest.mark.slow
 def test_the_evolved_front_of_three_sites_has_the_exact_ones_hypervolume(shared):
     case = shared / "reference/cases/three-sites"
     assert gp.pareto(case, method="nsga2").hypervolume >= 0.99 * gp.pareto(case, points=100).hypervolume

@@ -76,6 +76,7 @@ def test_a_transformer_is_listed_once_with_the_limit_that_it_breaks_most(keys, v
     assert broken(gp.powerflow(supplied(300, 400, transformer=keys, far_kv=0.4))) == violations
 
 
+@pytest.mark.slow
 def test_the_market_keeps_a_rating_in_amperes():
     """At 0.96 pu of 400 V, 100 A are 66.5 kW. The dear unit at the load makes the rest."""
     line = {"between": ["a1", "a2"], "x_ohm": 1e-4, "limit_a": 100}

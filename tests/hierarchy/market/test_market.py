@@ -40,14 +40,8 @@ def test_two_islands_come_out_as_by_hand(cli_json, write):
     assert (found["least_cost"]["generation_cost"], broker["generation_cost"]) == approx((292.5 + 150, 510))
 
 
-@pytest.mark.parametrize(
-    ("size", "length", "algorithm"),
-    [
-        (2, 1, "wga"),
-        pytest.param(3, 1, "wga", marks=pytest.mark.slow),
-        pytest.param(2, 2, "de", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.parametrize(("size", "length", "algorithm"), [(2, 1, "wga"), (3, 1, "wga"), (2, 2, "de")])
+@pytest.mark.slow
 def test_every_scenario_is_within_a_percent_of_scips_global_optimum(size, length, algorithm):
     pytest.importorskip("pyscipopt")
     from benchmarks.market import gaps_to_scip
@@ -75,6 +69,7 @@ def test_a_polish_is_given_up_once_it_cannot_beat_an_earlier_one():
     assert polisher.polish(start.x, start.dispatch) is None
 
 
+@pytest.mark.slow
 def test_the_bundled_case_is_fair_and_covers_its_losses(hasty):
     result = gp.market("islanded-market", algorithm="ga")
     members, schedule = result.members, result.fair.schedule
@@ -119,6 +114,7 @@ def test_an_owners_best_is_updated_when_a_later_scenario_beats_it(hasty, monkeyp
 
 @settings(max_examples=12)
 @given(case=small_cases())
+@pytest.mark.slow
 def test_any_case_gives_a_market_in_which_nobody_loses(hasty, case):
     result = gp.market(case, workers=1)
     members = result.members
@@ -130,6 +126,7 @@ def test_any_case_gives_a_market_in_which_nobody_loses(hasty, case):
     assert json.dumps(result.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_on_any_number_of_workers(hasty):
     first, second = (gp.market(market_case(0, 3, 2), seed=4, workers=workers).to_dict() for workers in (1, 2))
     assert first == second

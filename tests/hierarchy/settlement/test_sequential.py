@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -186,3 +187,11 @@ def test_a_killed_run_resumes_to_the_same_statements(cli, write, tmp_path):
 def test_what_has_no_state_to_carry_is_refused_by_name():
     with pytest.raises(gp.InputError, match="two-stage"):
         gp.settle(home_and_mill() | {"uncertainty": {"method": "two-stage", "scenarios": 2}}, FIRST, LAST)
+
+
+@pytest.mark.slow
+def test_a_street_with_evs_is_settled_over_midnight():
+    first = gp.load_case("street@cars-ahead").time.first.date()
+    settled = gp.settle("street@cars-ahead", first, first + timedelta(1))
+    assert settled.complete
+    assert settled.totals["share"].sum() < settled.totals["alone"].sum()

@@ -78,6 +78,7 @@ def test_only_changed_days_are_solved_again(case, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_files(cli, write, tmp_path):
     arguments = ["settle", write(linear_case(5)), "--from", "2016-06-01", "--to", "2016-06-16", "--out"]
     with subprocess.Popen([sys.executable, "-m", "gridpact", *arguments, tmp_path / "broken"]) as process:

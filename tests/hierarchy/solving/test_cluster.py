@@ -60,6 +60,7 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_costs(cluster, write, tmp_path):
     write("MINE = 7", "cases.py")
     address, workers = cluster.address, cluster.add_workers(tmp_path, tmp_path)
@@ -89,6 +90,7 @@ def test_a_missing_scheduler_is_bad_input(monkeypatch):
             gp.coalitions("tri-layer", cluster=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_a_cluster_that_falls_apart_ends_in_plain_errors(cluster, cli, write, tmp_path, monkeypatch):
     """One scheduler serves all the mishaps in turn, as it is slow to start."""
     case = write(producer_and_consumers())

@@ -63,6 +63,7 @@ def test_a_weight_on_risk_mixes_in_the_worst_scenario(two_loads):
 
 @settings(max_examples=25)
 @given(small_cases(most_members=2))
+@pytest.mark.slow
 def test_one_scenario_is_deterministic_and_two_stage_never_loses(case):
     def uncertain(count, method):
         return gp.load_case(case | {"uncertainty": {"scenarios": count, "method": method, "load_sd": 0.3}})

@@ -108,5 +108,6 @@ def test_power_from_the_weather(asset, power_kw):
     assert least_cost(one_site(load_kw=200, plant=asset)) == approx(200 - power_kw)
 
 
+@pytest.mark.slow
 def test_the_ten_unit_problem_has_its_known_optimum():
     assert gp.coalition_costs("ten-unit")(["system"]) == approx(563_937.69, rel=1e-4)

@@ -14,8 +14,10 @@ from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.timeline import Timeline, find_timeline
 from cases.reading.units import Unit
+from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
 from cases.reading.values.column import Column
-from cases.reading.values.meters import power_of_readings
+from cases.reading.values.registers import is_cumulative, power_of_readings
+from cases.reading.values.rows import dated, without_idle_rows
 from cases.reading.values.stated_unit import unit_of
 from cases.reading.values.trace import Trace
 
@@ -91,15 +93,15 @@ class FileReader:
 
     def _read(self, column: Column, needs: Needs) -> Found:
         source = column.source
-        zone, notes = column.zone(needs)
-        entries = column.dated(self.once((id(column.timeline), str(source.where)), column.chosen))
+        zone, notes = zone_of(column, needs)
+        entries = dated(column, self.once((id(column.timeline), str(source.where)), column.chosen))
         values = column.numbers(entries)
-        entries, values = column.without_idle_rows(entries, values)
+        entries, values = without_idle_rows(column, entries, values)
         stated = unit_of(column, entries, needs.kind)
         unit, values = stated.unit, values * stated.relative
-        cumulative = column.is_cumulative(values, entries, unit, notes)
+        cumulative = is_cumulative(column, values, entries, unit, notes)
 
-        years = column.years(needs)
+        years = years_of(column, needs)
         key = (
             id(column.timeline),
             str(source.where),
@@ -111,11 +113,11 @@ class FileReader:
             needs.step_s,
         )
         intervals = self.once(
-            key, lambda: column.intervals(entries, zone or needs.zone, years, cumulative, needs.step_s)
+            key, lambda: intervals_of(column, entries, zone or needs.zone, years, cumulative, needs.step_s)
         )
         factor, more = stated.factor(column, intervals.step_s, is_cumulative=cumulative)
         values, notes = values * factor, notes + more
-        notes += column.clock_notes(intervals, values[np.searchsorted(entries, intervals.skipped)])
+        notes += clock_notes(column, intervals, values[np.searchsorted(entries, intervals.skipped)])
         is_whole = len(entries) == len(column.timeline.stamps.wall)
         trace = Trace(
             intervals.starts,
@@ -123,7 +125,7 @@ class FileReader:
             values[intervals.entries if is_whole else np.searchsorted(entries, intervals.entries)],
             intervals.entries,
             column.at,
-            zone or needs.zone or column.stated_zone(entries),
+            zone or needs.zone or offset_of_stamps(column, entries),
             column.why_missing,
             column.why_repeated,
             showing_lines=column.table.showing_lines,

@@ -6,11 +6,35 @@ from dataclasses import replace
 import numpy as np
 
 from cases.errors import InputError
+from cases.reading.keys import CUMULATIVE
+from cases.reading.units import Unit
+from cases.reading.values.column import Column
 from cases.reading.values.trace import Trace
 from cases.reading.words import any_of, fold
 
 _METER_WORDS = re.compile(any_of("reading"))
 _LARGEST_SLIP = 0.1
+
+
+def is_cumulative(
+    column: Column, values: np.ndarray, entries: np.ndarray, unit: Unit | None, notes: list[str]
+) -> bool:
+    """Whether the values of these entries are readings of a meter."""
+    said = True if CUMULATIVE.search(column.source.unit or "") else column.source.cumulative
+    if said and unit and unit.kind != "energy":
+        raise InputError(f"{column.at(None)} a meter counts energy, not {unit.name}. Set unit: kWh.")
+    if said is not None or (unit and unit.kind != "energy"):
+        return bool(said)
+    seems = looks_cumulative(
+        values[np.argsort(column.timeline.stamps.wall[entries], kind="stable")], column.heading
+    )
+    if unit and seems:
+        notes.append(
+            f"{column.at(None)} the values only rise, and are read as a meter. If not, set cumulative: false."
+        )
+    elif seems or (unit and seems is None):
+        notes.append(f"{column.at(None)} the values only rise. If they are meter readings, set cumulative: true.")
+    return bool(unit and seems)
 
 
 def looks_cumulative(values: np.ndarray, heading: str) -> bool | None:

@@ -5,6 +5,7 @@ The quick pairs of job and bundled case always run. `make slow` runs the others.
 
 import json
 import re
+from dataclasses import replace
 from functools import cache, reduce
 from operator import getitem
 
@@ -12,9 +13,21 @@ import pytest
 from pytest import approx
 
 import gridpact as gp
-from cases.files.loading import open_case
+from cases.files.loading import build_case, open_case
 from cases.files.variants import variant_names
 from tests.builders import battery, generator, group, renewable, site
+
+MOST_OPERATED_STEPS = 24
+
+
+def first_steps(case):
+    """Operation plans again in every step, which for a month of quarter-hours would take hours."""
+    if case.time.count <= 2 * MOST_OPERATED_STEPS:
+        return case
+    time = {key: value for key, value in case.document.content["time"].items() if key != "length"}
+    content = case.document.content | {"time": time | {"steps": MOST_OPERATED_STEPS}}
+    return build_case(replace(case.document, content=content))
+
 
 JOBS = {
     "layers": lambda case: gp.decide(case),
@@ -22,7 +35,7 @@ JOBS = {
     "fronts": lambda case: gp.pareto(case, points=3),
     "compare": lambda case: gp.compare(case, outages=not case.variants),
     "replay": lambda case: gp.replay(case, scenarios=2),
-    "operate": lambda case: gp.operate(case, "basic"),
+    "operate": lambda case: gp.operate(first_steps(case), "basic"),
     "market": lambda case: gp.market(case),
     "settle": lambda case: gp.settle(case, case.time.first.date(), case.time.first.date()),
 }

@@ -1,8 +1,11 @@
 """What every format is turned into."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from cases.reading.accounting import LeftOut
+from cases.reading.declared import Declared
 
 SEPARATOR = "\x1f"
 """Between the cells of a format that has its own way of dividing them."""
@@ -24,6 +27,11 @@ class Sheet:
     """The line or record of the file that each line stands for, if not simply counted."""
     encoding: str | None = None
     is_worksheet: bool = False
+    is_hidden: bool = False
+    declared: Mapping[str, Declared] = field(default_factory=dict)
+    """What the format says about a column, by its heading."""
+    left_out: tuple[LeftOut, ...] = ()
+    """What the file holds beside this sheet that is in no sheet."""
 
 
 def line_of(cells: Iterable[object]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
+from cases.reading.declared import Declared, declared_in
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
 from cases.reading.tables.labels import Labels
@@ -46,6 +47,7 @@ class Table:
         lines, self._read_again = sheet.lines, read_again
         self.source, self.separator, self.decimal = source, outline.separator, decimal
         self.encoding, self.is_worksheet = sheet.encoding, sheet.is_worksheet
+        self.is_hidden, self.left_out, self._declared = sheet.is_hidden, sheet.left_out, sheet.declared
         self.headings, self.header = outline.headings, outline.headings.names
         margins = (split(lines[index], self.separator) for index in outline.margins if lines[index])
         self.margins = Margins([row for row in margins if any(row)], outline.headings)
@@ -245,6 +247,11 @@ class Table:
         )
         by_unit = {find_unit(cell): cell for cell in cells}
         return [(cell, unit) for unit, cell in by_unit.items() if unit]
+
+    def declared(self, column: int) -> Declared:
+        """What the file declares about a column: by its format, or else in its heading."""
+        heading = self.header[column]
+        return self._declared.get(heading, Declared()).completed_by(declared_in(heading))
 
     def find(self, name: str) -> int | None:
         """The column that a name means, if any."""

@@ -1,0 +1,41 @@
+"""What a file declares about a series. Such a fact beats any guess from its words or its values."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+Direction = Literal["import", "export", "net"]
+
+OBIS = re.compile(
+    r"(?i:obis[ _:]*)?(?:1-\d{1,2}:)?(?<![\d.])(?P<quantity>[12])\.(?P<processing>8\.\d|9\.0|29(?:\.\d)?)"
+    r"(?:\*255)?(?![\d.])"
+)
+"""An OBIS code (IEC 62056-61) of active energy: 1 is import, 2 export; 8 is a register, 9 and 29 an interval."""
+_OBIS_DIRECTIONS: dict[str, Direction] = {"1": "import", "2": "export"}
+
+
+@dataclass(frozen=True)
+class Declared:
+    """The facts about one column. None means that the file leaves the matter open."""
+
+    meter: str | None = None
+    """The metering point that it belongs to."""
+    direction: Direction | None = None
+    is_register: bool | None = None
+    """True for the readings of a counter, False for an amount per interval."""
+    other_quantity: str | None = None
+    """What it holds, if that is no flow of active energy through a meter: "reactive energy", say."""
+
+    def completed_by(self, other: "Declared") -> "Declared":
+        """These facts, and the other's where these leave a matter open."""
+        own = {name: value for name, value in vars(self).items() if value is not None}
+        return Declared(**vars(other) | own)
+
+
+@lru_cache(maxsize=8192)
+def declared_in(heading: str) -> Declared:
+    """What a heading declares by an OBIS code."""
+    if not (code := OBIS.search(heading)):
+        return Declared()
+    return Declared(direction=_OBIS_DIRECTIONS[code["quantity"]], is_register=code["processing"].startswith("8"))

@@ -28,6 +28,15 @@ def _year(value: Any) -> Any:
     return value if value in (None, "case") else int(value)
 
 
+def _columns(value: Any) -> Any:
+    if value is None:
+        return None
+    names = value if isinstance(value, list | tuple) else [value]
+    if not names or not all(isinstance(name, str | int | float) and not isinstance(name, bool) for name in names):
+        raise ValueError("this is no heading. Give one as text, or a list of those to add up, as in [T1, T2].")
+    return names[0] if len(names) == 1 else names
+
+
 Names = Annotated[
     tuple[str, ...],
     BeforeValidator(
@@ -56,10 +65,10 @@ class VisitsFile(Section):
 
 
 class SeriesFile(Section):
-    """A column of a file. All keys but `file` and `column` settle what the file itself does not."""
+    """A column of a file, or the sum of several. The other keys settle what the file itself does not."""
 
     file: FileName
-    column: str | None = None
+    column: Annotated[str | tuple[str, ...] | None, BeforeValidator(_columns)] = None
     scale: Number = 1.0
     offset: Number = 0.0
     floor: Number | None = None
@@ -77,6 +86,18 @@ class SeriesFile(Section):
     time: Names = ()
     sheet: str | None = None
     encoding: str | None = None
+
+    @property
+    def parts(self) -> list["SeriesFile"]:
+        """A source for each column that is added up; just this one if `column` is no list."""
+        if not isinstance(self.column, tuple):
+            return [self]
+        return [self.model_copy(update={"column": name}) for name in self.column]
+
+    @property
+    def first_column(self) -> str | None:
+        """The heading that is asked for, or the first of a list."""
+        return self.column[0] if isinstance(self.column, tuple) else self.column
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cases.errors import InputError
+from cases.errors import InputError, listed
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.tables.finding import choose_table, read_tables
 from cases.reading.tables.table import Table
@@ -19,6 +19,7 @@ from cases.reading.values.column import Column
 from cases.reading.values.registers import is_cumulative, power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows
 from cases.reading.values.stated_unit import unit_of
+from cases.reading.values.sums import sum_of
 from cases.reading.values.trace import Trace
 
 Cached = TypeVar("Cached")
@@ -68,7 +69,7 @@ class FileReader:
 
     def table(self, source: SeriesFile) -> Table:
         """The table of the file that the source means."""
-        return choose_table(self.tables(source), self.path(source), source.sheet, source.column)
+        return choose_table(self.tables(source), self.path(source), source.sheet, source.first_column)
 
     def timeline(self, table: Table, source: SeriesFile) -> Timeline:
         """Where the table keeps its time."""
@@ -85,11 +86,25 @@ class FileReader:
             (id(timeline), "offsets"), lambda: Offsets.of(timeline.stamps.wall, timeline.stamps.offset)
         )
 
+    def columns(self, source: SeriesFile) -> list[Column]:
+        """The column that the source means, or those that it adds up. Each may be in another table of the file."""
+        columns: list[Column] = []
+        for part in source.parts:
+            table = self.table(part)
+            with table.showing_lines():
+                column = Column(table, self.timeline(table, part), part)
+            if any(other.table is table and other.columns == column.columns for other in columns):
+                raise InputError(f"{column.at(None)} the list names these values twice. Name each column once.")
+            columns.append(column)
+        return columns
+
     def read(self, source: SeriesFile, needs: Needs) -> Found:
-        """Find the column, its times and its unit."""
-        table = self.table(source)
-        with table.showing_lines():
-            return self._read(Column(table, self.timeline(table, source), source), needs)
+        """Find the column, its times and its unit. The columns of a list are each read so, and then added."""
+        parts = []
+        for column in self.columns(source):
+            with column.table.showing_lines():
+                parts.append(self._read(column, needs))
+        return parts[0] if len(parts) == 1 else _added(parts)
 
     def _read(self, column: Column, needs: Needs) -> Found:
         source = column.source
@@ -138,3 +153,21 @@ class FileReader:
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
         return Found(trace, column.heading, unit, step_s, notes, offsets)
+
+
+def _added(parts: list[Found]) -> Found:
+    """Energies are powers by now, so the two may be mixed."""
+    units = [part.unit for part in parts if part.unit]
+    if len({unit.kind.replace("energy", "power") for unit in units}) > 1:
+        raise InputError(
+            f"{parts[0].trace.at(None)} values in {listed(unit.name for unit in units)} cannot be added up. "
+            "List columns of one quantity."
+        )
+    return replace(
+        parts[0],
+        trace=sum_of([part.trace for part in parts]),
+        column=" + ".join(part.column for part in parts),
+        unit=units[0] if len(units) == len(parts) else None,
+        step_s=min(part.step_s for part in parts),
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+    )

@@ -13,7 +13,6 @@ from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
 from cases.reading.times.intervals import across_clock_changes, usual_step
 from cases.reading.times.zones import place, seconds
-from cases.reading.values.column import Column
 from cases.reading.values.trace import Trace
 from cases.section import LARGEST, number
 from cases.series.bands import Bands
@@ -93,8 +92,7 @@ def from_file(
 ) -> np.ndarray:
     """A column of a file as a value per step. `if_too_short` is the way out if it does not cover the horizon."""
     if (horizon := reading.horizon) is None or reading.needed == slice(0, 0):
-        table = reading.files.table(source)
-        Column(table, reading.files.timeline(table, source), source)  # Checks that the column is there.
+        reading.files.columns(source)  # Checks that they are there.
         return np.zeros(horizon.count if horizon else 1)
     years = range(
         (horizon.times[0] - pd.Timedelta(days=1)).year, (horizon.times[-1] + pd.Timedelta(days=1)).year + 1

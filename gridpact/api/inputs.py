@@ -36,8 +36,11 @@ def _source(file: str | PathLike[str], keys: dict[str, Any]) -> SeriesFile:
         raise InputError(*describe(error, CaseDocument(given, "option"), SeriesFile)) from None
 
 
-def read_series(file: str | PathLike[str], column: str | None = None, **keys: Any) -> ReadSeries:
-    """Read a column as a case would, at the file's own step. `keys` are those of a series in a case file."""
+def read_series(file: str | PathLike[str], column: str | list[str] | None = None, **keys: Any) -> ReadSeries:
+    """Read a column as a case would, at the file's own step. A list of columns gives their sum.
+
+    `keys` are those of a series in a case file.
+    """
     source = _source(file, keys | {"column": column})
     found = FileReader(Path()).read(source, Needs())
     trace, notes = found.trace, list(found.notes)

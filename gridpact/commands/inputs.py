@@ -21,7 +21,9 @@ def series(
         str,
         typer.Argument(metavar="FILE", help="CSV, xlsx, xls, JSON, NEM12 or Green Button XML; also as zip or gz."),
     ],
-    column: Annotated[str | None, typer.Option(help="The heading of the values.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="The heading of the values; repeat it for a sum.")
+    ] = None,
     zone: Zone = None,
     unit: Unit = None,
     stamps: Stamps = None,
@@ -53,7 +55,7 @@ def series(
     def work(progress: Any, **keys: Any) -> "gp.ReadSeries":
         return gp.read_series(**keys)
 
-    shared.run(work, context, where=filters)
+    shared.run(work, context, where=filters, column=column or None)
 
 
 def check(

@@ -18,7 +18,7 @@ class Column:
         self.heading = " … ".join(dict.fromkeys(table.header[self.columns[end]] for end in (0, -1)))
 
     def _named(self) -> int:
-        column = self.table.column(str(self.source.column))
+        column = self.table.column(str(self.source.first_column))
         if column in self.timeline.columns:
             raise InputError(
                 f"{self.table.at(None, column)} this column is taken for the time. "

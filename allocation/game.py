@@ -21,6 +21,7 @@ Oracle = Callable[[frozenset[Any]], float] | Mapping[Any, float]
 - `tolerance`: the relative error of its values;
 - `excess`: the most by which a value may be too high. This is a solver's error, not a coalition's excess;
 - `notes`: what readers of a result must be told;
+- `twins`: groups of players who can take each other's place in any coalition. They get equal shares;
 - `budget`: a number of calls that takes a reasonable time;
 - `surrogate`: a cheaper oracle with similar values, used as a control variate. It may have one of its own;
 - `best_deviation(shares, enough)`: the coalition that would save most by leaving, and an upper bound on what any
@@ -125,6 +126,15 @@ class Game:
     def alone(self) -> np.ndarray:
         """The cost of each player alone."""
         return self.costs([1 << index for index in range(self.size)])
+
+    def evened(self, values: np.ndarray) -> np.ndarray:
+        """A value for each player, with the oracle's twins at their mean."""
+        evened = np.array(values, dtype=float)
+        place = {player: index for index, player in enumerate(self.players)}
+        for twins in getattr(self.oracle, "twins", ()):
+            if places := [place[player] for player in twins if player in place]:
+                evened[places] = evened[places].mean()
+        return evened
 
     def table(self, rule: str) -> np.ndarray:
         """The cost of every coalition, by its number."""

@@ -61,6 +61,10 @@ def conclude(
 ) -> Allocation:
     """The result for a split of the game's cost, back in the game's own sign. For `excess_bound`, see `assess`."""
     alone, total, calls = game.alone(), game.total(), game.calls
+    # Twins differ only by sampling error or by a tie. Their mean has no wider interval than the mean of theirs, and
+    # no larger excess either, since it is a mean of splits that differ only in the twins' names.
+    costs = game.evened(costs)
+    errors = np.zeros(game.size) if errors is None else game.evened(errors)
     stability = assess(game, costs, excess_bound)
     if stability.stable is False and method in _SHAPLEY_VALUES and game.size <= _MOST_PLAYERS_FOR_TRANSFERS:
         with suppress(GameError):  # The shares stand without this advice.
@@ -68,7 +72,7 @@ def conclude(
     return Allocation(
         method=method,
         shares=by_player(game, game.sign * costs, "share"),
-        errors=by_player(game, np.zeros(game.size) if errors is None else errors, "error"),
+        errors=by_player(game, errors, "error"),
         alone=by_player(game, game.sign * alone, "alone"),
         total=game.sign * total,
         oracle_calls=calls,

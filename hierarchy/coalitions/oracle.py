@@ -1,6 +1,7 @@
 """The cost oracle of a case: what any coalition of its members would pay on its own."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial, reduce
@@ -50,7 +51,7 @@ class CoalitionCosts:
         """How many coalitions were solved, rather than recalled."""
         self.search_seconds = options.seconds
         self._bits = {member: 1 << index for index, member in enumerate(self.members)}
-        self._shortcuts = Shortcuts(self.case)
+        self._shortcuts = Shortcuts(starts.plan if starts else self.case)
         self._known: dict[int, Value] = {0: Value(0.0)}
         self._days: dict[int, Track] = {}
         self._grand: Solved | None = None
@@ -81,6 +82,17 @@ class CoalitionCosts:
         before = self.starts.before
         days = sorted(self._days.items())
         return {mask: Track(before.track(mask).cost + day.cost, day.states) for mask, day in days}
+
+    @property
+    def twins(self) -> list[list[str]]:
+        """The groups of members that are alike. With start states, they must have fared alike so far too."""
+        if self.starts is None or (so_far := self.starts.before.shares) is None:
+            return self._shortcuts.twins
+        alike = defaultdict(list)
+        for number, members in enumerate(self._shortcuts.twins):
+            for member in members:
+                alike[number, so_far[member], self.starts.before.track(self._bits[member]).cost].append(member)
+        return list(alike.values())
 
     @property
     def excess(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Shortcuts:
     def __init__(self, case: Case) -> None:
         bit = {member: 1 << index for index, member in enumerate(case.members)}
         self._neighbours: dict[int, int] | None = None
-        twins = defaultdict(list)
+        alike = defaultdict(list)
         # In two stages, members differ by their scenarios, and a weight on risk joins even unlinked ones.
         is_plain = not case.is_two_stage
         if (
@@ -31,7 +32,7 @@ class Shortcuts:
             and (len(case.buses) == 1 or case.sharing)
         ):
             for member, microgrid in case.microgrids.items():
-                twins[digest(microgrid)].append(bit[member])
+                alike[digest(microgrid)].append(member)
         elif (
             is_plain
             and not case.sharing
@@ -41,16 +42,17 @@ class Shortcuts:
             for part in parts_of(case):
                 for owner in part.owners:
                     self._neighbours[bit[owner]] |= sum(map(bit.__getitem__, part.owners))
-        # For each set of twins: its mask, and the mask of its first k members by k.
-        self._twins = [
-            (sum(bits), [sum(bits[:k]) for k in range(len(bits) + 1)]) for bits in twins.values() if bits[1:]
-        ]
+        self.twins = [members for members in alike.values() if len(members) > 1]
+        """The groups of members that can take each other's place in any coalition."""
+        # For each such group: its mask, and the mask of its first k members by k.
+        firsts = (list(accumulate((bit[member] for member in members), initial=0)) for members in self.twins)
+        self._twin_masks = [(first[-1], first) for first in firsts]
         weight = [(len(microgrid.assets), microgrid.load_kw.sum()) for microgrid in case.microgrids.values()]
         self._heaviest_first = sorted(range(len(weight)), key=weight.__getitem__, reverse=True)
 
     def pieces(self, coalition: int) -> list[int]:
         """Coalitions whose costs add up to this one's: its connected pieces, made of the first of any twins."""
-        for twins, first in self._twins:
+        for twins, first in self._twin_masks:
             coalition = coalition & ~twins | first[(coalition & twins).bit_count()]
         if self._neighbours is None:
             return [coalition]

@@ -120,3 +120,16 @@ def test_a_surrogates_own_surrogate_narrows_the_intervals_and_they_still_cover()
     found = np.array([widths(seed) for seed in range(5)])
     assert found[0, 0] < without
     assert found[:, 1].mean() >= 0.85
+
+
+def test_an_oracles_twins_get_the_mean_of_their_estimates():
+    needs = {f"plane {number}": 100 + 10 * min(number, 12) for number in range(15)}
+
+    def runway(planes):
+        return max(needs[plane] for plane in planes) + len(planes) ** 0.5
+
+    apart = gp.sampled_shapley(needs, runway, budget=60).shares
+    runway.twins = [list(needs)[12:]]
+    found = gp.sampled_shapley(needs, runway, budget=60).shares
+    assert apart.iloc[12:].nunique() == 3
+    assert found.tolist() == approx([*apart.iloc[:12], *[apart.iloc[12:].mean()] * 3])

@@ -5,8 +5,10 @@ all of G would forgo, it saves min(C, G)·(A/C − B/G) = (A·G − B·C) / max(
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from hashlib import blake2b
 from typing import Self
 
 import numpy as np
@@ -66,6 +68,14 @@ class SavingsGame:
         """The games of stretches of time."""
         count = max(1, math.ceil(self.terms.shape[2] / _PERIODS_PER_PART))
         return [SavingsGame(terms.copy(), self.rows) for terms in np.array_split(self.terms, count, axis=2)]
+
+    @cached_property
+    def twins(self) -> list[list[str]]:
+        """The groups of members with the same energies and the same prices."""
+        alike = defaultdict(list)
+        for member, row in self.rows.items():
+            alike[blake2b(self.terms[row].tobytes()).digest()].append(member)
+        return [members for members in alike.values() if len(members) > 1]
 
     @property
     def budget(self) -> int:

@@ -32,8 +32,8 @@ class _Folder:
         with suppress(OSError, ValueError, KeyError, TypeError):
             kept = json.loads((self.folder / f"{day}.json").read_bytes()) if self.folder else {}
             if (kept["format"], kept["key"]) == (FORMAT, key):
-                day_by_itself = {name: kept[name] for name in ("key", "members", "notes")}
-                return day_by_itself | {"carried": kept["carried"]} if "carried" in kept else day_by_itself
+                optional = [name for name in ("alike", "carried") if name in kept]
+                return {name: kept[name] for name in ("key", "members", "notes", *optional)}
         return None
 
     def write(self, day: date, settled: Day) -> None:

@@ -23,6 +23,7 @@ class _AfterDays:
 
     def __init__(self, costs: CoalitionCosts, before: DaysBefore, surrogate: Any = None) -> None:
         self.costs, self.before, self.surrogate = costs, before, surrogate
+        self.twins = costs.twins
 
     def __call__(self, members: Iterable[str]) -> float:
         return self.batch([members])[0]
@@ -43,47 +44,58 @@ def takes_a_sample(rule: str, size: int) -> bool:
     return rule == "sampled" or (rule == "stable-shapley" and size > MOST_ENUMERATED_PLAYERS)
 
 
-def day_shares(costs: CoalitionCosts, starts: StartStates, rule: str, sampling: Sampling) -> Allocation:
+def day_shares(
+    players: list[str], costs: CoalitionCosts, starts: StartStates, rule: str, sampling: Sampling
+) -> Allocation:
     """The day's shares by a rule of `allocation`. A sample must have the same seed on all days."""
     if starts.before.budget is not None:
         sampling = Sampling(starts.before.budget, None, sampling.seed)
     if rule == "sampled":
-        return _sampled(costs, starts, sampling)
+        return _sampled(players, costs, starts, sampling)
     # Only the Shapley value of a sum of games is the sum of their values. So a rule is applied to all days so far.
     so_far = _AfterDays(costs, starts.before)
-    if takes_a_sample(rule, len(costs.members)):
-        sampling = _with_fixed_size(so_far, sampling)
+    if takes_a_sample(rule, len(players)):
+        sampling = _with_fixed_size(players, so_far, sampling)
     try:
-        found = apply_rule(rule, costs.members, so_far, sampling)
+        found = apply_rule(rule, players, so_far, sampling)
     except GameError:
-        game = Game(costs.members, so_far)
+        game = Game(players, so_far)
         loss = game.total() - game.alone().sum()
         if starts.is_last_day or loss <= 0:
             raise
         note = f"So far the group has paid more than its members alone, so {rule} has no shares yet."
         found = conclude(game, rule, game.alone() + loss / game.size, notes=[note])
-    return replace(found, shares=found.shares - shares_so_far(costs), errors=0 * found.errors)
+    return replace(found, shares=found.shares - shares_so_far(costs)[players], errors=0 * found.errors)
 
 
-def _sampled(costs: CoalitionCosts, starts: StartStates, sampling: Sampling) -> Allocation:
+def _sampled(players: list[str], costs: CoalitionCosts, starts: StartStates, sampling: Sampling) -> Allocation:
     """The day planned by itself lends its surrogate: any game will do as a control variate, and that is close."""
     by_itself = CoalitionCosts(compile_case(starts.day), costs.options)
     today = _AfterDays(costs, DaysBefore())
     with suppress(InfeasibleError, InputError):
         today.surrogate = by_itself.surrogate
-    sampling = _with_fixed_size(today, sampling)
+    sampling = _with_fixed_size(players, today, sampling)
     if sampling.budget is None:
         sampling = replace(sampling, budget=by_itself.budget)
-    found = apply_rule("sampled", costs.members, today, sampling)
-    is_present = np.isin(costs.members, starts.plan.present)
-    shares = found.shares.where(is_present, 0.0)  # What a sample gives to the absent is noise.
-    shares += is_present * (found.total - shares.sum()) / max(1, is_present.sum())
-    return replace(found, shares=shares, errors=found.errors.where(is_present, 0.0))
+    found = apply_rule("sampled", players, today, sampling)
+    counts = np.array([not _is_null(player, players, costs, starts) for player in players])
+    shares = found.shares.where(counts, 0.0)  # What a sample gives to a null player is noise.
+    shares += counts * (found.total - shares.sum()) / max(1, counts.sum())
+    return replace(found, shares=shares, errors=found.errors.where(counts, 0.0))
 
 
-def _with_fixed_size(oracle: _AfterDays, sampling: Sampling) -> Sampling:
+def _is_null(player: str, players: list[str], costs: CoalitionCosts, starts: StartStates) -> bool:
+    """Whether a player is not in the plan, and the others also start as they would without it."""
+    if starts.plan.microgrids[player].takes_part(starts.plan.time).any():
+        return False
+    others = [other for other in players if other != player]
+    with_it, without = (starts.before.track(costs.mask(members)).states for members in (players, others))
+    return all(with_it[name] == value for name, value in without.items() if not name.startswith(f"{player}."))
+
+
+def _with_fixed_size(players: list[str], oracle: _AfterDays, sampling: Sampling) -> Sampling:
     """A precision becomes the budget that reaches it on the first day."""
     if sampling.precision is None:
         return sampling
-    calls = apply_rule("sampled", oracle.costs.members, oracle, sampling).oracle_calls
+    calls = apply_rule("sampled", players, oracle, sampling).oracle_calls
     return Sampling(calls, None, sampling.seed)

@@ -63,13 +63,13 @@ def share(
 
 def _share_case(costs: CoalitionCosts, method: str, sampling: Sampling) -> Allocation:
     # Members outside their membership are no players: a sample, or the least core, could give them something.
-    # With start states all stay in the game, since a coalition needs its state on the days that follow.
-    players = costs.members if costs.starts else costs.case.present or costs.members
+    present = costs.starts.players if costs.starts else costs.case.present
+    players = present or costs.members
     rule, why = chosen_rule(method, len(players), sampling)
     if rule == "aumann-shapley":
         found = aumann_shapley_of_case(costs)
     elif costs.starts:
-        found = day_shares(costs, costs.starts, rule, sampling)
+        found = day_shares(players, costs, costs.starts, rule, sampling)
     else:
         found = apply_rule(rule, players, costs, seeded_for(sampling, costs.case.time.first))
     shares, errors, alone = (

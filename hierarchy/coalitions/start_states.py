@@ -39,7 +39,7 @@ class DaysBefore:
 
     def track(self, coalition: int) -> Track:
         """Where a coalition stands after those days."""
-        return Track(0.0, {}) if self.tracks is None else self.tracks[coalition]
+        return Track(0.0, {}) if self.tracks is None or not coalition else self.tracks[coalition]
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,8 @@ class StartStates:
     """Those of the schedule that is run, for the parts that carry one."""
     before: DaysBefore
     is_last_day: bool
+    players: list[str]
+    """The members that take part on any day of the range. All are in the game on every day."""
 
     def states(self, coalition: int) -> States:
         """The states that a coalition starts from."""

@@ -1,5 +1,7 @@
 """A settled day, as it is kept between runs."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple, Protocol
 
@@ -20,11 +22,13 @@ from objectives.self_supply import ENERGIES
 
 AMOUNTS = ["alone", "share", "premium", "bill"]
 KWH_DIGITS = 3
+_EQUAL_DIGITS = 6
+"""Amounts that agree to this many decimals differ only by the noise of floating point."""
 FAILURES = (InputError, GameError, ModelError, InfeasibleError, SolverError, AuditError)
 
 Day = dict[str, Any]
 """A settled day in plain values: its digest, its members' amounts in cents and any energies, notes, and perhaps
-what is carried into the next."""
+who is `alike` and what is `carried` into the next."""
 DayOutcome = tuple[date, Case | None, Day | Exception]
 
 
@@ -54,7 +58,17 @@ class Terms(NamedTuple):
         return facts
 
 
-def in_cents(members: pd.DataFrame) -> dict[Any, Any]:
+def settled_day(members: pd.DataFrame, notes: Sequence[str]) -> Day:
+    """A day's amounts and notes, and any groups of members whose amounts differ only by their rounding."""
+    by_amounts = defaultdict(list)
+    for member, *amounts in members[AMOUNTS].round(_EQUAL_DIGITS).itertuples():
+        by_amounts[tuple(amounts)].append(member)
+    alike = [group for amounts, group in by_amounts.items() if len(group) > 1 and any(amounts)]
+    day = {"members": _in_cents(members), "notes": list(notes)}
+    return day | {"alike": alike} if alike else day
+
+
+def _in_cents(members: pd.DataFrame) -> dict[Any, Any]:
     """Each member's amounts in whole cents that add up across and down, its interval, and any energies."""
     exact = members["bill"].to_numpy()
     share, bill = cents_beside(members["share"].to_numpy(), exact), to_cents(exact)

@@ -9,7 +9,7 @@ from cases.errors import InputError
 from cases.files.calendar import Calendar
 from cases.schema.case import Case
 from hierarchy.decision import decide
-from hierarchy.settlement.days import FAILURES, Day, DayOutcome, Ledger, Terms, carried_over, in_cents
+from hierarchy.settlement.days import FAILURES, Day, DayOutcome, Ledger, Terms, carried_over, settled_day
 from hierarchy.solving.workers import run_tasks
 from objectives.self_supply import ENERGIES
 
@@ -59,4 +59,4 @@ def _settle_day(shared: tuple[Terms, bool], task: tuple[date, str, Case]) -> Day
         return type(error)(str(error))
     if decision.without_bills:
         return decision.without_bills
-    return {"key": key, "members": in_cents(decision.members), "notes": list(decision.notes)}
+    return {"key": key} | settled_day(decision.members, decision.notes)

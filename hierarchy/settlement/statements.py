@@ -13,6 +13,7 @@ from cases.files.calendar import Calendar
 from cases.schema.case import Case
 from hierarchy.billing.overcharge import epsilon_bounds_the_cost, overcharge_note
 from hierarchy.coalitions.rules import chosen_rule
+from hierarchy.settlement.booking import booked
 from hierarchy.settlement.days import AMOUNTS, KWH_DIGITS, Day, Ledger, Terms
 from hierarchy.settlement.independent import settle_apart
 from hierarchy.settlement.sequential import settle_in_turn
@@ -62,15 +63,17 @@ def settle(calendar: Calendar, first: date, last: date, ledger: Ledger, terms: T
         raise InputError(f"From {first} to {last} is not a range of 1 to {MOST_DAYS:,} days. Check both dates.")
     days = [first + timedelta(number) for number in range(count)]
     settled: dict[date, Day] = {}
+    present: dict[date, set[str]] = {}
     failures: dict[date, Exception] = {}
-    example, is_sequential = None, _is_sequential(calendar, first)
+    example, is_sequential = None, _is_sequential(calendar, days)
     carries_state = is_sequential and count > 1  # A single day has nothing to hand on or to look ahead to.
     outcomes = settle_in_turn if carries_state else settle_apart
     for day, case, outcome in outcomes(calendar, days, ledger, terms):
         if isinstance(outcome, Exception):
             failures[day] = outcome
         else:
-            settled[day] = outcome
+            assert case is not None
+            settled[day], present[day] = outcome, set(case.present)
             if example is None or day == first:
                 example = case
         terms.options.tell("Settling days", len(settled) + len(failures), count)
@@ -78,7 +81,7 @@ def settle(calendar: Calendar, first: date, last: date, ledger: Ledger, terms: T
         cause = failures[first]
         raise type(cause)(f"No day could be settled. On {first}: {cause}")
 
-    rows = {(member, day): settled[day]["members"][member] for member in example.members for day in sorted(settled)}
+    rows = booked(settled, present, example.members)
     statements = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["member", "date"])
     statements[AMOUNTS] /= 100
     resets = _resets(example, is_sequential) if count > 1 and not calendar.look_ahead else ()
@@ -87,13 +90,14 @@ def settle(calendar: Calendar, first: date, last: date, ledger: Ledger, terms: T
     return Settlement(example, first, last, statements, dict(sorted(failures.items())), notes, is_sequential)
 
 
-def _is_sequential(calendar: Calendar, first: date) -> bool:
-    """Whether a day's start depends on the plan for the day before."""
+def _is_sequential(calendar: Calendar, days: list[date]) -> bool:
+    """Whether a day's start depends on the plan for the day before. The first day that can be read tells."""
     if calendar.look_ahead:
         return True
-    with suppress(InputError):
-        case = calendar.case_on(first)
-        return not case.is_two_stage and bool(parts_carrying_state(case, looks_ahead=False))
+    for day in days:
+        with suppress(InputError):
+            case = calendar.case_on(day)
+            return not case.is_two_stage and bool(parts_carrying_state(case, looks_ahead=False))
     return False
 
 

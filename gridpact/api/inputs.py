@@ -23,7 +23,7 @@ from cases.reading.reader import FileReader
 from cases.schema.case import Case
 from cases.series.values import scaled
 from gridpact.api.studies import variants_of
-from gridpact.output.files import write_files
+from gridpact.output.writing import write_files
 from gridpact.results.inputs import Check, ReadSeries
 from hierarchy.layers.of_case import layers_of
 

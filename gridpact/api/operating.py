@@ -10,7 +10,8 @@ from cases.errors import InputError, quoted, suggestion
 from cases.files.loading import CaseLike, load_case
 from cases.text import read_bytes
 from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
-from gridpact.output.files import to_json, write_files
+from gridpact.output.files import to_json
+from gridpact.output.writing import write_files
 from gridpact.results.base import FORMAT, plain
 from gridpact.results.operation import Operations
 from hierarchy.rolling import controller, simulation

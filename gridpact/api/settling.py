@@ -13,7 +13,8 @@ from cases.files.calendar import Calendar
 from cases.files.loading import CaseLike
 from cases.horizon import parse_moment
 from gridpact.keywords import checks_keywords
-from gridpact.output.files import to_json, write_files
+from gridpact.output.files import to_json
+from gridpact.output.writing import write_files
 from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
 from gridpact.results.settlement import Settlement
 from hierarchy.coalitions.rules import check_method

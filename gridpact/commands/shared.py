@@ -93,8 +93,8 @@ def run(
     out, page = (Path(path) if (path := given.pop(name, None)) else None for name in ("out", "report"))
     arguments = {name: value for name, value in given.items() if only is None or name in only} | more
     with plain_errors():
-        from gridpact.output.files import write_files
         from gridpact.output.progress import progress_shown
+        from gridpact.output.writing import write_files
         from gridpact.results.base import check_report_target, check_target
 
         for target, check in ((out, check_target), (page, check_report_target)):

@@ -1,14 +1,10 @@
-"""Writes files whole or not at all."""
+"""The bytes of JSON, CSV and xlsx files."""
 
 import csv
 import json
-import os
-import signal
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from datetime import datetime
 from io import BytesIO, StringIO
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,6 +12,7 @@ import pandas as pd
 from cases.errors import InputError
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+_CREATED = datetime(2000, 1, 1)  # A fixed date gives the same tables the same bytes.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -61,7 +58,9 @@ def _encoded(text: str) -> bytes:
 def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """An xlsx workbook with a sheet per table, in which text is never a formula or a link."""
     content = BytesIO()
-    with pd.ExcelWriter(content, engine="xlsxwriter") as workbook:
+    without_temporary_files = {"options": {"in_memory": True}}
+    with pd.ExcelWriter(content, engine="xlsxwriter", engine_kwargs=without_temporary_files) as workbook:
+        workbook.book.set_properties({"created": _CREATED})
         for name, table in tables.items():
             if len(table) >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
                 raise InputError(f"The table {name} is too large for a workbook. Save to a folder instead.")
@@ -74,57 +73,3 @@ def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
     return sheet.write_string(row, column, text, *style) if text else None
-
-
-def check_writable(path: Path, *, folder: bool) -> None:
-    """Refuse a target before the work is done rather than after."""
-    try:
-        existing = next(place for place in [path.absolute(), *path.absolute().parents] if place.exists())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
-    if existing.is_dir() != (folder or existing != path.absolute()):
-        kind = "folder" if existing.is_dir() else "file"
-        raise InputError(f"{path}: cannot be written, as {existing} is a {kind}. Choose another path.")
-    if not os.access(existing, os.W_OK):
-        raise InputError(f"{path}: no right to write to {existing}. Choose another path.")
-
-
-def write_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -> None:
-    """Write every file beside its place first, then remove the outdated and move them all in. Ctrl-C waits."""
-    drafts = {path: path.with_name(f".{path.name[:100]}.{os.getpid()}.part") for path in contents}
-    for path in contents:
-        check_writable(path, folder=False)
-    with _uninterrupted():
-        try:
-            for path, draft in drafts.items():
-                path.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(contents[path])
-            for path in outdated:
-                if path not in contents:
-                    path.unlink(missing_ok=True)
-            for path, draft in drafts.items():
-                draft.replace(path)
-        except OSError as error:
-            raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
-        finally:
-            for draft in drafts.values():
-                with suppress(OSError):
-                    draft.unlink()
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[int] = []
-    handlers = {
-        kind: signal.signal(kind, lambda kind, _: held.append(kind)) for kind in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for kind, handler in handlers.items():
-            signal.signal(kind, handler)
-        if held:
-            signal.raise_signal(held[0])

@@ -16,8 +16,9 @@ from cases.schema.case import Case
 from gridpact import __version__
 from gridpact.output.charts import label
 from gridpact.output.elements import Element
-from gridpact.output.files import check_writable, to_csv, to_json, to_workbook, write_files
+from gridpact.output.files import to_csv, to_json, to_workbook
 from gridpact.output.page import charts_in, to_fragment, to_page
+from gridpact.output.writing import check_writable, write_files
 from gridpact.results.documents.common import About, Header
 
 FORMAT = 1

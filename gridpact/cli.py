@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from io import StringIO
 from itertools import chain
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ from typer.core import TyperGroup
 
 from gridpact import __version__
 from gridpact.commands import billing, cases, decide, inputs, market, pareto, reporting, sharing, studies
+from gridpact.commands.resources import plain_shortages
 from gridpact.importing.shadowing import prefer_own_packages
 
 _JOBS: dict[str, tuple[Callable[..., None], ...]] = {
@@ -23,6 +25,10 @@ _JOBS: dict[str, tuple[Callable[..., None], ...]] = {
 
 class _ByJob(TyperGroup):
     """Lists the commands under their jobs, each with its whole first sentence."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with plain_shortages():
+            return super().main(*args, **kwargs)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
@@ -60,6 +66,8 @@ def main() -> None:
     # The matrices here are small; BLAS threads would only take cores from the solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prefer_own_packages()
+    if sys.stdout is None:  # It was closed before the start.
+        sys.stdout = StringIO()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

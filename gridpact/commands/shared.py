@@ -63,6 +63,8 @@ def plain_errors() -> Iterator[None]:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
+    except (MemoryError, OSError):
+        raise  # `plain_shortages` needs no import to report these.
     except Exception as error:
         import gridpact as gp
         from gridpact.output.terminal import complain

@@ -31,6 +31,8 @@ CREATE TABLE costs (
 """
 _REFUSALS = ("SQLITE_READONLY", "SQLITE_CANTOPEN")
 """The file is read-only, or the journal cannot be made in its folder."""
+_DISK_FAULTS = ("SQLITE_FULL", "SQLITE_IOERR")
+"""SQLite reports a quota or a limit on the size of files as an I/O error."""
 Row = tuple[float, float, bool]
 
 
@@ -111,6 +113,7 @@ class Store:
             with closing(sqlite3.connect(self.path, timeout=60)) as database, database:
                 yield database
         except (sqlite3.Error, OSError) as error:
-            raise InputError(
-                f"{self.path}: cannot be used as a coalition store ({error}). Name another file."
-            ) from None
+            way_out = "Name another file."
+            if getattr(error, "sqlite_errorname", "").startswith(_DISK_FAULTS):
+                way_out = "Make room on the disk and run it again, which resumes; or name a file on another disk."
+            raise InputError(f"{self.path}: cannot be used as a coalition store ({error}). {way_out}") from None

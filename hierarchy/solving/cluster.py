@@ -130,6 +130,10 @@ def _failing_plainly(client: Any, address: str) -> Iterator[None]:
 
     try:
         yield
+    except MemoryError:
+        raise ClusterError(
+            "The cluster ran out of memory (MemoryError). Give each worker more, or fewer threads."
+        ) from None
     except KilledWorker:
         raise ClusterError(
             "One task ended several of the cluster's workers in turn. See their logs, or run without the cluster."

@@ -32,7 +32,7 @@ def sheets(data: bytes, place: str) -> dict[str, Sheet]:
     read: Callable[[bytes, str], dict[str, Rows]] = _xlsx if data.startswith(ZIP) else _xls
     try:
         found = read(data, place)
-    except (InputError, KeyboardInterrupt):
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # The xlsx library's panics are not `Exception`s.
         raise InputError(

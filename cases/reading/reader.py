@@ -9,6 +9,7 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from cases.reading.keys import Needs, SeriesFile
+from cases.reading.paths import locate
 from cases.reading.tables.finding import choose_table, read_tables
 from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
@@ -57,9 +58,8 @@ class FileReader:
         return found
 
     def path(self, source: SeriesFile) -> Path:
-        """Where the file is."""
-        path = self.folder / source.file
-        return self.folder / source.file.replace("\\", "/") if "\\" in source.file and not path.exists() else path
+        """Where the file is, also if its name was written on another system."""
+        return self.once(("path", source.file), lambda: locate(self.folder, source.file))
 
     def tables(self, source: SeriesFile) -> dict[str, Table]:
         """The tables of the file, by the name of their sheet."""

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -62,7 +63,9 @@ def _commented(line: str, comment: str) -> str:
 
 def series_keys(source: SeriesFile, target: Path) -> dict[str, Any]:
     """The keys by which the case at `target` reads a series."""
-    path = Path(os.path.relpath(Path(source.file).resolve(), target.resolve().parent))
+    path = Path(source.file).resolve()
+    with suppress(ValueError):  # Windows has no relative path to another drive.
+        path = Path(os.path.relpath(path, target.resolve().parent))
     return source.model_dump(exclude_defaults=True) | {"file": path.as_posix()}
 
 

@@ -80,7 +80,8 @@ def check(case: CaseLike) -> Check:
 def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None, **keys: Any) -> list[str]:
     """Write a commented case: made up, or for a table, a folder of meter files or a pandapower JSON file.
 
-    With the name of a bundled case for `table`, that case is copied with its files. Gives notes.
+    With the name of a bundled case for `table`, that case is copied with its files. `keys`, such as `zone` and
+    `sheet`, say how to read the files, as in a series of a case. Gives notes.
     """
     target = Path(path)
     if target.exists():

@@ -12,6 +12,7 @@ Zone = Annotated[str | None, typer.Option(help="The file's zone, such as Europe/
 Unit = Annotated[str | None, typer.Option(help="W, kW, MW, Wh, kWh, MWh, or a price such as EUR/MWh.")]
 Stamps = Annotated[str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2024.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet, table or channel, if there are several.")]
 Gaps = Annotated[str | None, typer.Option(metavar="interpolate|previous|zero", help="How to fill missing values.")]
 
 
@@ -38,7 +39,7 @@ def series(
     dates: Dates = None,
     decimal: shared.Decimal = None,
     time: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="A column with the time.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet, table or channel, if there are several.")] = None,
+    sheet: Sheet = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
@@ -85,6 +86,7 @@ def new(
     dates: Dates = None,
     decimal: shared.Decimal = None,
     gaps: Gaps = None,
+    sheet: Sheet = None,
 ) -> None:
     """Write a commented case to start from."""
     from cases.files.starter.choice import next_step
@@ -98,7 +100,7 @@ def new(
                 )
             path /= "case.yaml"
         for note in gp.new_case(
-            path, table, zone=zone, unit=unit, stamps=stamps, dates=dates, decimal=decimal, gaps=gaps
+            path, table, zone=zone, unit=unit, stamps=stamps, dates=dates, decimal=decimal, gaps=gaps, sheet=sheet
         ):
             complain(note)
     print(f"Wrote {path}. {next_step(path)}")

@@ -1,19 +1,29 @@
 """Green Button XML (NAESB ESPI): blocks of readings, which links tie to the type that gives their unit."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from io import StringIO
-from xml.etree.ElementTree import Element, ParseError
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from xml.etree.ElementTree import Element
 
 from cases.errors import InputError, quoted
-from cases.reading.formats.sheet import MOST_DEPTH, MOST_TABLES, Sheet, line_of
+from cases.reading.accounting import LeftOut
+from cases.reading.declared import Declared, Direction
+from cases.reading.formats.channel import Channel, Reading, count_each_flow_once, sheets_of
+from cases.reading.formats.green_button_clock import LocalTime
+from cases.reading.formats.sheet import MOST_TABLES, NoReadingsError, Sheet
+from cases.reading.formats.xml_reader import elements, fields
 
-MOST_MEGABYTES = 200
 _UNITS = {"72": "Wh", "38": "W"}
-_DIRECTIONS = {"1": "import", "19": "export", "4": "net"}
-_COUNTERS = ("1", "3", "9")
-"""The values of `accumulationBehaviour` for a register's running total."""
+_ELECTRICITY = ("0", "1", "2")
+"""The values of `commodity` for none stated, and for electricity metered at low or at high voltage."""
+_DIRECTIONS: dict[str, Direction] = {"1": "import", "19": "export", "4": "net"}
+_NO_DIRECTION = "0"
+_REGISTERS = ("1", "2", "3", "9")
+"""The values of `accumulationBehaviour` for a running total: bulk, continuous, cumulative and summation."""
+_AMOUNT_PER_INTERVAL = "4"
+_NOT_MEASURED = {"7", "8", "9", "10", "12"}
+"""The values of `quality` for edited by hand, estimated from another day, interpolated, questionable, forecast."""
 
 
 @dataclass
@@ -22,6 +32,7 @@ class _Entry:
 
     links: list[tuple[str, str]] = field(default_factory=list)
     reading_type: dict[str, str] | None = None
+    local_time: dict[str, str] | None = None
     readings: list[dict[str, str]] = field(default_factory=list)
 
     def linked(self, *relations: str) -> list[str]:
@@ -43,53 +54,46 @@ def sheets(text: str, place: str) -> dict[str, Sheet]:
         series.setdefault(address.partition("/IntervalBlock")[0], []).extend(entry.readings)
     if len(series) > MOST_TABLES:
         raise InputError(f"{place}: the limit is {MOST_TABLES:,} series. Split the file.")
-    found = {}
+    clocks = {LocalTime.of(entry.local_time) for entry in entries if entry.local_time}
+    clock = next(iter(clocks)) if len(clocks) == 1 else None
+    channels, others = {}, []
     for number, (address, readings) in enumerate(series.items(), 1):
         kind = _type_of(address, entries, types, place)
-        if kind.get("uom") in _UNITS and kind.get("commodity", "1") in ("0", "1", "2"):
-            found[f"series {number}"] = _sheet(kind, readings, place)
-    if not found:
-        raise InputError(f"{place}: none of its readings are of electricity in Wh or W. Download those.")
-    return found if len(found) > 1 else {"": found.popitem()[1]}
+        if kind.get("uom") in _UNITS and kind.get("commodity", "1") in _ELECTRICITY:
+            channel = channels[f"series {number}"] = _channel(kind, address)
+            channel.readings = list(_readings(kind, readings, clock or LocalTime(), place))
+        else:
+            others.append(f"series {number}")
+    if not channels:
+        raise NoReadingsError(f"{place}: none of its readings are of electricity in Wh or W. Download those.")
+    count_each_flow_once(channels.values())
+    left_out = [LeftOut(len(others), "series that are not of electricity in Wh or W", others[0])] if others else []
+    if clocks and not clock:
+        what = "LocalTimeParameters that are unreadable or disagree, so that times are in UTC"
+        left_out.append(LeftOut(len(clocks), what, is_harmless=False))
+    return {name: replace(sheet, left_out=tuple(left_out)) for name, sheet in sheets_of(channels).items()}
 
 
 def _entries(text: str, place: str) -> Iterator[_Entry]:
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import iterparse
-
-    if len(text) > MOST_MEGABYTES * 2**20:
-        raise InputError(f"{place}: the limit for XML is {MOST_MEGABYTES} MB. Download a shorter time.")
-    entry, depth = _Entry(), 0
-    try:
-        for event, element in iterparse(StringIO(text.lstrip()), ("start", "end"), forbid_dtd=True):
-            if (depth := depth + (1 if event == "start" else -1)) > MOST_DEPTH:
-                raise InputError(f"{place}: it is nested more than {MOST_DEPTH} deep. Download it again.")
-            name = _name(element) if event == "end" else ""
-            if name == "link":
-                entry.links.append((element.get("rel", ""), element.get("href", "")))
-            elif name == "ReadingType":
-                entry.reading_type = _fields(element)
-            elif name == "IntervalReading":
-                entry.readings.append(_fields(element))
-                element.clear()
-            elif name == "entry" or (name and not depth):
-                yield entry
-                entry = _Entry()
-    except DefusedXmlException:
-        raise InputError(f"{place}: it has a DOCTYPE, whose entities are never resolved. Remove that.") from None
-    except ParseError as error:
-        line = "".join(text.lstrip().split("\n")[error.position[0] - 1 :][:1])[max(0, error.position[1] - 40) :]
-        raise InputError(
-            f"{place}: this is not valid XML ({error}) near {quoted(line)}. Download it again."
-        ) from None
+    entry = _Entry()
+    for element, depth in elements(text, place):
+        if element.tag == "link":
+            entry.links.append((element.get("rel", ""), element.get("href", "")))
+        elif element.tag == "ReadingType":
+            entry.reading_type = fields(element)
+        elif element.tag == "LocalTimeParameters":
+            entry.local_time = fields(element)
+        elif element.tag == "IntervalReading":
+            entry.readings.append(_reading_fields(element))
+            element.clear()
+        elif element.tag == "entry" or not depth:
+            yield entry
+            entry = _Entry()
 
 
-def _name(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _fields(element: Element) -> dict[str, str]:
-    return {_name(inner): (inner.text or "").strip() for inner in element.iter()}
+def _reading_fields(element: Element) -> dict[str, str]:
+    """A reading may have several qualities, which are joined by spaces."""
+    return fields(element) | {"quality": " ".join(inner.text or "" for inner in element.iter("quality"))}
 
 
 def _type_of(address: str, entries: list[_Entry], types: list[_Entry], place: str) -> dict[str, str]:
@@ -105,21 +109,35 @@ def _type_of(address: str, entries: list[_Entry], types: list[_Entry], place: st
     return types[0].reading_type or {}
 
 
-def _sheet(kind: dict[str, str], readings: list[dict[str, str]], place: str) -> Sheet:
-    is_counter = kind.get("accumulationBehaviour") in _COUNTERS
-    heading = _DIRECTIONS.get(kind.get("flowDirection", "1"), "value") + " reading" * is_counter
-    lines = [line_of(["time", f"{heading} ({_UNITS[kind['uom']]})"])]
-    for number, reading in enumerate(readings, 1):
+def _channel(kind: dict[str, str], address: str) -> Channel:
+    unit, accumulation = _UNITS[kind["uom"]], kind.get("accumulationBehaviour")
+    flow = kind.get("flowDirection", "1")
+    usage_point = re.search(r"UsagePoint/([^/]+)", address)
+    declared = Declared(usage_point[1] if usage_point else None, _DIRECTIONS.get(flow))
+    if flow not in (*_DIRECTIONS, _NO_DIRECTION):
+        declared = replace(declared, other_quantity=f"a flow of the direction {flow}")
+    name: str = declared.direction or "value"
+    if accumulation in _REGISTERS and unit == "Wh":
+        return Channel(f"{name} reading ({unit})", replace(declared, is_register=True))
+    if accumulation in _REGISTERS:
+        name += " reading"
+    elif accumulation == _AMOUNT_PER_INTERVAL:
+        declared = replace(declared, is_register=False)
+    return Channel(f"{name} ({unit})", declared)
+
+
+def _readings(kind: dict[str, str], found: list[dict[str, str]], clock: LocalTime, place: str) -> Iterator[Reading]:
+    for number, reading in enumerate(found, 1):
         try:
-            power, start_s = int(kind.get("powerOfTenMultiplier") or 0), int(reading["start"])
-            ends_s = start_s, start_s + int(reading.get("duration") or kind["intervalLength"])
-            stamps = (f"{datetime.fromtimestamp(moment, UTC):%Y-%m-%dT%H:%M:%SZ}" for moment in ends_s)
-            value = float(f"{reading['value']}e{power}") if reading.get("value") else ""
-            lines.append(line_of(["/".join(stamps), value]))
-        except (KeyError, ValueError, OverflowError, OSError):
+            power = int(kind.get("powerOfTenMultiplier") or 0)
+            start = clock.shown(int(reading["start"]))
+            end = start + timedelta(seconds=int(reading.get("duration") or kind["intervalLength"]))
+            value = str(float(f"{reading['value']}e{power}")) if reading.get("value") else ""
+        except (KeyError, ValueError, IndexError, OverflowError, OSError):
             shown = ", ".join(f"{name} {text}" for name, text in reading.items() if text)
             raise InputError(
                 f"{place}:{number} a reading needs a start, a duration and a value, but has {quoted(shown)}. "
                 "Download the file again."
             ) from None
-    return Sheet(lines, header=0, numbers=range(len(lines)))
+        qualities = (reading["quality"] or kind.get("defaultQuality", "")).split()
+        yield Reading(number, start, end, value, not _NOT_MEASURED.isdisjoint(qualities))

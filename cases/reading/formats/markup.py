@@ -3,7 +3,7 @@
 from html.parser import HTMLParser
 
 from cases.errors import InputError
-from cases.reading.formats.sheet import MOST_CELLS, SEPARATOR, Sheet, line_of
+from cases.reading.formats.sheet import MOST_CELLS, SEPARATOR, NoReadingsError, Sheet, line_of
 
 MOST_MEGABYTES = 200
 _CELLS = ("td", "th", "cell")
@@ -67,5 +67,7 @@ def sheets(text: str, place: str) -> dict[str, Sheet]:
     except AssertionError:  # What the parser raises for a declaration that it cannot read.
         parser.rows = []
     if not any(row[1:] for row in parser.rows):
-        raise InputError(f"{place}: this XML or HTML has neither Green Button readings nor a table. Get it as CSV.")
+        raise NoReadingsError(
+            f"{place}: this XML or HTML has neither Green Button readings nor a table. Get it as CSV."
+        )
     return {"": Sheet([line_of(row).replace(SEPARATOR, "\t") for row in parser.rows], is_divided=False)}

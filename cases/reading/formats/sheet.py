@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from cases.errors import InputError
 from cases.reading.accounting import LeftOut
 from cases.reading.declared import Declared
 
@@ -12,6 +13,10 @@ SEPARATOR = "\x1f"
 MOST_CELLS = 20_000_000
 MOST_TABLES = 2_000
 MOST_DEPTH = 40
+
+
+class NoReadingsError(InputError):
+    """A sound file that has no table. In an archive, it is passed over."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Sheet:
     """What the format says about a column, by its heading."""
     left_out: tuple[LeftOut, ...] = ()
     """What the file holds beside this sheet that is in no sheet."""
+
+
+def quality(is_estimated: bool) -> str:
+    """A cell of the column that tells the reader which values are estimates."""
+    return "estimated" if is_estimated else "measured"
 
 
 def line_of(cells: Iterable[object]) -> str:

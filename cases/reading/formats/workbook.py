@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from io import BytesIO, StringIO
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from cases.errors import InputError
@@ -14,7 +14,15 @@ from cases.reading.formats.sheet import MOST_CELLS, Sheet, line_of
 MOST_UNPACKED_MEGABYTES = 500
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _XLSX, _OTHER_WORKBOOKS = "xl/workbook.xml", {"xl/workbook.bin", "content.xml"}
-Rows = list[list[Any]]
+_ONE_WHOLE_DAY = {date(1900, 1, 1), datetime(1900, 1, 1), date(1904, 1, 2), datetime(1904, 1, 2)}
+"""What the number 1 is as a date, in Excel's two calendars. In a cell for a time of day it is 24:00."""
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*/>")
+_EMPTY_ROW = re.compile(rb"<(?:\w+:)?row [^<>]*(?:/>|>\s*</(?:\w+:)?row>)")
+
+
+class _Worksheet(NamedTuple):
+    rows: list[list[Any]]
+    is_hidden: bool
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,7 +37,7 @@ def is_workbook(data: bytes) -> bool:
 
 def sheets(data: bytes, place: str) -> dict[str, Sheet]:
     """The lines of each sheet, numbered as its rows are."""
-    read: Callable[[bytes, str], dict[str, Rows]] = _xlsx if data.startswith(ZIP) else _xls
+    read: Callable[[bytes, str], dict[str, _Worksheet]] = _xlsx if data.startswith(ZIP) else _xls
     try:
         found = read(data, place)
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -39,20 +47,27 @@ def sheets(data: bytes, place: str) -> dict[str, Sheet]:
             f"{place}: this is not a readable workbook ({error}). Save it again as xlsx or CSV."
         ) from None
     return {
-        name: Sheet([line_of(map(_text, row)) for row in rows], is_worksheet=True) for name, rows in found.items()
+        name: Sheet([line_of(map(_text, row)) for row in own.rows], is_worksheet=True, is_hidden=own.is_hidden)
+        for name, own in found.items()
     }
 
 
-def _xlsx(data: bytes, place: str) -> dict[str, Rows]:
-    from python_calamine import CalamineWorkbook
+def _xlsx(data: bytes, place: str) -> dict[str, _Worksheet]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     _check_size(data, place)
     book = CalamineWorkbook.from_filelike(BytesIO(data))
-    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    return {
+        sheet.name: _Worksheet(
+            book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False),
+            is_hidden=sheet.visible != SheetVisibleEnum.Visible,
+        )
+        for sheet in book.sheets_metadata
+    }
 
 
 def _check_size(data: bytes, place: str) -> None:
-    """A sheet is read as a full rectangle, so one far cell can ask for all memory."""
+    """A sheet is read as a full rectangle, so one far cell can ask for all memory. Empty cells do not count."""
     with ZipFile(BytesIO(data)) as archive:
         if _XLSX not in archive.namelist():
             raise InputError(f"{place}: this kind of workbook is not read. Save it as xlsx or CSV.")
@@ -61,11 +76,19 @@ def _check_size(data: bytes, place: str) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 sheet = archive.read(name)
-                columns = max(map(_column_number, set(re.findall(rb' r="([A-Z]+)\d', sheet))), default=1)
-                if columns * max(map(int, re.findall(rb'row r="(\d{1,9})', sheet)), default=1) > MOST_CELLS:
+                if (
+                    _span(sheet) > MOST_CELLS
+                    and _span(_EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", sheet))) > MOST_CELLS
+                ):
                     raise InputError(
                         f"{place}: a sheet spans more than {MOST_CELLS:,} cells. Save the table as CSV."
                     )
+
+
+def _span(sheet: bytes) -> int:
+    """The cells of the rectangle that a sheet's XML reaches over."""
+    columns = max(map(_column_number, set(re.findall(rb' r="([A-Z]+)\d', sheet))), default=1)
+    return columns * max(map(int, re.findall(rb'row r="(\d{1,9})', sheet)), default=1)
 
 
 def _column_number(letters: bytes) -> int:
@@ -73,7 +96,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters[:8])))
 
 
-def _xls(data: bytes, place: str) -> dict[str, Rows]:
+def _xls(data: bytes, place: str) -> dict[str, _Worksheet]:
     """These libraries are plain Python, so a damaged file raises an error where native code would end the process.
 
     olefile opens the container, as it stops at a chain of sectors that runs in a circle.
@@ -99,7 +122,8 @@ def _xls(data: bytes, place: str) -> dict[str, Rows]:
     for sheet in book:
         if (cells := cells + sheet.nrows * sheet.ncols) > MOST_CELLS:
             raise InputError(f"{place}: its sheets span more than {MOST_CELLS:,} cells. Save the table as CSV.")
-        found[sheet.name] = [[*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()]
+        rows = [[*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()]
+        found[sheet.name] = _Worksheet(rows, is_hidden=bool(sheet.visibility))
     return found
 
 
@@ -107,6 +131,8 @@ def _text(cell: Any) -> str:
     """A workbook does not tell midnight from a date alone, so neither gets a time."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, date) and cell in _ONE_WHOLE_DAY:
+        return "24:00"
     if isinstance(cell, datetime):
         return f"{cell + timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
     if isinstance(cell, time):

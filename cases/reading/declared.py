@@ -13,6 +13,16 @@ OBIS = re.compile(
 )
 """An OBIS code (IEC 62056-61) of active energy: 1 is import, 2 export; 8 is a register, 9 and 29 an interval."""
 _OBIS_DIRECTIONS: dict[str, Direction] = {"1": "import", "2": "export"}
+COMMUNITY_QUANTITIES = {
+    "G.01T": "the energy times the participation factor",
+    "G.02": "the offered share of the community's generation",
+    "G.03": "the own cover from the community",
+    "G.03R": "the renewable part of the own cover",
+    "P.01": "the community's surplus",
+    "P.01T": "the community's surplus times the participation factor",
+}
+"""Austria's suffixes to an OBIS code, for what an operator works out. G.01 alone is what the meter measured."""
+_COMMUNITY_SUFFIX = re.compile(r"[ _]*([GP]\.0\d[A-Z]?)(?![A-Za-z\d])")
 
 
 @dataclass(frozen=True)
@@ -38,4 +48,7 @@ def declared_in(heading: str) -> Declared:
     """What a heading declares by an OBIS code."""
     if not (code := OBIS.search(heading)):
         return Declared()
+    if (suffix := _COMMUNITY_SUFFIX.match(heading, code.end())) and suffix[1] != "G.01":
+        quantity = COMMUNITY_QUANTITIES.get(suffix[1], f"the quantity {suffix[1]}")
+        return Declared(is_register=False, other_quantity=quantity)
     return Declared(direction=_OBIS_DIRECTIONS[code["quantity"]], is_register=code["processing"].startswith("8"))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cases.errors import InputError
 from cases.reading.accounting import LeftOut
-from cases.reading.formats import archive, green_button, markup, nem12, records, workbook
+from cases.reading.formats import archive, eda, green_button, markup, nem12, records, workbook
 from cases.reading.formats.sheet import MOST_TABLES, NoReadingsError, Sheet
 from cases.text import decode, find_encoding, read_bytes
 
@@ -27,7 +27,7 @@ def read_sheets(path: Path, encoding: str | None) -> dict[str, Sheet]:
 
 def _sheets(data: bytes, place: str, encoding: str | None, left: archive.Allowance, depth: int) -> dict[str, Sheet]:
     if workbook.is_workbook(data):
-        return workbook.sheets(data, place)
+        return {name: eda.adapted(sheet, place) for name, sheet in workbook.sheets(data, place).items()}
     if not archive.is_archive(data):
         return _of_text(data, place, encoding)
     if depth == _MOST_NESTED_ARCHIVES:
@@ -85,7 +85,7 @@ def _of_text(data: bytes, place: str, encoding: str | None) -> dict[str, Sheet]:
         return green_button.sheets(text, place) if green_button.is_in(text) else markup.sheets(text, place)
     if nem12.is_in(head):
         return nem12.sheets(text, place)
-    return {"": Sheet(_records(text), is_divided=False, encoding=encoding)}
+    return {"": eda.adapted(Sheet(_records(text), is_divided=False, encoding=encoding), place)}
 
 
 def _records(text: str) -> list[str]:

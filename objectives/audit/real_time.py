@@ -252,7 +252,7 @@ def _charger(part: PartEntry[Charger], found: Operated) -> None:
 def _spare_import_kw(bus: str, found: Findings) -> np.ndarray:
     """How much more the connections of a bus could supply."""
     spare_kw = np.zeros(found.case.time.count)
-    for grid in (grid for grid in parts_of_kind(found.case, Grid) if grid.bus == bus):
+    for grid in (grid for grid in parts_of_kind(found.case, Grid) if bus in grid.buses):
         spare_kw += (
             grid.spec.import_kw - found.schedule.of(grid, "import_kw") + found.schedule.of(grid, "export_kw")
         )

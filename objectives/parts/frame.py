@@ -154,13 +154,14 @@ def fixed_cost(block: pyo.Block, amount: float) -> Term:
     return amount * block.is_present
 
 
-def outside_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: float, upper: float) -> Term:
-    """The sum over the steps of how far values lie outside a band."""
+def outside_band(block: pyo.Block, frame: Frame, values: Sequence[Term], lower: Any, upper: Any) -> Term:
+    """The sum over the steps of how far values lie outside a band, whose edges are numbers or series."""
+    edges = {side: np.broadcast_to(edge, len(frame.steps)).tolist() for side, edge in ((1, upper), (-1, lower))}
     block.outside = bounded(frame.steps, 0, np.inf)
 
     @block.Constraint(frame.steps, (1, -1))
     def steers_into_band(b: pyo.Block, t: int, side: int) -> Relation:
-        return b.outside[t] >= side * (values[t] - (upper if side > 0 else lower))
+        return b.outside[t] >= side * (values[t] - edges[side][t])
 
     return pyo.quicksum(block.outside.values())
 

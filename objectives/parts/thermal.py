@@ -65,22 +65,43 @@ class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
         steering_cost = 0.0
         misses_kwh = {}
         if is_soft:
-            outside_kwh = room.capacity_kwh_per_c * outside_band(block, frame, indoor_c, *room.plan_band_c)
+            outside_kwh = room.capacity_kwh_per_c * outside_band(block, frame, indoor_c, *self._band_c)
             if frame.case.is_rolling:
                 misses_kwh[Miss.BAND] = outside_kwh
             else:
                 steering_cost = steering_price(frame.case) * outside_kwh
         if frame.elastic and not room.starts_outside and not frame.case.is_rolling:
-            cause = "{} is {:.3g} °C outside its band after the step at {}. Raise max_kw, or widen the band."
-            frame.slacks.append(
-                Slack(block.outside, 1e4, self, lambda t, c: cause.format(self, c, frame.case.time.label(t)))
-            )
+            frame.slacks.append(Slack(block.outside, 1e4, self, self._explain_outside))
         return Terms(
             {"power_kw": block.power_kw, "indoor_c": indoor_c},
             injection_kw=block.injection_kw,
             cost=steering_cost,
             misses_kwh=misses_kwh,
         )
+
+    @property
+    def _band_c(self) -> tuple[np.ndarray, np.ndarray]:
+        """The band after each step. A plan at the real-time step owes the inner band only where a case's step ends.
+
+        In between, no other plan is held to more than the outer band, so more would make foresight the dearer.
+        """
+        room = self.spec
+        is_an_end = np.arange(1, self.case.time.count + 1) % self.case.ramp_steps == 0
+        lowest_c, highest_c = room.plan_band_c
+        return np.where(is_an_end, lowest_c, room.min_c), np.where(is_an_end, highest_c, room.max_c)
+
+    def _explain_outside(self, step: int, outside_c: float) -> str:
+        """Why no plan keeps the band after a step. A larger unit does not help against weather that it adds to."""
+        room, time = self.spec, self.case.time
+        lowest_c, highest_c = room.plan_band_c
+        indoor_c = room.initial_c  # With the least heating or cooling that the band allows.
+        for outdoor_c in room.outdoor_c[: step + 1].tolist():
+            idle_c = room.after(indoor_c, outdoor_c, 0, time.step_h)
+            indoor_c = max(idle_c, lowest_c) if room.mode == "heating" else min(idle_c, highest_c)
+        cause = f"{self} is {outside_c:.3g} °C outside its band after the step at {time.label(step)}."
+        if lowest_c <= indoor_c <= highest_c:
+            return f"{cause} Raise max_kw, or widen the band."
+        return f"{cause} The weather does that with the {room.mode} off, so widen the band."
 
     def most_draw_kw(self) -> ByBus:
         return {self.bus: self.spec.max_kw}
@@ -114,7 +135,7 @@ class ThermalPart(Stateful[Thermal, Warmth], RealTime[Thermal, Warmth]):
         return Warmth(indoor_c)
 
     def missed_targets(self, schedule: Schedule) -> list[str]:
-        (lowest_c, highest_c), indoor_c = self.spec.plan_band_c, schedule.of(self, "indoor_c")
+        (lowest_c, highest_c), indoor_c = self._band_c, schedule.of(self, "indoor_c")
         outside_c = np.maximum(lowest_c - indoor_c, indoor_c - highest_c)
         if not (steps := np.count_nonzero(outside_c > NOTICEABLE)):
             return []

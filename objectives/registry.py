@@ -1,7 +1,7 @@
 """Every objective, twice: as a term of the model, and as a measure of a finished schedule."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -137,6 +137,11 @@ def check_objectives(names: Iterable[str]) -> list[str]:
     if isinstance(names, str):
         names = names.split(",")
     for given in names:
+        if not isinstance(given, str):
+            raise InputError(
+                f"a case's objectives are given by name, not as a {type(given).__name__}. They are: "
+                f"{listed(OBJECTIVES)}. Goals are for your own Pyomo model, in exact_front and lexicographic."
+            )
         name = known.get(re.sub(r"[- ]", "_", given.strip().lower()))
         if name is None:
             raise InputError(f"unknown objective {quoted(given)}. The objectives are: {listed(OBJECTIVES)}.")
@@ -144,6 +149,20 @@ def check_objectives(names: Iterable[str]) -> list[str]:
             raise InputError(f"the objective {name} is named twice. Name each once.")
         checked.append(name)
     return checked
+
+
+def objective_notes(case: Case, names: Collection[str]) -> list[str]:
+    """What these objectives would take for granted in this case."""
+    if "emissions" not in names or (case.tariff and case.tariff.emissions_kg_per_kwh is not None):
+        return []
+    grids = {name: member.grid for name, member in case.microgrids.items() if member.grid}
+    unknown = [name for name, grid in grids.items() if grid.import_kw and grid.emissions_kg_per_kwh is None]
+    if not unknown:
+        return []
+    return [
+        f"The imports of {listed(unknown, 4)} have no emission factor, so they count as clean. "
+        "Set emissions_kg_per_kwh in the tariff; 0 if they are."
+    ]
 
 
 def measure(case: Case, schedule: Schedule) -> dict[str, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.horizon import DailyPeriod, Horizon
@@ -86,6 +86,16 @@ class Case(Section):
     _document: Any = PrivateAttr(None)
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
     _estimates: dict[int, tuple[np.ndarray, np.ndarray]] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_being_read(cls, keys: Any, info: ValidationInfo) -> Any:
+        """Series need a horizon and a folder, which only loading gives them."""
+        if info.context is None:
+            raise TypeError(
+                "A Case is not made from its keys. Put them in a dict, and call gridpact.load_case on it."
+            )
+        return keys
 
     @field_validator("microgrids")
     @classmethod

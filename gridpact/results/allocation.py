@@ -152,14 +152,20 @@ def allocation_content(allocation: result.Allocation) -> Shares:
     }
 
 
-def stability_sentence(stability: Stability, digits: int = 2, *, is_exact: bool = True) -> str:
-    """Whether there is a blocking coalition, and which transfers would remove its excess, in words."""
+def stability_sentence(
+    stability: Stability, digits: int = 2, *, is_exact: bool = True, has_premium: bool = False
+) -> str:
+    """Whether there is a blocking coalition, and which transfers would remove its excess, in words.
+
+    With `has_premium` the bills are above the shares, so what holds for the shares may not hold for them.
+    """
+    scope = ", before the premium" if has_premium else ""
     if stability["stable"]:
-        return "The shares are stable: no member or group would gain by leaving."
+        return f"The shares are stable: no member or group would gain by leaving{scope}."
     if stability["stable"] is None:
         return "Stability is not proven: no group was found that would gain by leaving, but not all were ruled out."
     worse_off = stability["worse_off"]
-    alone = f"{listed(worse_off)} would do better alone." if worse_off else "Nobody would do better alone."
+    alone = f"{listed(worse_off)} would do better alone." if worse_off else f"Nobody would do better alone{scope}."
     most = "the most of any group" if stability["proven"] else "and it is not proven that no group gains more"
     excess = figure(stability["gain"], digits)
     if excess == figure(0, digits):

@@ -6,6 +6,7 @@ from typing import Self, cast
 
 import pandas as pd
 
+from allocation.rounding import HALF_A_CENT
 from gridpact.output.elements import (
     Element,
     Fold,
@@ -168,7 +169,9 @@ def _summary(document: DecisionDocument) -> list[Element]:
         sentences.append(power_flow_sentence(document["power_flow"]) + " The premium covers this too.")
     if document["allocation"] and len(alone) > 1:
         is_exact = document["allocation"]["method"] != "sampled"
-        sentences.append(stability_sentence(document["allocation"]["stability"], is_exact=is_exact))
+        has_premium = any(abs(member["premium"] or 0) >= HALF_A_CENT for member in document["members"].values())
+        stability = document["allocation"]["stability"]
+        sentences.append(stability_sentence(stability, is_exact=is_exact, has_premium=has_premium))
     return [Text(f"{lead}.", "lead"), *map(Text, filter(None, sentences))]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from allocation.rules import Sampling
-from cases.errors import InputError, quoted, suggestion
+from cases.errors import InputError, listed, quoted, suggestion
 from cases.files.loading import with_layers
 from cases.schema.case import Case
 from hierarchy.billing.premium import bills
@@ -27,7 +27,7 @@ from hierarchy.solving.errors import InfeasibleError
 from hierarchy.solving.options import Options
 from hierarchy.solving.program import Sparse
 from hierarchy.solving.workers import run_tasks
-from objectives.registry import OBJECTIVES, check_objectives, measure
+from objectives.registry import OBJECTIVES, check_objectives, measure, objective_notes
 from objectives.schedule import Schedule
 
 METHODS = ("exact", "nsga2")
@@ -36,6 +36,8 @@ DELTAS = (1.0, 0.95, 0.9, 0.8)
 _USUAL_LEVELS = {2: 20, 3: 10, 4: 5}
 _MOST_EVOLVED_POINTS = 400
 _ROUNDING_KWH = 1e-6
+_NOTICEABLE_KWH = 1e-3
+"""Less shed load than this is the solver's tolerance."""
 _LEVELS_AROUND, _LEVELS_AROUND_IF_LARGE, _LARGE = 15, 6, 10_000
 
 
@@ -134,6 +136,8 @@ def front_of_case(
         most = levels ** (len(signs) - 1) if levels else _MOST_EVOLVED_POINTS
         rows = [rows[index] for index in goals.most_telling(values[rows], most)]
     course = run_layers(compiled, case, options)
+    if "ens" not in goals.names:
+        notes += _shedding_note(compiled, [found[row].x for row in rows], course.x)
     flat = [name for name, span in zip(goals.names, goals.spans, strict=True) if not span]
     notes += [f"{name} is at its best whichever objective comes first, so it may not conflict." for name in flat]
     return Front(
@@ -144,12 +148,26 @@ def front_of_case(
         hypervolume=goals.hypervolume(values[rows]),
         knee=goals.knee(values[rows]),
         decision=dict(zip(goals.names, audited(course.x).tolist(), strict=True)),
-        notes=(*case.notes, *notes, *course.notes),
+        notes=tuple(dict.fromkeys([*case.notes, *objective_notes(case, goals.names), *notes, *course.notes])),
         compiled=compiled,
         course=course,
         solutions=[found[row].x for row in rows],
         options=options,
     )
+
+
+def _shedding_note(compiled: CompiledCase, solutions: list[np.ndarray], decided: np.ndarray) -> list[str]:
+    """A note on the rows that owe some of their other objectives to load that they do not serve."""
+    unserved_kwh = compiled.program.expressions["ens"]
+    usual_kwh = unserved_kwh(decided)
+    shed_kwh = {row: kwh for row, x in enumerate(solutions) if (kwh := unserved_kwh(x)) > _NOTICEABLE_KWH}
+    if not shed_kwh:
+        return []
+    return [
+        f"Load is shed in {len(shed_kwh)} of the {len(solutions)} points, up to {max(shed_kwh.values()):,.1f} kWh "
+        f"(rows {listed(shed_kwh, 6)}). The decision sheds {usual_kwh:z,.1f} kWh. "
+        "Add ens to the objectives to see each point's, or bound it with --max-ens."
+    ]
 
 
 class Around(NamedTuple):

@@ -15,7 +15,7 @@ from hierarchy.solving.diagnosis import explaining
 from hierarchy.solving.options import Options, amount
 from hierarchy.solving.solver import Solver
 from hierarchy.solving.work_limits import SECONDARY, SECONDARY_ON_OWN_METERS
-from objectives.registry import OBJECTIVES, check_objectives
+from objectives.registry import OBJECTIVES, check_objectives, objective_notes
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def run_layers(compiled: CompiledCase, case: Case, options: Options) -> Course:
     clean_up = layering.clean_up if "cost" in names else tidied.layers[0]
     points = dict(zip(names, layering.points, strict=True))
     course = Course(first.layers[0], first.points[0], layering.layers, points, tidied.x, clean_up)
-    course = replace(course, notes=_cut_short_notes(course, case, options))
+    course = replace(course, notes=(*objective_notes(case, names), *_cut_short_notes(course, case, options)))
     if compiled.has_estimated_cost:
         course = _at_true_costs(course, compiled)
     return _with_trips_tie_broken(course, compiled, options)

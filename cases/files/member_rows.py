@@ -7,6 +7,7 @@ import numpy as np
 
 from cases.errors import InputError, quoted
 from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
+from cases.reading.measures import Unit
 from cases.reading.tables.numbers import NO_VALUE, parse_numbers
 from cases.reading.tables.table import Table
 from cases.reading.times.stamps import DAY_S, from_day_numbers, parse_stamps
@@ -28,14 +29,14 @@ def named_rows(table: Table, names: int, order: str | None, dated: Collection[st
         if heading and headings.count(fold(heading)) > 1 and any(table.text(column, rows)):
             raise InputError(f"{table.source}: the heading {quoted(heading)} comes twice. Rename one.")
         cells = table.text(column, rows).tolist()
-        columns[heading] = cells if column == names else _plain(table, column, rows, order, 1.0)
+        columns[heading] = cells if column == names else _plain(table, column, rows, order, None)
         if has_units and column != names and (unit := find_unit(units[column], whole=True)):
-            columns[heading] = _plain(table, column, rows, order, unit.factor)
+            columns[heading] = _plain(table, column, rows, order, unit)
         if fold(heading) in dated and column in table.numeric:
             days = from_day_numbers(table.numbers(column, rows))
             columns[heading] = [day[:10] or cell for day, cell in zip(days, columns[heading], strict=True)]
         if (unit := find_unit(heading)) and fold(stem := without_unit(heading)) not in headings:
-            columns[stem] = _plain(table, column, rows, order, unit.factor)
+            columns[stem] = _plain(table, column, rows, order, unit)
     return {row: {name: cells[n] for name, cells in columns.items()} for n, row in enumerate(rows.tolist())}
 
 
@@ -53,13 +54,13 @@ def _rows_of_members(table: Table, names: int) -> np.ndarray:
     return np.array([row for row, own in enumerate(cells) if is_member(row, own)], dtype=int)
 
 
-def _plain(table: Table, column: int, rows: np.ndarray, order: str | None, factor: float) -> list[str]:
+def _plain(table: Table, column: int, rows: np.ndarray, order: str | None, unit: Unit | None) -> list[str]:
     cells = table.text(column, rows).tolist()
     filled = np.flatnonzero([cell.lower() not in NO_VALUE for cell in cells])
     if len(filled) and all(is_stamp(cells[n]) and not cells[n].isdigit() for n in filled):
         plain = _dates(table, column, rows[filled], order)
     elif len(filled) and all(is_number(cells[n]) for n in filled):
-        plain = _numbers(table, column, rows[filled], factor)
+        plain = _numbers(table, column, rows[filled], unit)
     else:
         return [cell if cell.strip("-–—") else "" for cell in cells]
     spelt = dict(zip(filled.tolist(), plain, strict=True))
@@ -77,14 +78,17 @@ def _dates(table: Table, column: int, rows: np.ndarray, order: str | None) -> li
     ]
 
 
-def _numbers(table: Table, column: int, rows: np.ndarray, factor: float) -> list[str]:
+def _numbers(table: Table, column: int, rows: np.ndarray, stated: Unit | None) -> list[str]:
     """A whole number may be a label, such as 007, and stays as it is."""
     cells = table.text(column, rows).tolist()
     bare = [UNIT_SUFFIX.sub("", cell).rstrip("% \xa0") for cell in cells]
     values = parse_numbers(np.array(bare, dtype=object), table.decimal_mark(column, set(bare)))
     plain = []
     for cell, value in zip(cells, values.tolist(), strict=True):
-        unit = (suffix := UNIT_SUFFIX.search(cell)) and find_unit(suffix[0], whole=True)
-        own = unit.factor if unit else 0.01 if cell.endswith("%") else factor
-        plain.append(cell if np.isnan(value) or (cell.isdigit() and own == 1) else f"{value * own:.15g}")
+        suffix = UNIT_SUFFIX.search(cell)
+        unit = (find_unit(suffix[0], whole=True) if suffix else None) or stated or Unit("", "")
+        if cell.endswith("%"):
+            unit = Unit("%", "share", 0.01)
+        is_label = cell.isdigit() and unit.factor == 1 and not unit.offset
+        plain.append(cell if np.isnan(value) or is_label else f"{value * unit.factor + unit.offset:.15g}")
     return plain

@@ -40,7 +40,10 @@ _CLOCK_CELL = re.compile(
     re.IGNORECASE,
 )
 NUMBER_CELL = re.compile(r"[-+−(]?[€$£]? ?[-−]?[.,]?\d[\d.,．，'’ \xa0\u202f]*(?:[eE][-+]?\d+)?\)? ?[€$£%-]?")
-UNIT_SUFFIX = re.compile(r"(?i)(?<=\d)\s?(?:[kM]?Wh?|[a-zø€$£¢]{1,4}\s?/\s?[kM]Wh)$")
+UNIT_SUFFIX = re.compile(
+    r"(?i)(?<=\d)\s?(?:[kM]?Wh?|[^\d\s/.,]{1,5}\.?\s?/\s?[kM]Wh|(?:k?Wh?|[kM]?J)/c?m\^?[2²]"
+    r"|(?:[°º]|deg)\s?[CF]|[℃℉]|(?:m|ft)/s|km/?h|[km]ph|kn|kts?|knots|(?<=[\d.,]{3}\s)K)$"
+)
 LONGEST_STAMP = 90
 
 

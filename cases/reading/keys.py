@@ -18,7 +18,11 @@ CUMULATIVE = re.compile(r"[ ,(]*cumulative\)? *", re.IGNORECASE)
 
 def _known_unit(text: str) -> str:
     if find_unit(CUMULATIVE.sub("", text), whole=True) is None:
-        raise ValueError(f"unknown unit {quoted(text)}. Use W, kW, MW, Wh, kWh, MWh, or a price such as EUR/MWh.")
+        raise ValueError(
+            f"unknown unit {quoted(text)}. Use W, kW, MW, Wh, kWh, MWh; a price such as EUR/MWh or ct/kWh; g/kWh; "
+            "kvar; m/s, km/h, mph, knots, ft/s; degC, degF, K, 0.1 degC; W/m2, kW/m2, Wh/m2, kWh/m2, J/cm2, kJ/m2 "
+            "or MJ/m2."
+        )
     return text
 
 

@@ -9,14 +9,15 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from cases.reading.keys import Needs, SeriesFile
+from cases.reading.measures import Unit
 from cases.reading.paths import locate
 from cases.reading.tables.finding import choose_table, read_tables
 from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.timeline import Timeline, find_timeline
-from cases.reading.units import Unit
 from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
 from cases.reading.values.column import Column
+from cases.reading.values.conversion import conversion_of
 from cases.reading.values.registers import is_cumulative, power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows
 from cases.reading.values.stated_unit import unit_of
@@ -130,8 +131,9 @@ class FileReader:
         intervals = self.once(
             key, lambda: intervals_of(column, entries, zone or needs.zone, years, cumulative, needs.step_s)
         )
-        factor, more = stated.factor(column, intervals.step_s, is_cumulative=cumulative)
-        values, notes = values * factor, notes + more
+        conversion, more = conversion_of(stated, column, intervals.step_s, is_cumulative=cumulative)
+        values = conversion.converted(values)
+        notes += more
         notes += clock_notes(column, intervals, values[np.searchsorted(entries, intervals.skipped)])
         is_whole = len(entries) == len(column.timeline.stamps.wall)
         trace = Trace(
@@ -149,7 +151,7 @@ class FileReader:
         if cumulative:
             trace, step_s, more = power_of_readings(trace, step_s, source.resets)
             notes += more
-        elif unit and unit.kind == "energy":
+        elif conversion.is_per_interval:
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
         return Found(trace, column.heading, unit, step_s, notes, offsets)

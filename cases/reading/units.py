@@ -1,29 +1,16 @@
-"""Units of power, energy, price and emissions, and how they are spelt."""
+"""The units that a text names, in their many spellings."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 
-from cases.reading.words import any_of, apart, unaccented
+from cases.reading.measures import FOREIGN, MONEY, PREFIXES, WEATHER, Unit, is_foreign, weather_in, whole_measure
+from cases.reading.per_energy import JOINED_PRICE, OTHER_RATE, PER_ENERGY, is_currency, per_energy
+from cases.reading.words import any_of, apart, says, unaccented
 
-_PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
-_CENTS = {"ct", "c", "cent", "cents", "p", "pence", "¢", "øre", "öre", "ore", "rp", "eurocent", "snt", "c€", "€ct"}
-_MASSES = {
-    "g": 1e-3,
-    "kg": 1.0,
-    "t": 1e3,
-    "gco2": 1e-3,
-    "kgco2": 1.0,
-    "tco2": 1e3,
-    "gco2eq": 1e-3,
-    "lb": 0.45359237,
-}
-_CURRENCY = re.compile(r"|[a-z]{3}|[^a-z]*[€$£¥][a-z]*|[a-z]{1,2}[€$£]|kr\.?|ft|zł|kc|r|euros?|dollars?|pounds?")
-_PER_ENERGY = re.compile(r"([^\s_(\[/]*)(?: ?/ ?|[ _]?per[ _]?| pro | par )([kmg]?)wh(?![a-z])")
 _ELECTRIC = re.compile(
     r"(?:(?<![a-z])(?P<prefix>[kmg]?)w(?P<hours>h?)(?![a-z])|(?P<joined>[km])wh(?=s?(?![a-z]))|(?<![a-z])(?P<first>k)wh)"
-    r"(?! ?/ ?(?:m\^?2|km|100|kg|m3|yr|year|a\b))(?P<per_hour> ?/ ?h(?![a-z]))?"
+    r"(?! ?/ ?(?:c?m\^?2|ft\^?2|km|100|kg|m3|yr|year|a\b))(?P<per_hour> ?/ ?h(?![a-z]))?"
 )
 _SPELT_PREFIXES = {"kilo": "k", "chilo": "k", "quilo": "k", "mega": "M", "giga": "G", "": ""}
 _SPELT = re.compile(
@@ -37,36 +24,23 @@ _SYMBOLS = {
     r"(?i)(?<![a-z])([km])wh(?:rs?|s)(?![a-z])": r"\1Wh",
     r"(?i)квт[ .·⋅*-]?(?:ч|год)|千瓦[时時]|キロワット時": " kWh ",
     r"(?i)квт|千瓦": " kW ",
+    r"(?i)мвт[ .·⋅*-]?(?:ч|год)|兆瓦[时時]": " MWh ",
+    r"(?i)мвт|兆瓦": " MW ",
+    r"(?<=/)度": "kWh",
+    r"(?i)[ .·⋅*]([km]wh)\^?[-−]1(?!\d)": r"/\1",
+    JOINED_PRICE: r"\1/",
 }
 _LONE_WATT = re.compile(rf"[(\[]w[)\]]|(?:_|\b{any_of('in')} |[/,] ?|power ?)w$")
 _QUANTITY = re.compile(r"(?<![a-z])(?<![\d.:/-])\d[\d.,']* ?$")
 _MYRIAD = re.compile("[万萬] ?kw")
-_OTHERS = {
-    "W/m2": r"w(?:/| per |_per_|_)m\^?[2²]",
-    "m/s": r"m(?:/|_per_)s",
-    "degC": r"°c|deg ?c|degrees? celsius|^c$|\(c\)",
-    "kvar": r"kvar",
-    "kVA or varh": r"[km]va|[km]varh|mvar",
-}
+_NOT_ACTIVE = {"kvar": r"kvar", "kVA or varh": r"[km]va|[km]varh|mvar"}
 _PRICE_WORDS = re.compile(any_of("price"))
-_LONGEST_UNIT, _LONGEST_HEADING = 24, 300
-
-
-@dataclass(frozen=True)
-class Unit:
-    """A unit as written, what it measures, and the factor to kW, kWh, money per kWh or kg per kWh."""
-
-    name: str
-    kind: str
-    factor: float = 1.0
-
-    @property
-    def target(self) -> str:
-        """The unit that values are given in after reading."""
-        if self.kind == "price":
-            currency = self.name.partition("/")[0]
-            return f"{currency}/kWh" if currency and currency not in _CENTS else "per kWh"
-        return {"power": "kW", "energy": "kW", "emissions": "kg/kWh"}.get(self.kind, self.name)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_AFTER_IN = re.compile(rf"(?:^| ){any_of('in')} (.+)$")
+_LAST_WORD = re.compile(r"(?:^|[ _/,.-])((?:0[.,]1 ?)?(?:m_s|[^ _/,.-]+))$")
+_FOREIGN_LAST_WORDS = ("%", "pct", "percent", "hpa", "m3", "bft", "beaufort", "volts", "amps")
+"""Units that are plain enough without brackets. The "a" of "house_a" is not."""
+_LONGEST_UNIT, _LONGEST_HEADING = 30, 300
 
 
 def _as_symbol(spelt: re.Match[str]) -> str:
@@ -75,7 +49,7 @@ def _as_symbol(spelt: re.Match[str]) -> str:
 
 def _in_symbols(text: str) -> str:
     """In lower case, with spelt-out units as their symbols, and spaces around those that are joined to a word."""
-    text = unaccented(text.strip()).replace("ore/", "øre/")
+    text = unaccented(re.sub("[º˚]", "°", text.strip())).replace("ore/", "øre/")
     text = _SPELT.sub(_as_symbol, text)
     text = re.sub(
         r"(?<=[a-z]{2})(?=(?:[kK][wW][hH]?|M[wW][hH]?|Wh)(?![a-z]))(?<![kK])|(?<=[a-z]{3})(?=W$)", "_", text
@@ -88,28 +62,118 @@ def _in_symbols(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str, *, whole: bool = False) -> Unit | None:
-    """The unit that a heading names. With `whole`, the text must be a unit and little else."""
-    if len(text) > _LONGEST_HEADING or len(lower := _in_symbols(text)) > (_LONGEST_UNIT if whole else len(lower)):
+    """The unit that a heading names, unless it is one of weather that needs converting: see `unit_of_label`.
+
+    With `whole`, the text must be a unit and little else, and may be any that can be converted.
+    """
+    if len(text) > _LONGEST_HEADING:
         return None
-    if (found := _PER_ENERGY.search(lower)) and (unit := _per_energy(found)):
-        return None if whole and len(found[0]) < len(lower) - 4 else unit
-    for name, pattern in _OTHERS.items():
-        if re.search(rf"^[(\[]?(?:{pattern})[)\]]?$" if whole else rf"(?<![a-z])(?:{pattern})(?![a-z])", lower):
-            return Unit(name, name) if whole or len(lower) > 1 else None
-    named = [found for found in _ELECTRIC.finditer(lower) if whole or _names_the_unit(found)]
-    if not named or (whole and not re.fullmatch(r"[\[(]? ?[kmg]?wh?(?: ?/ ?\w+ ?\w*)? ?[\])]?", lower)):
-        return None
+    lower = _in_symbols(text)
+    if whole:
+        return _whole_unit(lower) if len(lower) <= _LONGEST_UNIT else None
+    unit = _named_in(lower)
+    return None if unit and unit.gives in WEATHER and unit.is_converted else unit
+
+
+def _whole_unit(lower: str) -> Unit | None:
+    if (found := PER_ENERGY.search(lower)) and (unit := per_energy(found)):
+        is_all = len(found[0]) >= len(lower) - 4
+        return unit if is_all and unit.kind != OTHER_RATE else None
+    bare = lower.strip("()[] ")
+    for name, pattern in _NOT_ACTIVE.items():
+        if re.fullmatch(pattern, bare):
+            return Unit(name, name)
+    if unit := whole_measure(bare, tuple(WEATHER)):
+        return unit
+    if re.fullmatch(r"[kmg]?wh?(?: ?/ ?\w+ ?\w*)?", bare) and (named := list(_ELECTRIC.finditer(lower))):
+        return _electric(named[-1])
+    return None
+
+
+def _named_in(lower: str) -> Unit | None:
+    """The unit in running text. Beside one of electricity, a temperature or a speed is only a circumstance."""
+    if (found := PER_ENERGY.search(lower)) and (unit := per_energy(found)):
+        return unit
+    for name, pattern in _NOT_ACTIVE.items():
+        if re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", lower):
+            return Unit(name, name)
+    weather = [unit for unit, _ in sorted(weather_in(lower), key=lambda pair: pair[1].end())]
+    if weather and weather[-1].gives == "W/m2":
+        return weather[-1]
+    named = [found for found in _ELECTRIC.finditer(lower) if _names_the_unit(found)]
+    if not named:
+        return weather[-1] if weather else None
     unit = _electric(named[-1])
     return as_price(unit) if _PRICE_WORDS.search(lower) and not _is_a_register(lower) else unit
+
+
+def expected_kind(heading: str, kind: str | None) -> str | None:
+    """The kind that is needed, or else the kind of weather that a heading speaks of."""
+    return kind or next((own for own, meaning in WEATHER.items() if says(heading, meaning)), None)
+
+
+@lru_cache(maxsize=4096)
+def unit_of_label(label: str, kind: str | None) -> Unit | None:
+    """Any unit that a heading or a description states, even one that cannot be converted.
+
+    `kind` is what the values are expected to be. It settles symbols with other meanings, such as F and kn.
+    """
+    if len(label) > _LONGEST_HEADING:
+        return None
+    lower = _in_symbols(label)
+    if unit := _named_in(lower):
+        return unit
+    # A small letter that is joined to a symbol is its index, as in G(h).
+    unindexed = re.sub(r"(?<=\w)\([a-z]\)", "", label)
+    for text in reversed(_BRACKETS.findall(unaccented(unindexed))):
+        if unit := unit_of_symbol(text, kind) or _unknown_in_weather(text, label, kind):
+            return unit
+    if (after := _AFTER_IN.search(unaccented(label))) and (unit := unit_of_symbol(after[1], kind)):
+        return unit
+    if last := _LAST_WORD.search(apart(label).lower().replace("tempf", "temp f").replace("%", " %")):
+        if last[1] in _FOREIGN_LAST_WORDS or (last.start() and re.fullmatch("eur|usd|gbp|€", last[1])):
+            return unit_of_symbol(last[1], kind)
+        return whole_measure(last[1], (kind or "",))
+    return None
+
+
+def unit_of_symbol(text: str, kind: str | None) -> Unit | None:
+    """The unit that is all of a text, such as a cell in a row of units, even one that cannot be converted."""
+    name = re.sub(rf"^{any_of('in')} ", "", text.strip("()[] "))
+    lower = _in_symbols(name)
+    if unit := whole_measure(lower, (kind or "",)):
+        return unit
+    if (unit := find_unit(name, whole=True)) and unit.gives not in WEATHER:
+        return unit
+    if is_currency(lower):
+        return Unit(name, MONEY)
+    return Unit(name, FOREIGN) if is_foreign(lower) else None
+
+
+def _unknown_in_weather(text: str, label: str, kind: str | None) -> Unit | None:
+    """Over weather, a word in square brackets or a quotient is a unit, and not the name of a member or a zone."""
+    is_like_a_unit = f"[{text}]" in label or "/" in text
+    if kind in WEATHER and is_like_a_unit and re.fullmatch(r"[^\W\d][\w/^]*", text):
+        return Unit(text, FOREIGN)
+    return None
+
+
+def weather_units_in(text: str) -> set[Unit]:
+    """The units of weather that a text mentions, other than that of a single quantity such as "25 °C"."""
+    lower = _in_symbols(text[: 10 * _LONGEST_HEADING])
+    return {unit for unit, found in weather_in(lower) if not _QUANTITY.search(lower[: found.start()])}
 
 
 def units_in(text: str) -> Iterator[Unit]:
     """Every unit of power, energy or price that a text mentions, even as that of a single quantity."""
     lower = _in_symbols(text[: 10 * _LONGEST_HEADING])
-    for found in _PER_ENERGY.finditer(lower):
-        if unit := _per_energy(found):
+    for unit, found in list(weather_in(lower)):
+        if unit.gives == "W/m2":
             lower = lower.replace(found[0], " ")
-            yield unit
+    for found in PER_ENERGY.finditer(lower):
+        if rate := per_energy(found):
+            lower = lower.replace(found[0], " ")
+            yield rate
     yield from (
         _electric(found) for found in _ELECTRIC.finditer(lower) if found[0] != "w" or _LONE_WATT.search(lower)
     )
@@ -118,8 +182,13 @@ def units_in(text: str) -> Iterator[Unit]:
 def has_a_quantity(text: str) -> bool:
     """Whether a unit follows a number, as in "10 kWh" or "0.30 EUR/kWh"."""
     lower = _in_symbols(text[: 10 * _LONGEST_HEADING])
-    units = [*_ELECTRIC.finditer(lower), *_PER_ENERGY.finditer(lower)]
+    units = [*_ELECTRIC.finditer(lower), *PER_ENERGY.finditer(lower)]
     return any(_QUANTITY.search(lower[: found.start()]) or found[0][:1].isdigit() for found in units)
+
+
+def without_quantities(text: str) -> str:
+    """A description without the sizes in it, such as the "5 kW" of "output of the 5 kW plant (W)"."""
+    return re.sub(r"(?i)(?<![\w.,])\d[\d.,']* ?(?:[kmg]?w[hp]?|[a-z€$£]+/[km]wh)(?![\w/])", "", text)
 
 
 def without_unit(heading: str) -> str:
@@ -135,23 +204,12 @@ def without_unit(heading: str) -> str:
     )
 
 
-def _per_energy(found: re.Match[str]) -> Unit | None:
-    """None if what stands before the slash is no money and no mass, as in "Verbrauch/kWh"."""
-    amount, per = found[1], f"{found[2].replace('m', 'M').replace('g', 'G')}Wh"
-    if amount in _MASSES:
-        return Unit(f"{amount}/{per}", "emissions", _MASSES[amount] / _PREFIX[found[2]])
-    if not (amount in _CENTS or _CURRENCY.fullmatch(amount) or _PRICE_WORDS.search(found.string)):
-        return None
-    currency = amount if amount in _CENTS else {"€": "EUR"}.get(amount, amount.upper() if len(amount) <= 3 else "")
-    return Unit(f"{currency}/{per}", "price", (0.01 if amount in _CENTS else 1) / _PREFIX[found[2]])
-
-
 def _electric(found: re.Match[str]) -> Unit:
     prefix = found["prefix"] or found["joined"] or found["first"] or ""
     is_energy = found["hours"] != "" and not found["per_hour"]
     myriad = "万" * bool(_MYRIAD.search(found.string))
     name = f"{myriad}{prefix.replace('m', 'M').replace('g', 'G')}W{'h' * is_energy}"
-    return Unit(name, "energy" if is_energy else "power", _PREFIX[prefix] * (1e4 if myriad else 1))
+    return Unit(name, "energy" if is_energy else "power", PREFIXES[prefix] * (1e4 if myriad else 1))
 
 
 def _names_the_unit(found: re.Match[str]) -> bool:

@@ -9,7 +9,9 @@ import gridpact as gp
 from gridpact.commands import shared
 
 Zone = Annotated[str | None, typer.Option(help="The file's zone, such as Europe/Berlin or UTC+10.")]
-Unit = Annotated[str | None, typer.Option(help="W, kW, MW, Wh, kWh, MWh, or a price such as EUR/MWh.")]
+Unit = Annotated[
+    str | None, typer.Option(help="W, kW, MW, Wh, kWh, MWh, a price such as EUR/MWh, or km/h, degF, Wh/m2.")
+]
 Stamps = Annotated[str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2024.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet, table or channel, if there are several.")]

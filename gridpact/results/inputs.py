@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cases.reading.units import Unit
+from cases.reading.measures import Unit
 from cases.schema.case import Case
 from gridpact.output import charts
 from gridpact.output.elements import Element, Table, Text, figure, significant, warnings, with_unit

@@ -13,11 +13,12 @@ from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading.declared import Declared, declared_in
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
+from cases.reading.measures import Unit
 from cases.reading.tables.labels import Labels
 from cases.reading.tables.margins import Margins
 from cases.reading.tables.numbers import parse_numbers, proven_marks, reads_either_way
 from cases.reading.tables.outline import SAMPLE_LINES, Outline, split
-from cases.reading.units import Unit, find_unit
+from cases.reading.units import find_unit
 
 MOST_COLUMNS = 20_000
 MOST_CELLS = 120_000_000
@@ -29,6 +30,11 @@ def shown(line: str) -> str:
     """A line as it was read, for the end of a message."""
     text = line.strip().replace(SEPARATOR, " | ")
     return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 1] + "…"
+
+
+def _may_have_a_unit(cell: str) -> bool:
+    """A quick test that spares plain numbers the pattern for units."""
+    return not cell[-1:].isdecimal() or "/" in cell
 
 
 class Table:
@@ -110,7 +116,9 @@ class Table:
     @cached_property
     def _mark(self) -> str | None:
         """The decimal mark of the file as a whole, if its numbers or its kind settle that."""
-        cells = {UNIT_SUFFIX.sub("", cell) if cell[-1:].isalpha() else cell for row in self.sample for cell in row}
+        cells = {
+            UNIT_SUFFIX.sub("", cell) if _may_have_a_unit(cell) else cell for row in self.sample for cell in row
+        }
         marks = proven_marks(cells)
         if (
             not marks
@@ -198,7 +206,7 @@ class Table:
             values = self._cells[column].to_numpy(float)[rows]
         else:
             cells = self.text(column, rows)
-            if any(cell[-1:].isalpha() and is_number(cell) for cell in self.coded(column).texts[:SAMPLE_LINES]):
+            if any(_may_have_a_unit(cell) and is_number(cell) for cell in self.coded(column).texts[:SAMPLE_LINES]):
                 cells = np.array([UNIT_SUFFIX.sub("", cell) for cell in cells], dtype=object)
             values = parse_numbers(cells, self.decimal_mark(column, set(cells)))
         return np.where(np.isfinite(values), values, np.nan)

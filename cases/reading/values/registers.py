@@ -7,7 +7,7 @@ import numpy as np
 
 from cases.errors import InputError
 from cases.reading.keys import CUMULATIVE
-from cases.reading.units import Unit
+from cases.reading.measures import Unit
 from cases.reading.values.column import Column
 from cases.reading.values.trace import Trace
 from cases.reading.words import any_of, fold

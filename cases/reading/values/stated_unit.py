@@ -1,75 +1,101 @@
 """The unit of a column, wherever its file states it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from cases.errors import InputError, listed, quoted
+from cases.errors import InputError, listed
 from cases.reading.grammar import UNIT_SUFFIX, is_number
 from cases.reading.keys import CUMULATIVE
+from cases.reading.measures import FOREIGN, MONEY, WEATHER, Unit
+from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table
-from cases.reading.units import Unit, as_price, find_unit, has_a_quantity, units_in, without_unit
+from cases.reading.units import (
+    as_price,
+    expected_kind,
+    find_unit,
+    has_a_quantity,
+    unit_of_label,
+    unit_of_symbol,
+    without_unit,
+)
 from cases.reading.values.column import Column, value_columns
-from cases.reading.words import any_of, fold, is_word, says
+from cases.reading.values.conversion import Stated
+from cases.reading.values.title_unit import in_the_legend, in_the_titles, mentioned
+from cases.reading.words import fold, is_word, says
 
-_KIND_NAMES = {"power": "a power or an energy", "price": "a price per energy", "emissions": "a mass per energy"}
+_KINDS = {
+    "power": ("a power or an energy", "kW"),
+    "price": ("a price per energy", "EUR/kWh"),
+    "emissions": ("a mass per energy", "g/kWh"),
+    "m/s": ("a speed", "m/s"),
+    "degC": ("a temperature", "degC"),
+    "W/m2": ("an irradiance or an irradiation", "W/m2"),
+    "kvar": ("a reactive power", "kvar"),
+}
+"""What a message calls each kind of series, and a unit of it."""
 _MOST_KINDS_OF_ROW = _MOST_COLUMNS_NAMED = 50
 _PLAINLY = re.compile(r"(?i)(?:^|[\s_(\[,.-])[kmg]?wh(?:$|[\s_)\],])")
 
 
-@dataclass(frozen=True)
-class Stated:
-    """A column's unit."""
-
-    unit: Unit | None
-    relative: np.ndarray | float = 1.0
-    """For each entry, its own unit in terms of `unit`."""
-    is_plain: bool = True
-    """Whether it stands where nobody overlooks it. Otherwise a `scale` may have been set in its place."""
-    doubt: str = ""
-    """What to say if the file mentions a unit that may or may not be this column's."""
-
-    def factor(self, column: Column, step_s: float, *, is_cumulative: bool) -> tuple[float, list[str]]:
-        """The factor for the values, and notes. A `scale` that only repeats the conversion is applied once."""
-        unit, source = self.unit, column.source
-        if unit is None:
-            return 1.0, [self.doubt] if self.doubt else []
-        whole = unit.factor * (3600 / step_s if unit.kind == "energy" else 1)
-        is_repeated = unit.kind != "energy" or not (self.is_plain or is_cumulative)
-        if is_repeated and not source.unit and np.isclose(source.scale, whole) and whole != 1:
-            note = f"its unit {unit.name} is converted by itself, so scale: {source.scale:g} is not applied again."
-            return unit.factor / source.scale, [f"{column.at(None)} {note}"]
-        return unit.factor, []
-
-
 def unit_of(column: Column, entries: np.ndarray, kind: str | None) -> Stated:
     """The unit given, or else the nearest that the file states. `kind` is what the case needs."""
-    rows = entries // len(column.columns)
     if given := column.source.unit:
         stated = Stated(find_unit(CUMULATIVE.sub("", given), whole=True))
     else:
-        nearest = _in_the_cells(column, rows) or _in_the_header(column) or _in_a_column(column, rows)
-        stated = nearest or _in_the_titles(column, kind) or _mentioned(column, kind)
-    unit = as_price(stated.unit) if stated.unit and kind == "price" else stated.unit
-    if unit and kind and not _serves(unit, kind):
-        raise InputError(
-            f"{column.at(None)} it is in {unit.name}, but {_KIND_NAMES.get(kind, kind)} is needed. "
-            "Name another column, or set unit:."
-        )
+        stated = _nearest(column, entries // len(column.columns), kind)
     if stated.doubt and kind:
         raise InputError(stated.doubt)
-    return replace(stated, unit=unit)
+    if (unit := stated.unit) is None:
+        return stated
+    if kind == "price":
+        unit = as_price(unit)
+    if kind is None and unit.kind in (FOREIGN, MONEY):
+        return Stated(None)
+    if unit.serves(kind):
+        return replace(stated, unit=unit)
+    if _is_converted_by_hand(unit, column):
+        scale = column.source.scale
+        return Stated(
+            None, doubt=f"{column.at(None)} it is in {unit.name}, which scale: {scale:g} is taken to convert."
+        )
+    needed, example = _KINDS.get(str(kind), (kind, ""))
+    way_out = f", or if the file is mistaken set unit:, as in unit: {example}" if example else ""
+    raise InputError(
+        f"{column.at(None)} it is in {unit.name}, but {needed} is needed. Name another column{way_out}."
+    )
 
 
-def _serves(unit: Unit, kind: str | None) -> bool:
-    return kind in (None, unit.kind.replace("energy", "power"))
+def _nearest(column: Column, rows: np.ndarray, kind: str | None) -> Stated:
+    expected = expected_kind(column.heading, kind)
+    places = (
+        lambda: _in_the_cells(column, rows),
+        lambda: _in_the_header(column, expected),
+        lambda: _in_a_column(column, rows, expected),
+        lambda: in_the_legend(column, expected),
+        lambda: in_the_titles(column, kind, expected),
+    )
+    for place in places:
+        stated = place()
+        # Over a price, a currency leaves open what energy it is for.
+        if stated and not (kind == "price" and stated.unit and stated.unit.kind == MONEY):
+            return stated
+    return mentioned(column, kind)
+
+
+def _is_converted_by_hand(unit: Unit, column: Column) -> bool:
+    """Whether `scale` makes the series from something else, such as % of a plant's size or m3 of gas."""
+    source = column.source
+    is_raw_material = unit.kind in (FOREIGN, MONEY, "irradiation")
+    is_beaufort = bool(re.match("(?i)bft|beaufort", unit.name))  # No factor converts it.
+    return is_raw_material and not is_beaufort and abs(source.scale) != 1 and not source.unit
 
 
 def _row_by_row(units: list[Unit | None], codes: np.ndarray, at: str) -> Stated | None:
-    """Rows may differ in size, as W and kW do, but not in kind."""
+    """Rows may differ in size, as W and kW do, but not in kind or in their zero."""
     known = [unit for code in np.unique(codes).tolist() if (unit := units[code])]
-    if len({unit.kind for unit in known}) > 1:
+    if len({(unit.kind, unit.offset) for unit in known}) > 1:
         raise InputError(f"{at} the rows are in {listed(sorted({u.name for u in known}))}. Pick one with where:.")
     if not known:
         return None
@@ -78,29 +104,61 @@ def _row_by_row(units: list[Unit | None], codes: np.ndarray, at: str) -> Stated 
 
 def _in_the_cells(column: Column, rows: np.ndarray) -> Stated | None:
     table, own = column.table, column.columns[0]
-    if not table.is_text(own) or not any(UNIT_SUFFIX.search(cell) for cell in table.sampled(own)):
+    if not table.is_text(own):
         return None
+    sampled = table.sampled(own)
+    if not any(map(UNIT_SUFFIX.search, sampled)):
+        sign = re.search("[€$£]", "".join(filter(is_number, sampled)))
+        return Stated(Unit(sign[0], MONEY)) if sign else None
     labels = table.coded(own)
     units = [(suffix := UNIT_SUFFIX.search(text)) and find_unit(suffix[0], whole=True) for text in labels.texts]
     return _row_by_row(units, labels.codes[rows], column.at(None))
 
 
-def _in_the_header(column: Column) -> Stated | None:
-    if unit := find_unit(column.heading):
-        return Stated(unit, is_plain=bool(_PLAINLY.search(column.heading)))
+def _in_the_header(column: Column, expected: str | None) -> Stated | None:
+    own = unit_of_label(column.heading, expected)
+    if own and own.kind != MONEY:
+        return Stated(own, is_plain=bool(_PLAINLY.search(column.heading)))
     if is_word(column.heading, "watt") and len(value_columns(column.table, column.timeline)) == 1:
         return Stated(find_unit("W", whole=True), is_plain=False)
+    if unit := _in_a_row_of_units(column, expected):
+        return Stated(unit, is_plain=False)
     for text in column.table.headings.over(column.columns[0]):
-        if not has_a_quantity(text) and (unit := find_unit(text, whole=True) or find_unit(text)):
+        if not has_a_quantity(text) and (unit := _convertible(text, expected)):
             return Stated(unit, is_plain=False)
+    return Stated(own) if own else None
+
+
+def _convertible(text: str, expected: str | None) -> Unit | None:
+    """The unit in a text that need not be about units, so that "A" or "Bar" is more likely a name."""
+    units = (unit_of_symbol(text, expected), unit_of_label(text, expected))
+    return next((unit for unit in units if unit and unit.kind not in (FOREIGN, MONEY)), None)
+
+
+def _in_a_row_of_units(column: Column, expected: str | None) -> Unit | None:
+    """In a row that is labelled so, or that has mostly units, any word is a unit."""
+    own = column.columns[0]
+    for row in reversed(column.table.headings.others):
+        cell = "".join(row[own : own + 1])
+        if not re.search(r"[^\d\s()\[\].–—-]", cell) or cell.lower() in NO_VALUE:
+            continue
+        cells = [text for text in row[1:_MOST_COLUMNS_NAMED] if text]
+        units = [text for text in cells if unit_of_symbol(text, expected)]
+        if (is_word(row[0], "unit") and units) or 2 * len(units) > len(cells):
+            return unit_of_symbol(cell, expected) or unit_of_label(cell, expected) or Unit(cell, FOREIGN)
+        if is_word(row[0], "unit") and expected in WEATHER:
+            return Unit(cell, FOREIGN)
     return None
 
 
-def _in_a_column(column: Column, rows: np.ndarray) -> Stated | None:
+def _in_a_column(column: Column, rows: np.ndarray, expected: str | None) -> Stated | None:
     """Of several columns of units, that which is named after the values, or else the next one after them."""
     table, own = column.table, column.columns[0]
-    candidates = [other for other in table.text_columns if other not in (*column.timeline.columns, *column.columns)]
-    found = {other: units for other in candidates if any(units := _units_of_rows(table, other))}
+    # "0.1 m/s" passes for a number, so a column that is headed as one of units counts in any event.
+    after = [own + 1] if own + 1 in table.numeric and table.is_text(own + 1) else []
+    candidates = [*table.text_columns, *(other for other in after if is_word(table.header[other], "unit"))]
+    candidates = [other for other in candidates if other not in (*column.timeline.columns, *column.columns)]
+    found = {other: units for other in candidates if any(units := _units_of_rows(table, other, expected))}
     stem = fold(without_unit(column.heading))
     for other in sorted(
         found, key=lambda n: (f" {stem} " not in f" {fold(table.header[n])} ", n < own, abs(n - own))
@@ -110,74 +168,19 @@ def _in_a_column(column: Column, rows: np.ndarray) -> Stated | None:
     return None
 
 
-def _units_of_rows(table: Table, column: int) -> list[Unit | None]:
+def _units_of_rows(table: Table, column: int, expected: str | None) -> list[Unit | None]:
     """The unit for each text of a column: the text itself, or what a type of reading names."""
     sampled = set(table.sampled(column))
     if len(sampled) > _MOST_KINDS_OF_ROW or len(texts := table.coded(column).texts) > _MOST_KINDS_OF_ROW:
         return []
     is_headed = says(table.header[column], "unit")
-    units = [None if has_a_quantity(text) else find_unit(text, whole=True) or find_unit(text) for text in texts]
+    units = [None if has_a_quantity(text) else _convertible(text, expected) for text in texts]
+    if is_word(table.header[column], "unit"):
+        # Single letters under "Unit" may be flats, unless there is only one.
+        symbols = [unit_of_symbol(text, expected) if len(text) > 1 or len(texts) == 1 else None for text in texts]
+        units = [unit or symbol for unit, symbol in zip(units, symbols, strict=True)]
     # A column of single letters is more likely one of flags or of weekdays.
     return [
         unit if is_headed or len(text) > 1 or (len(texts) == 1 and text == "W") else None
         for unit, text in zip(units, texts, strict=True)
     ]
-
-
-def _in_the_titles(column: Column, kind: str | None) -> Stated | None:
-    """A statement about this column; else the one unit that the titles give to all values."""
-    margins, own = column.table.margins, fold(column.heading)
-    labelled = margins.labels.get(f"{own} units") or margins.labels.get(f"{own} unit", "")
-    if len(column.columns) > 1 or len(value_columns(column.table, column.timeline)) == 1:
-        labelled = labelled or margins.label("unit")
-    about = margins.labels.get(own, "")
-    if unit := find_unit(labelled, whole=True) or (not has_a_quantity(about) and find_unit(about)):
-        return Stated(unit)
-    stating = [text for text in margins.phrases if any(units_in(text)) and not _is_about_a_quantity(text)]
-    naming = [text for text in stating if own and f" {own} " in f" {fold(text)} "]
-    general = [text for text in stating if not _is_about_another(text, column)]
-    for texts in (naming, general):
-        units = {unit for text in texts for unit in units_in(text) if _serves(unit, kind)}
-        if says(column.heading, "price"):
-            units = {unit for unit in units if unit.kind == "price"}
-        elif says(column.heading, "imports", "exports", "use", "output", "pv", "wind", "load"):
-            units = {unit for unit in units if unit.kind != "price"}
-        if len(units) == 1 and (says(column.heading, "price") or not says(column.heading, "not_energy")):
-            return Stated(units.pop(), is_plain=False)
-    return None
-
-
-def _is_about_another(text: str, column: Column) -> bool:
-    """As "pv in W" is, for the column beside pv."""
-    others = (fold(name) for name in column.table.header[:_MOST_COLUMNS_NAMED] if name != column.heading)
-    return any(name and re.search(rf"\b{re.escape(name)} {any_of('in')}\b", fold(text)) for name in others)
-
-
-def _is_about_a_quantity(text: str) -> bool:
-    """As "Battery: 10 kWh", "Total (kWh) 123" and "Rated power in W" are."""
-    ends_with_a_number = is_number(text.rpartition(" ")[2]) and bool(re.search(r"[)\]:] [\d.,]+$", text))
-    return has_a_quantity(text) or ends_with_a_number or says(text, "rating")
-
-
-def _mentioned(column: Column, kind: str | None) -> Stated:
-    """A unit elsewhere in the file matters if the values would be wrong were it theirs."""
-    table = column.table
-    titles = [(text, unit) for text in table.margins.phrases for unit in units_in(text)]
-    titles += (
-        [(column.heading, Unit("W", "power", 1e-3))] if says(column.heading, "watt") else []
-    )  # Or a Ms Watt's.
-    for text, unit in [*titles, *table.header_units]:
-        is_size = (
-            unit.kind == "power"
-            and text != column.heading
-            and (_is_about_a_quantity(text) or (text, unit) not in titles)
-        )
-        matters = unit.kind == "energy" or (unit.factor != 1 and not is_size)
-        if matters and unit.kind in ("power", "energy", "price") and _serves(unit, kind):
-            plain = "EUR/kWh" if unit.kind == "price" else "kW"
-            doubt = (
-                f"{column.at(None)} it states no unit, but the file mentions {unit.name} ({quoted(text)}). "
-                f"Set unit: {unit.name if unit.name[0] != '/' else 'EUR' + unit.name} or unit: {plain}."
-            )
-            return Stated(None, doubt=doubt)
-    return Stated(None)

@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cases.errors import InputError, listed
+from cases.reading.choice import ranked
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.measures import Unit
 from cases.reading.paths import locate
-from cases.reading.tables.finding import choose_table, read_tables
+from cases.reading.tables.finding import choose_table, have_column, read_tables
 from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.timeline import Timeline, find_timeline
@@ -70,7 +71,11 @@ class FileReader:
 
     def table(self, source: SeriesFile) -> Table:
         """The table of the file that the source means."""
-        return choose_table(self.tables(source), self.path(source), source.sheet, source.first_column)
+        tables, column = self.tables(source), source.first_column
+        if source.sheet is None and len(tables) > 1:
+            ranks = self.once((id(tables), "ranks", source.dates), lambda: ranked(tables, source.dates))
+            tables = next((rank for rank in ranks if not column or have_column(rank, column)), tables)
+        return choose_table(tables, self.path(source), source.sheet, column)
 
     def timeline(self, table: Table, source: SeriesFile) -> Timeline:
         """Where the table keeps its time."""

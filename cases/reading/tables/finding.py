@@ -9,6 +9,7 @@ from pathlib import Path
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.formats.sheets import read_sheets
+from cases.reading.tables.beside import side_by_side
 from cases.reading.tables.outline import SEPARATORS, Outline, find_outlines, outline_below
 from cases.reading.tables.table import Table, shown
 from cases.reading.words import fold
@@ -21,18 +22,24 @@ _MOST_ALIGNED_LINES = 1_000_000
 def read_tables(
     path: Path, *, encoding: str | None = None, decimal: str | None = None, headings: Collection[str] = ()
 ) -> dict[str, Table]:
-    """The tables by the name of their sheet. Those that are stacked in one are "table 1", "table 2" and so on."""
+    """The tables by the name of their sheet. Where a sheet has several, they are "table 1", "table 2" and so on."""
     sheets, tables = read_sheets(path, encoding), {}
     read_again = cache(partial(read_sheets, path, encoding))
     for name, sheet in sheets.items():
         if max(map(len, sheet.lines), default=0) > _LONGEST_LINE:
             raise InputError(f"{path}: a line is longer than {_LONGEST_LINE:,} characters. Is this a table?")
         sheet, outlines = _outlined(sheet, headings)
+        found: list[Table] = []
         for number, outline in enumerate(outlines, 1):
             own = f"{name} table {number}".strip() if len(outlines) > 1 else name
             source, lines = f"{path}[{own}]" if own else str(path), partial(_lines_of, read_again, name)
             sheet = replace(sheet, is_worksheet=sheet.is_worksheet and len(outlines) == 1)
-            tables[own] = Table(source, sheet, outline, decimal, bool(headings), lines)
+            table = Table(source, sheet, outline, decimal, bool(headings), lines)
+            found += [table] if headings or sheet.header is not None else side_by_side(table)
+        for number, table in enumerate(found, 1):
+            own = f"{name} table {number}".strip() if len(found) > 1 else name
+            table.source = f"{path}[{own}]" if own else str(path)
+            tables[own] = table
     if not tables:
         wanted = f"a header with {quoted(next(iter(headings)))}" if headings else "rows with a date and a number"
         first = [shown(line) for sheet in sheets.values() for line in sheet.lines[:20] if line.strip()][:2]
@@ -62,6 +69,11 @@ def _outlined(sheet: Sheet, headings: Collection[str]) -> tuple[Sheet, list[Outl
     return sheet, outlines
 
 
+def have_column(tables: dict[str, Table], column: str) -> list[str]:
+    """The names of the tables that have this column."""
+    return [name for name, table in tables.items() if table.find(column) is not None]
+
+
 def choose_table(tables: dict[str, Table], path: Path, sheet: str | None, column: str | None) -> Table:
     """The table on the named sheet, or the one that has the column. Of a workbook's sheets, else the first."""
     if sheet is not None:
@@ -69,7 +81,7 @@ def choose_table(tables: dict[str, Table], path: Path, sheet: str | None, column
         if not named:
             raise InputError(f"{path}: no table on a sheet {quoted(sheet)}. {suggestion(sheet, tables, 'sheets')}")
         tables = named
-    having = [name for name, table in tables.items() if column and table.find(column) is not None]
+    having = have_column(tables, column) if column else []
     is_open = not column and len(tables) > 1 and not all(table.is_worksheet for table in tables.values())
     if len(having) > 1 or is_open:
         names = having or list(tables)

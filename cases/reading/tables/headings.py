@@ -80,6 +80,13 @@ class Headings:
                 return found[0]
         return None
 
+    def within(self, columns: range) -> "Headings":
+        """Those of some columns, which keep their positions."""
+        names, *others = (
+            [""] * columns.start + row[columns.start : columns.stop] for row in (self.names, *self.others)
+        )
+        return Headings(names, tuple(others))
+
     def unique_name(self, column: int) -> str:
         """A name that finds this column and no other."""
         name = self.names[column]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cases.reading.tables.headings import Headings
+from cases.reading.units import units_in
 from cases.reading.words import any_of, fold
 
 _MOST_ROWS = 600
@@ -41,6 +42,11 @@ class Margins:
                 beside = row[column + 1 : column + 2] if is_pair or ends_with_colon else below[column : column + 1]
                 labels.setdefault(fold(name), "".join(rest).strip() or "".join(beside))
         return labels
+
+    @cached_property
+    def units(self) -> frozenset[str]:
+        """The names of the units that the titles mention."""
+        return frozenset(unit.name for row in self.titles for unit in units_in(" ".join(row)))
 
     def label(self, meaning: str) -> str:
         """What is said for the first label with this meaning; empty if there is none."""

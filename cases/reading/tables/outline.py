@@ -112,6 +112,7 @@ def _timed(lines: Sequence[str], separator: str, within: range) -> Outline | Non
     if not votes:
         return None
     kind, weight = max(reversed(votes.items()), key=lambda vote: vote[1])
+    kinds |= {index: kind for index, row in rows.items() if 0 <= kinds[index] < kind and _has_two_tables(row, kind)}
     data = [index for index in rows if kinds[index] == kind]
     typical = sorted((rows[index] for index in data), key=_filled)[len(data) // 2]
 
@@ -125,9 +126,23 @@ def _timed(lines: Sequence[str], separator: str, within: range) -> Outline | Non
             )
             break
     ends = range(within.stop, max(first, within.stop - _MOST_FOOTER_LINES), -1)
-    end = next((end for end in ends if _is_data(split(lines[end - 1], separator), kind)), within.stop)
+    last_rows = ((end, split(lines[end - 1], separator)) for end in ends)
+    end = next(
+        (end for end, row in last_rows if _is_data(row, kind) or _goes_on_beside(row, rows[data[0]])), within.stop
+    )
     margins = (*range(within.start, first), *range(end, within.stop))
     return Outline(separator, headings, (range(first, end),), margins, weight, kind)
+
+
+def _has_two_tables(cells: list[str], kind: int) -> bool:
+    """Whether a row has a date at this position, and a date with a number further left."""
+    return kind < len(cells) and is_stamp(cells[kind]) and any(map(is_number, cells[_kind(cells) + 1 : kind]))
+
+
+def _goes_on_beside(cells: list[str], first_row: list[str]) -> bool:
+    """Whether a row has only the cells of a table that stands to the right of a shorter one."""
+    position = next((position for position, cell in enumerate(cells) if cell), 0)
+    return position > 0 and is_stamp(cells[position]) and _has_two_tables(first_row, position)
 
 
 def _stacked(lines: Sequence[str], whole: Outline) -> list[Outline]:
@@ -201,4 +216,4 @@ def _run_start(index: int, rows: dict[int, list[str]], kinds: dict[int, int]) ->
 def _is_data(cells: list[str], kind: int) -> bool:
     """A row with a broken date counts too, so that it is reported and not dropped as a footer."""
     is_broken = 0 <= kind < len(cells) and bool(re.match(r"\d+[-/.]\d+[-/.]", cells[kind]))
-    return is_broken or _kind(cells) == kind
+    return is_broken or _kind(cells) == kind or (kind > 0 and _has_two_tables(cells, kind))

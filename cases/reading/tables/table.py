@@ -1,7 +1,7 @@
 """A file's table, parsed once: its headings, its cells and the line of every row."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from io import BytesIO
@@ -55,6 +55,8 @@ class Table:
         self.encoding, self.is_worksheet = sheet.encoding, sheet.is_worksheet
         self.is_hidden, self.left_out, self._declared = sheet.is_hidden, sheet.left_out, sheet.declared
         self.headings, self.header = outline.headings, outline.headings.names
+        self.columns = range(len(self.header))
+        """Those that are its own, and not of a table beside it."""
         margins = (split(lines[index], self.separator) for index in outline.margins if lines[index])
         self.margins = Margins([row for row in margins if any(row)], outline.headings)
         blank = f' \t\xa0"{self.separator}'
@@ -75,6 +77,38 @@ class Table:
         self._labels: dict[int, Labels] = {}
         with self.showing_lines():
             self._refuse_surplus_cells(width)
+
+    def _share(self, other: "Table") -> None:
+        """Take on another table's contents, but nothing that was worked out from them."""
+        for name, value in vars(other).items():
+            if not isinstance(getattr(Table, name, None), cached_property):
+                setattr(self, name, value)
+        self._labels = {}
+
+    def part(self, columns: range) -> "Table":
+        """The table in some of the columns, which keep their positions."""
+        part = Table.__new__(Table)
+        part._share(self)
+        rows = self.is_filled(columns)
+        part.columns, part.is_worksheet = columns, False
+        part.lines, part._indexes = self.lines[rows], self._indexes[rows]
+        part._cells = (
+            self._cells.loc[rows, list(columns)].reindex(columns=range(columns.stop)).reset_index(drop=True)
+        )
+        part.headings = self.headings.within(columns)
+        part.header = part.headings.names
+        sample = ([""] * columns.start + row[columns.start : columns.stop] for row in self.sample)
+        part.sample = [row for row in sample if any(row)]
+        return part
+
+    @property
+    def parts(self) -> Sequence["Table"]:
+        """The tables that its rows come from."""
+        return [self]
+
+    def is_filled(self, columns: Iterable[int]) -> np.ndarray:
+        """For each row, whether it has anything in these columns."""
+        return self._cells[list(columns)].notna().any(axis=1).to_numpy()
 
     def _parse(self, body: list[str], width: int, as_text: bool) -> pd.DataFrame:
         mark = None if as_text else self.decimal or self._mark
@@ -105,7 +139,7 @@ class Table:
 
     def _refuse_surplus_cells(self, width: int) -> None:
         named = len(self.header)
-        if (surplus := self._cells[list(range(named, width))].notna().any(axis=1).to_numpy()).any():
+        if (surplus := self.is_filled(range(named, width))).any():
             rows = [row for row in np.flatnonzero(surplus)[:50] if self.cell(row, named)[:1].isdigit()]
             if rows:
                 raise InputError(
@@ -144,6 +178,10 @@ class Table:
         line = "".join(self._read_again()[self._indexes[row] :][:1])
         return f"{message} Line {self.lines[row]} reads: {shown(line)}"
 
+    def is_named_in(self, message: str) -> bool:
+        """Whether a message is about this table."""
+        return self.source in message
+
     @contextmanager
     def showing_lines(self) -> Iterator[None]:
         """Within this, an error about the table shows the line as it was read."""
@@ -152,7 +190,7 @@ class Table:
         except InputError as error:
             raise InputError(*map(self.with_its_line, error.problems)) from None
         except ValueError as error:
-            if self.source not in str(error):
+            if not self.is_named_in(str(error)):
                 raise
             raise ValueError(self.with_its_line(str(error))) from None
 
@@ -263,7 +301,8 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column that a name means, if any."""
-        return self.headings.find(name, self.source, self.encoding)
+        found = self.headings.find(name, self.source, self.encoding)
+        return found if found is not None and found in self.columns else None
 
     def column(self, name: str) -> int:
         """As `find`, but a column that is not there is an error."""

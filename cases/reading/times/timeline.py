@@ -40,7 +40,7 @@ class Timeline:
 
 def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Timeline:
     """Use the named columns, or find them."""
-    columns = [table.column(name) for name in names] or list(range(min(len(table.header), _LEADING_COLUMNS)))
+    columns = [table.column(name) for name in names] or list(table.columns[:_LEADING_COLUMNS])
     typical = {column: _typical(table, column) for column in columns}
     whole_numbers = [column for column in columns if typical[column].isdigit()]
     dated = [column for column in columns if is_stamp(typical[column])]

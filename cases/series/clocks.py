@@ -19,6 +19,7 @@ from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.times.offsets import Offsets, fixed_zone
 from cases.reading.times.zones import seconds
+from cases.series.indexes import times_of
 
 SeriesClock = str | Offsets | None
 """A zone's name, the offsets of stamps, or nothing."""
@@ -138,8 +139,9 @@ def _in_whole_steps(span: Span) -> Timing:
 def _series_clocks(value: Any, files: FileReader) -> Iterator[tuple[str, SeriesClock]]:
     """Every series below a section that has times of its own, with its clock."""
     if isinstance(value, pd.Series):
-        if isinstance(index := value.index, pd.DatetimeIndex):
-            yield "a Series" if value.name is None else f"the Series {value.name}", _index_clock(index.dropna())
+        with suppress(ValueError):  # Reported where the series is read.
+            if (index := times_of(value.index)) is not None:
+                yield "a Series" if value.name is None else f"the Series {value.name}", _index_clock(index.dropna())
     elif isinstance(value, Mapping) and isinstance(value.get("file"), str | PathLike):
         with suppress(ValidationError, InputError):  # Reported where the series is read.
             source = SeriesFile.model_validate({key: value[key] for key in _CLOCK_KEYS if key in value})

@@ -17,6 +17,7 @@ from cases.reading.values.trace import Trace
 from cases.section import LARGEST, number
 from cases.series.bands import Bands
 from cases.series.clocks import Timing
+from cases.series.indexes import times_of
 from cases.series.lists import lay_list
 
 
@@ -149,8 +150,10 @@ def _resolver(kind: str | None) -> Callable[[Any, ValidationInfo], np.ndarray]:
             values = bands.values(horizon) if horizon else np.zeros(1)
         elif isinstance(value, Mapping):
             values = from_file(SeriesFile.model_validate(value), kind, reading)
-        elif isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
-            values = _from_pandas(value, reading)
+        elif isinstance(value, pd.DataFrame):
+            raise ValueError('this is a DataFrame. Give one of its columns, as in frame["load"].')
+        elif isinstance(value, pd.Series) and (times := times_of(value.index)) is not None:
+            values = _from_pandas(value.set_axis(times), reading)
         elif isinstance(value, list | tuple | np.ndarray | pd.Series):
             values = _from_list(np.array([_listed(item, reading) for item in value]), reading)
         else:

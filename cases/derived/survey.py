@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cases.parts.generator import Generator
+from cases.parts.metered import COUNTERFLOW
 from cases.parts.microgrid import Microgrid
 from cases.schema.case import Case
 from cases.section import Section
@@ -25,7 +26,8 @@ def all_series(section: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple
 
 def given_series(case: Case) -> Iterator[tuple[tuple[str, ...], np.ndarray]]:
     """The series that a user may give. A metered member has no load."""
-    unused = {("microgrids", name, "load_kw") for name, member in case.microgrids.items() if member.metered}
+    metered = [name for name, member in case.microgrids.items() if member.metered]
+    unused = {("microgrids", name, *keys) for name in metered for keys in (["load_kw"], ["metered", COUNTERFLOW])}
     return ((keys, values) for keys, values in all_series(case) if keys not in unused)
 
 

@@ -13,7 +13,7 @@ from cases.derived.scenarios import expected
 from cases.errors import InputError, quoted, suggestion
 from cases.files.document import CaseDocument, read_document
 from cases.files.member_table import KEY, expand
-from cases.files.meter_notes import meter_notes
+from cases.files.meter_notes import meter_notes, peak_notes
 from cases.files.problems import describe
 from cases.files.variants import in_variant
 from cases.horizon import Horizon, Span
@@ -91,6 +91,7 @@ def build_case(document: CaseDocument, files: FileReader | None = None, clock: C
         raise InputError(*problems, *describe(error, document, Case)) from None
     if problems:
         raise InputError(*problems)
+    reading.notes += peak_notes(case, reading)
     case = expected(case, reading) if case.uncertainty else case
     case._origins, case._estimates, case._document = reading.origins, reading.estimates, given
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes + meter_notes(case, reading.meter_notes)))

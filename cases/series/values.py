@@ -19,6 +19,7 @@ from cases.series.bands import Bands
 from cases.series.clocks import Timing
 from cases.series.indexes import times_of
 from cases.series.lists import lay_list
+from cases.series.within_steps import Peaks, counterflow, has_these_steps, peaks_within, rows_between
 
 
 @dataclass
@@ -43,6 +44,10 @@ class Reading:
     """Notes on members' meters, of which there may be thousands."""
     estimates: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
     """By the identity of its array, each series that `gaps` filled, and the steps that it filled."""
+    counterflows: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    """By the identity of its array, each signed meter that runs both ways within a step, and what cancels out."""
+    peaks: dict[int, Peaks] = field(default_factory=dict)
+    """By the identity of its array, each import or load that was measured at a shorter step than the case's."""
 
     def note(self, notes: list[str]) -> None:
         """Keep notes on the series that is being read."""
@@ -67,6 +72,17 @@ def _on_steps(trace: Trace, gaps: str | None, reading: Reading) -> tuple[np.ndar
     return values, estimated
 
 
+def _keep_what_means_hide(values: np.ndarray, trace: Trace, key: str | None, reading: Reading) -> None:
+    """Keep the peaks within steps, and the flows in opposite directions. `key` is the series' key in the case."""
+    assert reading.timing is not None
+    edges = reading.timing.edges
+    if key in ("import_kw", "net_kw", "load_kw") and (peaks := peaks_within(trace, edges, values, reading.needed)):
+        reading.peaks[id(values)] = peaks
+    if key == "net_kw" and (both_ways := _only_where_needed(counterflow(trace, edges), reading)).any():
+        both_ways.flags.writeable = False
+        reading.counterflows[id(values)] = values, both_ways
+
+
 def _only_where_needed(values: np.ndarray, reading: Reading) -> np.ndarray:
     if reading.needed is None:
         return values
@@ -89,9 +105,12 @@ def scaled(values: np.ndarray, source: SeriesFile) -> np.ndarray:
 
 
 def from_file(
-    source: SeriesFile, kind: str | None, reading: Reading, if_too_short: str | None = None
+    source: SeriesFile, kind: str | None, reading: Reading, if_too_short: str | None = None, key: str | None = None
 ) -> np.ndarray:
-    """A column of a file as a value per step. `if_too_short` is the way out if it does not cover the horizon."""
+    """A column of a file as a value per step.
+
+    `if_too_short` is the way out if it does not cover the horizon. `key` is the series' key in the case.
+    """
     if (horizon := reading.horizon) is None or reading.needed == slice(0, 0):
         reading.files.columns(source)  # Checks that they are there.
         return np.zeros(horizon.count if horizon else 1)
@@ -104,7 +123,16 @@ def from_file(
     reading.note(found.notes)
     trace = replace(found.trace, if_too_short=if_too_short) if if_too_short else found.trace
     values, estimated = _on_steps(trace, source.gaps, reading)
-    values = _only_where_needed(scaled(values, source), reading)
+    values = scaled(values, source)
+    assert reading.timing is not None
+    edges = reading.timing.edges
+    trace = trace.pick(rows_between(trace, edges))
+    if reading.is_meter and source.floor is not None:  # A floor picks one direction, reading by reading.
+        above_floor = source.scale * trace.values + source.offset - source.floor
+        values += counterflow(replace(trace, values=above_floor), edges)
+    values = _only_where_needed(values, reading)
+    if not has_these_steps(trace, edges):
+        _keep_what_means_hide(values, replace(trace, values=scaled(trace.values, source)), key, reading)
     if estimated.any():
         estimated.flags.writeable = False
         reading.estimates[id(values)] = values, estimated
@@ -113,7 +141,7 @@ def from_file(
     return values
 
 
-def _from_pandas(series: pd.Series, reading: Reading) -> np.ndarray:
+def _from_pandas(series: pd.Series, key: str | None, reading: Reading) -> np.ndarray:
     if (horizon := reading.horizon) is None:
         return np.zeros(1)
     index, zone = series.index, series.index.tz or horizon.first.tzinfo
@@ -130,7 +158,9 @@ def _from_pandas(series: pd.Series, reading: Reading) -> np.ndarray:
     trace = Trace(
         starts, ends, series.to_numpy(float, na_value=np.nan)[entries], entries, lambda _: "the values:", zone
     )
-    return _on_steps(replace(trace, if_too_short="Extend the Series, or change the dates."), None, reading)[0]
+    values, _ = _on_steps(replace(trace, if_too_short="Extend the Series, or change the dates."), None, reading)
+    _keep_what_means_hide(values, trace, key, reading)
+    return values
 
 
 def _from_list(values: np.ndarray, reading: Reading) -> np.ndarray:
@@ -147,19 +177,18 @@ def _resolver(kind: str | None) -> Callable[[Any, ValidationInfo], np.ndarray]:
         horizon = reading.horizon
         if isinstance(value, Mapping) and "bands" in value:
             bands = Bands.model_validate(value)
-            values = bands.values(horizon) if horizon else np.zeros(1)
+            values = _only_where_needed(bands.values(horizon) if horizon else np.zeros(1), reading)
         elif isinstance(value, Mapping):
-            values = from_file(SeriesFile.model_validate(value), kind, reading)
+            values = from_file(SeriesFile.model_validate(value), kind, reading, key=info.field_name)
         elif isinstance(value, pd.DataFrame):
             raise ValueError('this is a DataFrame. Give one of its columns, as in frame["load"].')
         elif isinstance(value, pd.Series) and (times := times_of(value.index)) is not None:
-            values = _from_pandas(value.set_axis(times), reading)
+            values = _from_pandas(value.set_axis(times), info.field_name, reading)
         elif isinstance(value, list | tuple | np.ndarray | pd.Series):
             values = _from_list(np.array([_listed(item, reading) for item in value]), reading)
-        else:
-            values = np.broadcast_to(number(value), horizon.count if horizon else 1)
-        if id(values) not in reading.origins:
             values = _only_where_needed(values, reading)
+        else:
+            values = _only_where_needed(np.broadcast_to(number(value), horizon.count if horizon else 1), reading)
         if not np.all(np.abs(values) <= LARGEST):
             raise ValueError(f"{np.abs(values).max():g} is beyond the limit of {LARGEST:g}. Check the unit.")
         values.flags.writeable = False

@@ -12,6 +12,7 @@ from cases.derived.scenarios import with_series, within_memberships
 from cases.derived.survey import all_series
 from cases.errors import InputError
 from cases.files.calendar import Calendar
+from cases.parts.metered import COUNTERFLOW
 from cases.schema.case import Case
 from cases.schema.operation import Operation, RollingWindow
 from hierarchy.rolling.clock import Clock
@@ -118,7 +119,10 @@ def _length(series: Series) -> int:
 
 
 def _overlaid(series: Series, forecast: Series) -> Series:
-    """A forecast replaces the steps that it covers."""
+    """A forecast replaces the steps that it covers. That of a signed meter replaces both its directions."""
+    for keys, values in list(forecast.items()):
+        if keys[-1] == "net_kw" and (counterflow := (*keys[:-1], COUNTERFLOW)) in series:
+            forecast = forecast | {counterflow: np.zeros(len(values))}
     return series | {
         keys: np.append(values, series[keys][len(values) :])[: len(series[keys])]
         for keys, values in forecast.items()
@@ -150,6 +154,7 @@ def _read(case: Case, start: pd.Timestamp, wanted: int, forecast: Series) -> tup
                 found = read(length)
             too_many = too_many if found.time.count == length else length
     series, own = _series_of(found), _series_of(case)
+    series = {keys: np.zeros(found.time.count) for keys in own if keys[-1] == COUNTERFLOW} | series
     if own.keys() - series.keys():
         raise InputError(f"at: {case.name} has series that its file lacks. Load the case again, or leave out at.")
     return {keys: series[keys] for keys in own}, [note for note in found.notes if note not in case.notes]

@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import Path
 
 from cases.errors import InputError, nearest, quoted
+from cases.inputs import note_inputs
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +19,7 @@ WESTERN = "cp1252"
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
     """The content of a file of at most this size."""
+    note_inputs([path])
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file inside it.")

@@ -32,6 +32,8 @@ class CaseDocument:
     lines: dict[KeyPath, int] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    inputs: frozenset[Path] = frozenset()
+    """The case file and the files that it names, in any variant."""
 
     def line(self, path: KeyPath) -> int:
         """The line of this key, or of the nearest key above it."""
@@ -48,7 +50,7 @@ def read_document(path: Path) -> CaseDocument:
     """Read one YAML document. Repeated keys are collected in `problems`; broken syntax raises."""
     data = read_bytes(path, MOST_MEGABYTES)
     encoding = find_encoding(data)
-    document = CaseDocument(None, str(path), path.parent)
+    document = CaseDocument(None, str(path), path.parent, inputs=frozenset([path.absolute()]))
     if encoding == WESTERN:
         document.notes.append(f"{path} was read as Windows-1252. If names look wrong, save it as UTF-8.")
     text = decode(data, path, encoding).replace("\xa0", " ")

@@ -14,9 +14,11 @@ from cases.errors import InputError, quoted, suggestion
 from cases.files.document import CaseDocument, read_document
 from cases.files.member_table import KEY, expand
 from cases.files.meter_notes import meter_notes, peak_notes
+from cases.files.named_files import files_named_in, files_of_all_variants
 from cases.files.problems import describe
 from cases.files.variants import in_variant
 from cases.horizon import Horizon, Span
+from cases.inputs import note_inputs
 from cases.reading.reader import FileReader
 from cases.schema.case import FORMAT, MOST_MEMBERS, Case, Layers
 from cases.series.clocks import CaseClock, ClockError
@@ -38,13 +40,16 @@ def load_case(source: CaseLike) -> Case:
 
     `name@variant` gives a variant of it. Raises `InputError` with every problem found.
     """
-    return source if isinstance(source, Case) else build_case(open_case(source))
+    if isinstance(source, Case):
+        note_inputs(source._inputs)
+        return source
+    return build_case(open_case(source))
 
 
 def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> CaseDocument:
     """The case as it is written, before any check."""
     if isinstance(source, Mapping):
-        return CaseDocument(dict(source))
+        return _with_inputs(CaseDocument(dict(source)))
     path, bundled = Path(source), bundled_cases()
     if "@" in path.name and not os.path.lexists(path):
         base, _, variant = str(source).rpartition("@")
@@ -60,6 +65,11 @@ def open_case(source: Mapping[str, Any] | str | PathLike[str]) -> CaseDocument:
     document = read_document(path)
     if isinstance(document.content, dict):
         document.content.setdefault("name", path.resolve().parent.name if path.stem == "case" else path.stem)
+    return _with_inputs(document)
+
+
+def _with_inputs(document: CaseDocument) -> CaseDocument:
+    document.inputs = files_of_all_variants(document)
     return document
 
 
@@ -68,6 +78,7 @@ def build_case(document: CaseDocument, files: FileReader | None = None, clock: C
     given, document = document, with_members(document)
     content = document.content
     _check_outline(document)
+    inputs = given.inputs | files_named_in(document)
     members = content.get("microgrids")
     buses = content["network"].get("buses") if isinstance(content.get("network"), Mapping) else None
     reading = Reading(
@@ -94,6 +105,7 @@ def build_case(document: CaseDocument, files: FileReader | None = None, clock: C
     reading.notes += peak_notes(case, reading)
     case = expected(case, reading) if case.uncertainty else case
     case._origins, case._estimates, case._document = reading.origins, reading.estimates, given
+    case._inputs = inputs
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes + meter_notes(case, reading.meter_notes)))
     return case
 

@@ -1,6 +1,7 @@
 """The frozen `Case`: a study, checked in full."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -84,6 +85,7 @@ class Case(Section):
     _forecast: Any = PrivateAttr(None)
     _scenarios: tuple[Scenario, ...] = PrivateAttr(())
     _document: Any = PrivateAttr(None)
+    _inputs: frozenset[Path] = PrivateAttr(frozenset())
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
     _estimates: dict[int, tuple[np.ndarray, np.ndarray]] = PrivateAttr(default_factory=dict)
 

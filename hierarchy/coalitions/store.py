@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cases.digest import digest
 from cases.errors import InputError
+from cases.inputs import note_inputs
 from hierarchy.solving.case_program import CompiledCase
 from hierarchy.solving.options import Options
 
@@ -52,6 +53,7 @@ class Store:
     """The costs of one game in a file that may hold many. `game` is its `game_key`."""
 
     def __init__(self, path: Path, game: str) -> None:
+        note_inputs([path])
         self.path, self.game = path, game
         self.is_read_only = False
         """Known once a write has been refused."""

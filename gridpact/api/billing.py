@@ -18,8 +18,8 @@ from cases.horizon import parse_day
 from cases.parts.sharing import Key
 from cases.schema.case import Case
 from gridpact.keywords import checks_keywords
-from gridpact.results.base import check_target
 from gridpact.results.bills import Bills
+from gridpact.results.saving import guarded
 from hierarchy.billing.meters import bills
 from hierarchy.solving.options import Options, Progress
 
@@ -42,11 +42,12 @@ def bill(
 
     `key` replaces the case's: a name, or a mapping as in a case file. With `out`, the statements are saved there.
     """
-    if out is not None:
-        check_target(Path(out))
     options = Options(progress=progress)
     options.tell("Reading the meters", 0, 1)
-    read = load_case(case) if first is None and last is None else Calendar(case).case_between(*_days(first, last))
+    with guarded("bill", None if out is None else Path(out)):
+        read = (
+            load_case(case) if first is None and last is None else Calendar(case).case_between(*_days(first, last))
+        )
     sampling = Sampling(budget, precision, seed)
     result = Bills.of(bills.bill(read, _key(key, read), sampling, options, with_other_keys=compare_keys))
     if out is not None:

@@ -1,5 +1,6 @@
 """The API for looking at input before anything is solved."""
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,8 @@ from cases.reading.reader import FileReader
 from cases.schema.case import Case
 from cases.series.values import scaled
 from gridpact.api.studies import variants_of
-from gridpact.output.writing import write_files
+from gridpact.output.writing import without_detour, write_files
+from gridpact.results.base import reading
 from gridpact.results.inputs import Check, ReadSeries
 from hierarchy.layers.of_case import layers_of
 
@@ -42,7 +44,8 @@ def read_series(file: str | PathLike[str], column: str | list[str] | None = None
     `keys` are those of a series in a case file.
     """
     source = _source(file, keys | {"column": column})
-    found = FileReader(Path()).read(source, Needs())
+    reader = FileReader(Path())
+    found = reader.read(source, Needs())
     trace, notes = found.trace, list(found.notes)
     if source.gaps is None:
         trace, notes = trace.without_blank_ends(notes)
@@ -66,7 +69,8 @@ def read_series(file: str | PathLike[str], column: str | list[str] | None = None
     times = pd.to_datetime(edges[:-1].round().astype(np.int64), unit="s", utc=True).rename("time")
     series = pd.Series(scaled(means.values, source), times, name=found.column)
     zone = None if trace.zone is None else "in each stamp" if found.offsets else str(trace.zone)
-    return ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes))
+    read = ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes))
+    return reading(read, [reader.path(source)])
 
 
 def check(case: CaseLike) -> Check:
@@ -83,11 +87,12 @@ def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None
     With the name of a bundled case for `table`, that case is copied with its files. `keys`, such as `zone` and
     `sheet`, say how to read the files, as in a series of a case. Gives notes.
     """
-    target = Path(path)
-    if target.exists():
+    target = without_detour(Path(path))
+    if os.path.lexists(target):
         raise InputError(f"{target}: it exists already, and is left as it is. Choose another name.")
     if table is not None and str(table) in bundled_cases() and not Path(table).exists():
-        write_files(bundled_files(str(table), target))
+        files = bundled_files(str(table), target)
+        write_files({file: content for file, content in files.items() if not file.exists()})
         return []
     if table is not None and is_network_file(Path(table)):
         text, notes = case_for_network(Path(table))

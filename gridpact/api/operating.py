@@ -11,9 +11,9 @@ from cases.files.loading import CaseLike, load_case
 from cases.text import read_bytes
 from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
 from gridpact.output.files import to_json
-from gridpact.output.writing import write_files
 from gridpact.results.base import FORMAT, plain
 from gridpact.results.operation import Operations
+from gridpact.results.saving import save_named
 from hierarchy.rolling import controller, simulation
 from hierarchy.rolling.memory import Memory
 from hierarchy.rolling.smoothing import ORDERS
@@ -36,7 +36,9 @@ class Controller(controller.Controller):
 
     @checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)
     def __init__(self, case: CaseLike, strategy: str = "priority", **settings: Unpack[Settings]) -> None:
-        super().__init__(load_case(case), strategy, Options.of(settings))
+        loaded = load_case(case)
+        super().__init__(loaded, strategy, Options.of(settings))
+        self._inputs = loaded._inputs
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the state and the last plan, whole or not at all."""
@@ -46,7 +48,7 @@ class Controller(controller.Controller):
             "strategy": self.strategy,
             "memory": asdict(self.memory),
         }
-        write_files({Path(path): to_json(plain(document)).encode()})
+        save_named({Path(path): to_json(plain(document)).encode()}, self._inputs)
 
     @classmethod
     @checks_keywords(store=NO_COALITIONS, cluster=ONE_PROCESS)

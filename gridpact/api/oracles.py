@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from allocation.game import GameError, oracle_failure
+from cases.inputs import note_inputs
 from gridpact.importing.shadowing import advice_on_shadowing, import_users_module, prefer_own_packages
 from hierarchy.solving.options import Options, all_cores
 from hierarchy.solving.workers import run_tasks
@@ -39,16 +40,20 @@ def _place(name: str, folder: str) -> tuple[str, str, str]:
     return folder, module, attribute
 
 
+def _file_of(module: ModuleType) -> Path:
+    return Path(getattr(module, "__file__", None) or "")
+
+
 @cache
 def _digest(module: ModuleType) -> str:
     """Of a module's file when it was first seen. A worker keeps a module however its file changes."""
-    file = Path(getattr(module, "__file__", None) or "")
+    file = _file_of(module)
     return sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest() if file.suffix == ".py" else ""
 
 
 @cache
-def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str]:
-    """The function, and the digest of its file."""
+def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str, Path]:
+    """The function, the digest of its file, and that file."""
     folder, module_name, attribute = _place(name, cwd)
     if folder not in sys.path:
         sys.path.insert(0, folder)
@@ -61,7 +66,7 @@ def _import(name: str, cwd: str) -> tuple[Callable[[frozenset[str]], Any], str]:
         raise GameError(f'The oracle "{name}" cannot be loaded ({cause}).{_advice(error, folder)}') from None
     if not callable(function):
         raise GameError(f'The oracle "{name}" is not a function. Name one that takes a frozenset of players.')
-    return function, digest
+    return function, digest, _file_of(module)
 
 
 def _advice(error: BaseException, folder: str) -> str:
@@ -70,7 +75,7 @@ def _advice(error: BaseException, folder: str) -> str:
 
 
 def _value(source: _Source, coalitions: Sequence[frozenset[str]]) -> list[Any]:
-    function, digest = _import(source.name, source.folder)
+    function, digest, _ = _import(source.name, source.folder)
     if digest != source.digest:
         raise GameError(
             f'A worker has another version of the oracle "{source.name}". Give all the same file, and restart them.'
@@ -95,9 +100,10 @@ class ImportedOracle:
 
     def __init__(self, name: str, options: Options) -> None:
         folder = str(Path.cwd())
-        self.source, self.options = _Source(name, folder, _import(name, folder)[1]), options
+        function, digest, file = _import(name, folder)
+        note_inputs([file])
+        self.source, self.options = _Source(name, folder, digest), options
         self._known: dict[frozenset[str], Any] = {}
-        function = _import(name, folder)[0]
         if hasattr(function, "prefixes"):  # Whole orders are quick, so they are valued here.
             self.prefixes, self.parts = function.prefixes, getattr(function, "parts", None)
 

@@ -14,13 +14,17 @@ from cases.files.loading import CaseLike
 from cases.horizon import parse_moment
 from gridpact.keywords import checks_keywords
 from gridpact.output.files import to_json
-from gridpact.output.writing import write_files
-from gridpact.results.base import FILE_ENDINGS, FORMAT, check_target
+from gridpact.output.writing import without_detour, write_files
+from gridpact.results.base import FORMAT, reading
+from gridpact.results.saving import guarded
 from gridpact.results.settlement import Settlement
+from gridpact.results.targets import is_folder_name
 from hierarchy.coalitions.rules import check_method
 from hierarchy.settlement import statements
 from hierarchy.settlement.days import Day, Terms
 from hierarchy.solving.options import Options, Settings
+
+_START_OF_A_DAY = b'{"format":%d,"key":' % FORMAT
 
 
 class _Folder:
@@ -28,6 +32,14 @@ class _Folder:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
+
+    def refuse_users_files(self, first: date, last: date) -> None:
+        """Refuse to settle a day whose file is there, but is not a settled day."""
+        for path in sorted(self.folder.glob("????-??-??.json")) if self.folder else ():
+            if str(first) <= path.stem <= str(last) and not _is_settled_day(path):
+                raise InputError(
+                    f"{path}: this is not a settled day, and settling would replace it. Save to another folder."
+                )
 
     def read(self, day: date, key: str) -> Day | None:
         with suppress(OSError, ValueError, KeyError, TypeError):
@@ -40,6 +52,21 @@ class _Folder:
     def write(self, day: date, settled: Day) -> None:
         if self.folder:
             write_files({self.folder / f"{day}.json": to_json({"format": FORMAT} | settled).encode()})
+
+
+def _is_settled_day(path: Path) -> bool:
+    """Also if it was cut short, as by a power cut; that day is solved again."""
+    try:
+        content = b"".join(path.read_bytes().split())
+    except OSError:
+        return False
+    return _START_OF_A_DAY.startswith(content[: len(_START_OF_A_DAY)])
+
+
+def _folder_for_days(out: Path | None) -> Path | None:
+    if out is None:
+        return None
+    return out / "days" if is_folder_name(out) else out.with_name(f"{out.stem}-days")
 
 
 @checks_keywords(store="it keeps whole days instead of coalitions. Name a folder for them with out.")
@@ -63,12 +90,13 @@ def settle(
         days = [parse_moment(day).date() for day in (first, last)]
     except ValueError as error:
         raise InputError(f"the dates to settle: {error}") from None
-    folder = None
-    if out is not None:
-        check_target(out := Path(out))
-        folder = out.with_name(f"{out.stem}-days") if out.suffix.lower() in FILE_ENDINGS else out / "days"
-    terms = Terms(check_method(allocate), Sampling(budget, precision, seed), Options.of(settings))
-    result = Settlement.of(statements.settle(Calendar(case), days[0], days[1], _Folder(folder), terms))
+    out = None if out is None else without_detour(Path(out))
+    with guarded("settle", out) as inputs:
+        terms = Terms(check_method(allocate), Sampling(budget, precision, seed), Options.of(settings))
+        calendar = Calendar(case)
+        ledger = _Folder(_folder_for_days(out))
+        ledger.refuse_users_files(days[0], days[1])
+        result = reading(Settlement.of(statements.settle(calendar, days[0], days[1], ledger, terms)), inputs)
     if out is not None:
         result.save(out)
     return result

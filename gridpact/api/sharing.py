@@ -18,9 +18,11 @@ from allocation.rules import Sampling
 from cases.errors import InputError
 from cases.files.coalition_table import read_coalition_table
 from cases.files.loading import CaseLike, load_case
+from cases.inputs import recorded_inputs
 from gridpact.api.oracles import ImportedOracle
 from gridpact.keywords import checks_keywords
 from gridpact.results.allocation import Allocation
+from gridpact.results.base import reading
 from gridpact.results.coalitions import Coalitions
 from hierarchy.coalitions.oracle import CoalitionCosts
 from hierarchy.coalitions.rules import check_method, share, share_by_all
@@ -37,7 +39,9 @@ def _public(rule: Callable[Arguments, result.Allocation]) -> Callable[Arguments,
     @checks_keywords()
     @wraps(rule)
     def public_rule(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Allocation:
-        return Allocation.of(rule(*args, **kwargs))
+        oracles = [given for given in (*args, *kwargs.values()) if isinstance(given, CoalitionCosts)]
+        inputs = [path for oracle in oracles for path in oracle.case._inputs]
+        return reading(Allocation.of(rule(*args, **kwargs)), inputs)
 
     return public_rule
 
@@ -96,16 +100,17 @@ def allocate(
     With the method "all", the result is the Shapley value, and its `rules` holds every rule by name.
     """
     method, sampling = check_method(method, "all"), Sampling(budget, precision, seed)
-    names, cost, notes = _game(source, oracle, players, profit, decimal, Options.of(settings))
+    with recorded_inputs() as inputs:
+        names, cost, notes = _game(source, oracle, players, profit, decimal, Options.of(settings))
     if method == "auto" and isinstance(cost, Mapping) and budget is None and precision is None:
         method = "shapley"
     if method != "all":
         found = Allocation.of(share(names, cost, method, sampling, profit))
-        return replace(found, notes=(*notes, *found.notes))
+        return reading(replace(found, notes=(*notes, *found.notes)), inputs)
     rules, reasons = share_by_all(names, cost, sampling, profit)
     notes = [*notes, *reasons, *(note for rule in rules.values() for note in rule.notes)]
-    public = {name: Allocation.of(rule) for name, rule in rules.items()}
-    return replace(next(iter(public.values())), rules=public, notes=tuple(dict.fromkeys(notes)))
+    public = {name: reading(Allocation.of(rule), inputs) for name, rule in rules.items()}
+    return reading(replace(next(iter(public.values())), rules=public, notes=tuple(dict.fromkeys(notes))), inputs)
 
 
 def _game(

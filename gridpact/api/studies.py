@@ -9,9 +9,11 @@ from cases.files.loading import CaseLike, build_case, load_case
 from cases.files.variants import KEY, in_variant, variant_names
 from cases.schema.case import Case
 from gridpact.keywords import NO_COALITIONS, ONE_PROCESS, checks_keywords
+from gridpact.results.base import reading
 from gridpact.results.comparison import Comparison
 from gridpact.results.power_flow import PowerFlow
 from gridpact.results.replay import Replay
+from gridpact.results.stored import inputs_of
 from hierarchy.layers import ac_check
 from hierarchy.layers.of_case import objectives_of, run_layers
 from hierarchy.solving.case_program import compile_case
@@ -36,7 +38,7 @@ def powerflow(
     if schedule is not None and ac:
         raise InputError("powerflow can correct only the case's own decision. Leave out the schedule, or ac.")
     if schedule is not None:
-        return PowerFlow.of(ac_check.check(case, audit(case, schedule)))
+        return reading(PowerFlow.of(ac_check.check(case, audit(case, schedule))), inputs_of([schedule]))
     compiled = compile_case(case, objectives_of(case))
     course = run_layers(compiled, case, options)
     found = (
@@ -82,4 +84,5 @@ def replay(
         compiled = compile_case(case, objectives_of(case))
         course = run_layers(compiled, case, options)
         schedules = {"cheapest": compiled.schedule(course.cheapest), "decision": compiled.schedule(course.x)}
-    return Replay.of(replay_schedules(case, schedules, scenarios, seed, recourse, options))
+    replayed = Replay.of(replay_schedules(case, schedules, scenarios, seed, recourse, options))
+    return reading(replayed, inputs_of(schedules.values()))

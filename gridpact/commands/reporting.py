@@ -1,5 +1,6 @@
 """`gridpact report` and `gridpact settle`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -18,9 +19,17 @@ def report(
     ] = None,
 ) -> None:
     """Make the HTML report of a stored result."""
+    from gridpact.output.page import is_page
+
     with shared.plain_errors():
         target = out or (result / "report.html" if result.is_dir() else result.with_suffix(".html"))
-        gp.load_result(result).report(target)
+        stored = gp.load_result(result)
+        if out is None and os.path.lexists(target) and not is_page(target):
+            raise gp.InputError(
+                f"{target}: gridpact did not write this file, and the report would replace it. "
+                "Name the page with --out."
+            )
+        stored.report(target)
     print(f"Wrote {target}")
 
 

@@ -96,19 +96,22 @@ def run(
     arguments = {name: value for name, value in given.items() if only is None or name in only} | more
     with plain_errors():
         from gridpact.output.progress import progress_shown
-        from gridpact.output.writing import write_files
-        from gridpact.results.base import check_report_target, check_target
+        from gridpact.results.saving import guarded, save_named, save_result
 
-        for target, check in ((out, check_target), (page, check_report_target)):
-            if target:
-                check(target)
-        with redirect_stdout(sys.stderr), progress_shown() as progress:
+        with (
+            guarded(str(context.command.name), out, page) as inputs,
+            redirect_stdout(sys.stderr),
+            progress_shown() as progress,
+        ):
             result = work(progress=progress, **arguments)
             result = result.for_report() if page else result
         document = result.to_dict()
-        files = result.files_in_full(out, document) if out else {}
-        files |= result.report_file(page, document) if page else {}
-        write_files(files, result.outdated(out, document) if out else ())
+        inputs |= result._inputs()
+        pages = result.report_file(page, document) if page else {}
+        if out:
+            save_result(out, document, result.files_in_full(out, document), inputs, pages)
+        else:
+            save_named(pages, inputs)
         deliver(result, document, as_json)
     for target in filter(None, (out, page)):
         print(f"Saved to {target}", file=sys.stderr)

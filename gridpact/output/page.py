@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from gridpact import __version__
 from gridpact.output.elements import Chart, Choice, Element, Fold
+
+_TITLE_START = "<title>gridpact · ".encode()
+_HEAD_BYTES = 1000  # The title comes within about 400.
 
 
 @cache
@@ -36,6 +40,15 @@ def to_page(title: str, elements: Sequence[Element]) -> bytes:
 
     script = get_plotlyjs() if any(charts_in(elements)) else ""
     return render("page.html", title=title, elements=elements, plotly=script)
+
+
+def is_page(path: Path) -> bool:
+    """Whether a file is a page as written here, going by its title."""
+    try:
+        with path.open("rb") as file:
+            return _TITLE_START in file.read(_HEAD_BYTES)
+    except OSError:
+        return False
 
 
 def render(template: str, **values: Any) -> bytes:

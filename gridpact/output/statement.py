@@ -1,8 +1,6 @@
 """One member's statement, as a page for one sheet of paper and as CSV."""
 
-from codecs import BOM_UTF8
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from gridpact.output.elements import figure
@@ -12,8 +10,6 @@ from gridpact.output.svg_bars import Drawing
 
 NOTICE = "This is not a tax invoice."
 _COLUMNS = ("member", "period", "section", "item", "kwh", "price_per_kwh", "amount", "currency", "text")
-_PAGE_MARK = b'<meta name="generator" content="gridpact statement">'
-_HEAD_BYTES = 200
 _IMPORTS = ("Received from the community", "From your supplier", "Imported")
 _EXPORTS = ("Given to the community", "To your supplier", "Exported")
 
@@ -71,15 +67,3 @@ class Statement:
             *(("about", item, None, None, None, None, text) for item, text in texts),
         ]
         return rows_to_csv([_COLUMNS, *((self.member, self.span, *row) for row in rows)])
-
-
-def is_statement(path: Path) -> bool:
-    """Whether a file is a statement as written here."""
-    if path.suffix not in (".html", ".csv") or not path.is_file():
-        return False
-    try:
-        with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-    except OSError:
-        return False
-    return _PAGE_MARK in head or head.removeprefix(BOM_UTF8).startswith(",".join(_COLUMNS).encode())

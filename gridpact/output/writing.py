@@ -2,6 +2,7 @@
 
 import errno
 import os
+import secrets
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from cases.errors import InputError
 
-DRAFT, BACKUP = "part", "old"
+_DRAFT, _BACKUP = "part", "old"
 """The endings of the hidden files that hold new and earlier content while files are moved."""
 _MOST_NAME_CHARACTERS = 55  # At four bytes each, a hidden name stays within a file system's 255 bytes.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -30,6 +31,11 @@ def check_writable(path: Path, *, folder: bool) -> None:
         raise InputError(f"{path}: no right to write to {existing}. Choose another path.")
 
 
+def without_detour(path: Path) -> Path:
+    """A path through a folder that is yet to be made, as in new/../may, would hide the files that are there."""
+    return path.resolve() if ".." in path.parts and not os.path.lexists(path) else path
+
+
 def write_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -> None:
     """Write `contents` and remove the `outdated` files. After a failure, all is as it was. Ctrl-C waits.
 
@@ -39,10 +45,11 @@ def write_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -
     for path in contents:
         check_writable(path, folder=False)
     removed = [path for path in outdated if path not in contents]
+    mark = secrets.token_hex(4)  # Not the process id, which is the same on every run in a container.
     with _uninterrupted():
         with ExitStack() as undo:
-            drafts = _write_drafts(contents, undo)
-            backups = _set_aside([*removed, *list(contents)[:-1]], undo)
+            drafts = _write_drafts(contents, mark, undo)
+            backups = _set_aside([*removed, *list(contents)[:-1]], mark, undo)
             for path, draft in drafts.items():
                 with _explained(path, "written"):
                     draft.replace(path)
@@ -52,10 +59,24 @@ def write_files(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()) -
             _attempt(backup.unlink)
 
 
-def _write_drafts(contents: Mapping[Path, bytes], undo: ExitStack) -> dict[Path, Path]:
+def unmoved_drafts(path: Path) -> list[Path]:
+    """The drafts of a file that killed processes left beside it."""
+    return sorted(path.parent.glob(f".{path.name}.[0-9]*.????????.{_DRAFT}"))
+
+
+def remove_leftovers(last: Path) -> None:
+    """Remove the hidden files of killed saves that would have moved `last` last, in its folder and one below."""
+    for draft in unmoved_drafts(last):
+        mark = draft.suffixes[-2]
+        for pattern in (f".*{mark}.{_BACKUP}", f".*{mark}.{_DRAFT}"):
+            for path in [*last.parent.glob(f"*/{pattern}"), *last.parent.glob(pattern)]:
+                _attempt(path.unlink)
+
+
+def _write_drafts(contents: Mapping[Path, bytes], mark: str, undo: ExitStack) -> dict[Path, Path]:
     drafts = {}
     for number, (path, content) in enumerate(contents.items()):
-        drafts[path] = _hidden(path, number, DRAFT)
+        drafts[path] = _hidden(path, number, mark, _DRAFT)
         with _explained(path, "written"):
             _make_folder(path.parent, undo)
             undo.callback(_attempt, drafts[path].unlink)
@@ -70,12 +91,12 @@ def _make_folder(folder: Path, undo: ExitStack) -> None:
         undo.callback(_attempt, folder.rmdir)
 
 
-def _set_aside(paths: list[Path], undo: ExitStack) -> list[Path]:
+def _set_aside(paths: list[Path], mark: str, undo: ExitStack) -> list[Path]:
     """Move those of the files that exist to hidden names, and give these."""
     backups = []
     for number, path in enumerate(paths):
         if os.path.lexists(path):
-            backup = _hidden(path, number, BACKUP)
+            backup = _hidden(path, number, mark, _BACKUP)
             with _explained(path, "replaced"):
                 path.replace(backup)
             undo.callback(_attempt, backup.replace, path)
@@ -83,9 +104,9 @@ def _set_aside(paths: list[Path], undo: ExitStack) -> list[Path]:
     return backups
 
 
-def _hidden(path: Path, number: int, ending: str) -> Path:
-    """The number keeps apart long names that start alike."""
-    return path.with_name(f".{path.name[:_MOST_NAME_CHARACTERS]}.{number}.{os.getpid()}.{ending}")
+def _hidden(path: Path, number: int, mark: str, ending: str) -> Path:
+    """The number keeps apart long names that start alike, and the mark one save from another."""
+    return path.with_name(f".{path.name[:_MOST_NAME_CHARACTERS]}.{number}.{mark}.{ending}")
 
 
 def _attempt(action: Callable[..., object], *paths: Path) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
@@ -18,19 +18,25 @@ from gridpact.output.charts import label
 from gridpact.output.elements import Element
 from gridpact.output.files import to_csv, to_json, to_workbook
 from gridpact.output.page import charts_in, to_fragment, to_page
-from gridpact.output.writing import check_writable, write_files
 from gridpact.results.documents.common import About, Header
+from gridpact.results.kinds import KINDS
+from gridpact.results.own_files import RESULT, own_files
+from gridpact.results.saving import outdated_files, save_named, save_result
+from gridpact.results.targets import check_report_target, check_target, is_folder_name
 
 FORMAT = 1
-FILE_ENDINGS = (".json", ".csv", ".xlsx")
-KINDS: dict[str, type["Result[Any]"]] = {}
 Document = TypeVar("Document", bound=Header)
+AnyResult = TypeVar("AnyResult", bound="Result[Any]")
 
 
 class Result(ABC, Generic[Document]):
     """A result is stored as one JSON document, and everything shown of it is made from that document."""
 
     kind: ClassVar[str]
+    _tables_beyond_document: ClassVar[tuple[str, ...]] = ()
+    """The files of a folder that `files_in_full` adds."""
+    _files_read: ClassVar[frozenset[Path]] = frozenset()
+    """Inputs besides those of its case. `reading` sets them for one result."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -51,13 +57,16 @@ class Result(ABC, Generic[Document]):
         return self.sheets(self.to_dict())
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a folder with result.json and a CSV file per table, or one file chosen by its ending."""
-        document = self.to_dict()
-        write_files(self.files_in_full(Path(path), document), self.outdated(Path(path), document))
+        """Write a folder with result.json and a CSV file per table, or one file chosen by its ending.
+
+        Raises `InputError`, and writes nothing, rather than replace an input or a file of yours in the folder.
+        """
+        out, document = Path(path), self.to_dict()
+        save_result(out, document, self.files_in_full(out, document), self._inputs(), {})
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page that needs no network."""
-        write_files(self.report_file(Path(path), self.for_report().to_dict()))
+        save_named(self.report_file(Path(path), self.for_report().to_dict()), self._inputs())
 
     def plot(self, title: str | None = None) -> Any:
         """A chart of the report as a plotly figure: the first, or the first whose title has these words."""
@@ -104,7 +113,7 @@ class Result(ABC, Generic[Document]):
         if ending == ".csv":
             return {path: to_csv(next(iter(sheets.values())))}
         tables = {path / f"{name}.csv": to_csv(table) for name, table in sheets.items()}
-        return tables | cls.files(path / "result.json", document)
+        return tables | cls.files(path / RESULT, document)
 
     def files_in_full(self, path: Path, document: Document) -> dict[Path, bytes]:
         """`files`, and any that take more than the document holds."""
@@ -113,7 +122,12 @@ class Result(ABC, Generic[Document]):
     @classmethod
     def outdated(cls, path: Path, document: Document) -> list[Path]:
         """The files of an earlier run that saving to this path replaces or removes."""
-        return []
+        return outdated_files(path, own_files(path), document, ()) if is_folder_name(path) else []
+
+    def _inputs(self) -> frozenset[Path]:
+        """The files that the result was made from, which saving it must not replace."""
+        case = getattr(self, "case", None)
+        return self._files_read | case._inputs if isinstance(case, Case) else self._files_read
 
     def _header(self) -> Header:
         return {"format": FORMAT, "kind": self.kind, "gridpact": __version__}
@@ -133,21 +147,10 @@ class Result(ABC, Generic[Document]):
         """The tables of a document of this kind, the main one first."""
 
 
-def check_target(path: Path) -> None:
-    """Refuse a path that a result cannot be saved to."""
-    ending = path.suffix.lower()
-    if ending in (".xls", ".ods", ".html", ".pdf", ".txt", ".yaml", ".parquet") and not path.is_dir():
-        raise InputError(
-            f"{path}: cannot write {ending}. Name a folder, or a file ending in {', '.join(FILE_ENDINGS)}."
-        )
-    check_writable(path, folder=ending not in FILE_ENDINGS)
-
-
-def check_report_target(path: Path) -> None:
-    """Refuse a path that a report cannot be written to."""
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: a report is a web page. Give it a name that ends in .html.")
-    check_writable(path, folder=False)
+def reading(result: AnyResult, files: Iterable[Path]) -> AnyResult:
+    """The result, which now counts these files among its inputs."""
+    vars(result)["_files_read"] = result._files_read | {path.absolute() for path in files}
+    return result
 
 
 def about(case: Case) -> About:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from gridpact.output.elements import Element
 from gridpact.output.files import numbers_to_csv, to_workbook
-from gridpact.results.base import FILE_ENDINGS, Result, check_target
+from gridpact.results.base import Result
 from gridpact.results.billing import folder, views
 from gridpact.results.billing.content import KWH_DIGITS, content
 from gridpact.results.documents.bills import BillsDocument
+from gridpact.results.targets import check_target, is_folder_name
 from hierarchy.billing.meters import bills
 
 
@@ -19,6 +20,7 @@ class Bills(bills.Bills, Result[BillsDocument]):
     """Audited bills for a range of meter readings."""
 
     kind = "bills"
+    _tables_beyond_document = tuple(f"{name}.csv" for name in folder.INTERVALS)
 
     def _document(self) -> BillsDocument:
         return content(self._header(), self)
@@ -49,11 +51,6 @@ class Bills(bills.Bills, Result[BillsDocument]):
         return self._files(path, document, dict(zip(folder.INTERVALS, tables, strict=True)))
 
     @classmethod
-    def outdated(cls, path: Path, document: BillsDocument) -> list[Path]:
-        """The statements and tables of an earlier run."""
-        return folder.earlier_files(path, document)
-
-    @classmethod
     def _files(cls, path: Path, document: BillsDocument, intervals: dict[str, pd.DataFrame]) -> dict[Path, bytes]:
         check_target(path)
         if path.suffix.lower() == ".xlsx":
@@ -61,7 +58,7 @@ class Bills(bills.Bills, Result[BillsDocument]):
             sheets = {name: _timed(kwh).reset_index(allow_duplicates=True) for name, kwh in small.items()}
             return {path: to_workbook(cls.sheets(document) | sheets)}
         files = super().files(path, document)
-        if path.suffix.lower() in FILE_ENDINGS:
+        if not is_folder_name(path):
             return files
         files |= {path / f"{name}.csv": numbers_to_csv(_timed(kwh)) for name, kwh in intervals.items()}
         workbook = cls._files(path / folder.WORKBOOK, document, intervals)

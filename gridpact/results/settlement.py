@@ -21,11 +21,12 @@ from gridpact.output.elements import (
     with_unit,
 )
 from gridpact.output.files import to_csv
-from gridpact.results.base import FILE_ENDINGS, Result
+from gridpact.results.base import Result
 from gridpact.results.documents.settlement import Amounts, SettlementDocument, Sums, Totals
 from gridpact.results.file_names import numbered_file_name
 from gridpact.results.members import bills_charts
 from gridpact.results.shared_energy import energy_by_member, energy_table, has_energies
+from gridpact.results.targets import is_folder_name
 from hierarchy.settlement.days import AMOUNTS
 from hierarchy.settlement.statements import Settlement as Settled
 
@@ -129,7 +130,7 @@ class Settlement(Settled, Result[SettlementDocument]):
     def files(cls, path: Path, document: SettlementDocument) -> dict[Path, bytes]:
         """A folder also gets a file per member, to hand to that member."""
         files = super().files(path, document)
-        if path.suffix.lower() not in FILE_ENDINGS:
+        if is_folder_name(path):
             by_member = cls.sheets(document)["statements"].groupby("member", sort=False)
             for number, (name, rows) in enumerate(by_member, 1):
                 files[path / "members" / f"{numbered_file_name(number, name)}.csv"] = to_csv(rows)

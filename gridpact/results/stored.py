@@ -1,6 +1,7 @@
 """A result read back from its JSON."""
 
 import json
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,25 @@ import pandas as pd
 from cases.errors import InputError, quoted
 from cases.text import decode, find_encoding, read_bytes
 from gridpact.output.elements import Element
-from gridpact.results.base import FORMAT, KINDS, Result
+from gridpact.results.base import FORMAT, Result, reading
 from gridpact.results.dispatch import columns
+from gridpact.results.kinds import KINDS
+from gridpact.results.own_files import DAMAGE, LIST_KEY
+from gridpact.results.saving import save_result
 from objectives.schedule import Schedule
 
 MOST_MEGABYTES = 500
+
+
+class StoredSchedule(Schedule):
+    """A schedule that knows the file that it came from."""
+
+    inputs: frozenset[Path] = frozenset()
+
+
+def inputs_of(schedules: Iterable[Schedule]) -> list[Path]:
+    """The files that any of these schedules were loaded from."""
+    return [path for schedule in schedules if isinstance(schedule, StoredSchedule) for path in schedule.inputs]
 
 
 class StoredResult(Result[Any]):
@@ -27,6 +42,12 @@ class StoredResult(Result[Any]):
         """The document as it was stored."""
         return self.document
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as the original would. The JSON file that it came from may be written again."""
+        out = Path(path)
+        inputs = [source for source in self._inputs() if source.suffix.lower() != ".json"]
+        save_result(out, self.document, self.files(out, self.document), inputs, {})
+
     @property
     def schedule(self) -> Schedule:
         """The schedule of a stored decision."""
@@ -34,7 +55,9 @@ class StoredResult(Result[Any]):
             raise InputError(f"A result of the kind {self.document['kind']} has no schedule. Name a decision.")
         found = columns(self.document, "schedule", self.document["schedule"])
         times = pd.to_datetime(self.document["times"], utc=True)
-        return Schedule(times, {(member, part, quantity): values for member, part, quantity, values in found})
+        schedule = StoredSchedule(times, {(member, part, name): values for member, part, name, values in found})
+        schedule.inputs = self._inputs()
+        return schedule
 
     def _document(self) -> Any:
         return self.document
@@ -59,11 +82,6 @@ class StoredResult(Result[Any]):
         """The original's files."""
         return KINDS[document["kind"]].files(path, document)
 
-    @classmethod
-    def outdated(cls, path: Path, document: Any) -> list[Path]:
-        """Those that the original would replace."""
-        return KINDS[document["kind"]].outdated(path, document)
-
 
 def load_result(path: str | PathLike[str]) -> StoredResult:
     """Open a result from its JSON file, or from the folder that it was saved to."""
@@ -83,8 +101,9 @@ def load_result(path: str | PathLike[str]) -> StoredResult:
         raise InputError(f"{path}: this gridpact does not know a result {what}. Upgrade gridpact.")
     try:
         StoredResult.page(document)
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration) as error:
+    except DAMAGE as error:
         raise InputError(
             f"{path}: the result is damaged ({type(error).__name__}: {error}). Run it again."
         ) from None
-    return StoredResult(document)
+    document.pop(LIST_KEY, None)  # It describes the folder, not the result.
+    return reading(StoredResult(document), [path])

@@ -1,12 +1,10 @@
 """The tables of a range of bills, and the folder that holds them with the statements."""
 
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from gridpact.output.files import to_json
-from gridpact.output.statement import NOTICE, is_statement
+from gridpact.output.statement import NOTICE
 from gridpact.results.billing import keys, profile, words
 from gridpact.results.billing.cents import members_in_cents
 from gridpact.results.billing.content import KWH_DIGITS
@@ -17,8 +15,6 @@ from gridpact.results.file_names import file_names
 STATEMENTS, WORKBOOK = "statements", "bills.xlsx"
 INTERVALS = ("received_kwh", "given_kwh")
 MOST_VALUES_IN_A_SHEET = 50_000
-_OPTIONAL = ("key_comparison", "bills_by_key", *INTERVALS)
-_HEAD_BYTES = 100
 
 
 def sheets(document: BillsDocument) -> dict[str, pd.DataFrame]:
@@ -63,16 +59,3 @@ def statement_files(folder: Path, document: BillsDocument) -> dict[Path, bytes]:
         files[folder / STATEMENTS / f"{stem}.html"] = statement.to_page()
         files[folder / STATEMENTS / f"{stem}.csv"] = statement.to_csv()
     return files
-
-
-def earlier_files(folder: Path, document: BillsDocument) -> list[Path]:
-    """What another run left in a folder. Statements are known by their content, so other files are safe."""
-    found = [path for path in sorted((folder / STATEMENTS).glob("*")) if is_statement(path)]
-    with suppress(OSError):
-        stored = (folder / "result.json").read_bytes()
-        if (
-            b'"kind": "bills"' in stored[:_HEAD_BYTES]
-            and stored.decode(errors="replace") != f"{to_json(document)}\n"
-        ):
-            found += [path for name in _OPTIONAL if (path := folder / f"{name}.csv").is_file()]
-    return found

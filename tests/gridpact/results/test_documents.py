@@ -10,7 +10,7 @@ import pytest
 
 import gridpact as gp
 import gridpact.api  # It brings in every kind of result.
-from gridpact.results.base import KINDS
+from gridpact.results.kinds import KINDS
 from tests.builders import group, site, two_islands
 from tests.hierarchy.layers.test_ac_check import farm
 from tests.hierarchy.market.test_market import hasty  # noqa: F401  A fixture, which cuts the market search short.

@@ -42,10 +42,16 @@ def describe(error: ValidationError, document: CaseDocument, root: type[Section]
         for finding in findings[:1000]
         if finding["type"] == "extra_forbidden"
     }
+    # pydantic counts only the valid entries of a list, so one whose entries are all at fault seems empty.
+    with_faulty_entries = {
+        finding["loc"][:depth] for finding in findings[:1000] for depth in range(len(finding["loc"]))
+    }
     messages: list[tuple[int, str]] = []
     told: set[str] = set()
     for finding in findings[:1000]:
         if finding["type"] == "missing" and finding["loc"] in misspelt:
+            continue
+        if finding["type"] == "too_short" and finding["loc"] in with_faulty_entries:
             continue
         path = _written_path(document.content, finding["loc"])
         messages += [(document.line(path), text) for text in _messages(finding, path, document, root, told)]

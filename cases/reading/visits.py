@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import tzinfo
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from cases.errors import InputError, listed, quoted
 from cases.reading.grammar import UNIT_SUFFIX, is_stamp, match_clock
 from cases.reading.keys import SeriesFile, VisitsFile
+from cases.reading.measures import Unit
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
 from cases.reading.tables.numbers import NO_VALUE
@@ -18,7 +19,7 @@ from cases.reading.tables.table import Table
 from cases.reading.times.stamps import DAY_S, from_day_numbers, parse_stamps
 from cases.reading.times.stated_zone import stated_zone
 from cases.reading.times.timeline import with_clocks
-from cases.reading.units import find_unit
+from cases.reading.units import find_unit, unit_of_label, unit_of_symbol
 from cases.reading.words import any_of, apart, fold, says
 from cases.text import decode, find_encoding, read_bytes
 
@@ -28,7 +29,19 @@ _WORDS = {
     "duration": ("duration",),
     "needs_kwh": ("energy", "use"),
 }
-_NOT_THE_ENERGY = ("meter", "start", "end", "leaves", "not_energy", "output", "pv", "wind")
+_NOT_THE_ENERGY = (
+    "meter",
+    "start",
+    "end",
+    "leaves",
+    "not_energy",
+    "output",
+    "pv",
+    "wind",
+    "cost",
+    "rating",
+    "beside_a_visit",
+)
 _DURATION = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(?:(\d+):(\d\d)(?::(\d\d))?)")
 _SECONDS_IN = {"h": 3600, "hours": 3600, "min": 60, "minutes": 60, "s": 1, "sec": 1, "seconds": 1}
 _MOST_HEADER_MEGABYTES = 1
@@ -47,6 +60,8 @@ class VisitRows:
     zone: tzinfo | None
     notes: list[str]
     showing_lines: Callable[[], AbstractContextManager[None]] = nullcontext
+    faults: dict[int, str] = field(default_factory=dict)
+    """What is wrong with a visit, by its number. A time that could not be read is NaN."""
 
 
 def read_visits(source: VisitsFile, reader: FileReader) -> VisitRows:
@@ -69,20 +84,17 @@ def _read(table: Table, source: VisitsFile) -> VisitRows:
         raise _no_column(table, "arrives")
     duration = None if leaves else _duration_column(table)
     energy = _energy_column(table, source, {*arrives, *leaves})
-    rows = table.rows_where(source.where)
-    rows = rows[
-        [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)]
-        | _has_another_date(table, rows, arrives)
-    ]
+    rows, notes = _rows_of_visits(table, source, arrives, energy)
     ends = table.text(leaves[-1] if duration is None else duration, rows)
     is_open = np.array([cell.lower() in NO_VALUE for cell in ends], dtype=bool)
-    notes = [f"{table.at(row)} the visit has not ended, and is left out." for row in rows[is_open]]
+    notes += [f"{table.at(row)} the visit has not ended, and is left out." for row in rows[is_open]]
     rows = rows[~is_open]
-    wall, offset, more = _moments(table, rows, arrives, leaves, source.dates)
+    faults: dict[int, str] = {}
+    wall, offset, more = _moments(table, rows, arrives, leaves, source.dates, faults)
     if duration is not None:
-        wall[1] += _durations_s(table, rows, duration)
+        wall[1] += _durations_s(table, rows, duration, faults)
     places = [f"{table.source}:{line}" for line in table.lines[rows].tolist()]
-    needs_kwh = _energies_kwh(table, rows, energy, source.unit)
+    needs_kwh = _energies_kwh(table, rows, energy, source.unit, faults)
     stated = stated_zone(table, arrives)
     if stated.offsets is not None:
         offset = np.where(np.isnan(offset), stated.offsets[rows], offset)
@@ -91,7 +103,29 @@ def _read(table: Table, source: VisitsFile) -> VisitRows:
             f"{table.source}: it mentions a clock ({quoted(stated.unsettled)}). "
             "Set zone:, as in UTC or Europe/Berlin."
         )
-    return VisitRows(wall, offset, needs_kwh, places, stated.zone, [*notes, *more], table.showing_lines)
+    return VisitRows(wall, offset, needs_kwh, places, stated.zone, [*notes, *more], table.showing_lines, faults)
+
+
+def _rows_of_visits(
+    table: Table, source: VisitsFile, arrives: list[int], energy: int
+) -> tuple[np.ndarray, list[str]]:
+    """The rows with a time, and notes on what is left out, unless it is a total or a repeated header."""
+    rows = table.rows_where(source.where)
+    has_arrival = [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)]
+    is_visit = has_arrival | _has_another_date(table, rows, arrives)
+    others = [row for row in rows[~is_visit] if not _is_total_or_header(table, row, energy)]
+    notes = [
+        f"{table.source}: left out {left.count:,} {left.what}." for left in table.left_out if not left.is_harmless
+    ]
+    if others:
+        notes.append(f"{table.at(others[0])} rows without a time are left out: {len(others):,}, from this one on.")
+    return rows[is_visit], notes
+
+
+def _is_total_or_header(table: Table, row: int, energy: int) -> bool:
+    cells = table.row(row)
+    first = next(filter(None, cells), "")
+    return not first or says(first, "total") or table.cell(row, energy) == table.header[energy]
 
 
 def _is_only_a_header(reader: FileReader, source: SeriesFile) -> bool:
@@ -152,7 +186,11 @@ def _duration_column(table: Table) -> int:
 def _energy_column(table: Table, source: VisitsFile, taken: set[int]) -> int:
     if source.needs_kwh:
         return table.column(source.needs_kwh)
-    units = {column: find_unit(heading) for column, heading in enumerate(table.header) if column not in taken}
+    units = {
+        column: unit_of_label(heading, "power")
+        for column, heading in enumerate(table.header)
+        if column not in taken
+    }
     named = _headed(table, "needs_kwh")
     columns = [column for column, unit in units.items() if (unit.kind == "energy" if unit else column in named)]
     columns = [
@@ -165,6 +203,12 @@ def _energy_column(table: Table, source: VisitsFile, taken: set[int]) -> int:
         raise _several_columns(table, "needs_kwh", columns)
     if not columns:
         raise _no_column(table, "needs_kwh")
+    own = [c for c, unit in units.items() if unit and unit.kind == "energy" and says(table.header[c], "pv", "wind")]
+    if own and says(table.header[columns[0]], "imports", "mains"):
+        raise InputError(
+            f"{table.source}: {quoted(table.header[columns[0]])} and {quoted(table.header[own[0]])} each seem "
+            "to be part of a visit's energy. Add a column with their sum, and name it with needs_kwh:."
+        )
     return columns[0]
 
 
@@ -184,7 +228,7 @@ def _several_columns(table: Table, key: str, columns: list[int]) -> InputError:
 
 
 def _moments(
-    table: Table, rows: np.ndarray, arrives: list[int], leaves: list[int], order: str | None
+    table: Table, rows: np.ndarray, arrives: list[int], leaves: list[int], order: str | None, faults: dict[int, str]
 ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
     """Both ends are parsed together, so that either can settle the order of day and month."""
     if not len(rows):
@@ -201,16 +245,18 @@ def _moments(
     texts = [[text_of(column) for column in columns] for columns in ends]
     cells = np.concatenate([with_clocks(*text) if len(text) == 2 else text[0] for text in texts])
     stamps = parse_stamps(cells, order, at)
-    if (is_broken := np.isnan(stamps.wall)).any() or not stamps.has_year:
-        entry = int(is_broken.argmax())
-        raise InputError(f"{at(entry)} {quoted(cells[entry])} is no date and time. Write it as 2025-05-12 18:00.")
+    for entry in np.flatnonzero(np.isnan(stamps.wall) | (not stamps.has_year)).tolist():
+        fault = f"{at(entry)} {quoted(cells[entry])} is no date and time. Write it as 2025-05-12 18:00."
+        if not stamps.has_year:
+            raise InputError(fault)
+        faults.setdefault(entry % len(rows), fault)
     wall = stamps.wall.reshape(2, -1)
     if leaves and leaves[0] == arrives[0]:
         wall[1] += DAY_S * (wall[1] < wall[0])
     return wall, stamps.offset.reshape(2, -1), stamps.notes
 
 
-def _durations_s(table: Table, rows: np.ndarray, column: int) -> np.ndarray:
+def _durations_s(table: Table, rows: np.ndarray, column: int, faults: dict[int, str]) -> np.ndarray:
     """Hours and minutes, or a number in the unit of its heading."""
     unit_s = next(
         (_SECONDS_IN[word] for word in fold(apart(table.header[column])).split() if word in _SECONDS_IN), 0
@@ -220,34 +266,43 @@ def _durations_s(table: Table, rows: np.ndarray, column: int) -> np.ndarray:
         if clock := _DURATION.fullmatch(cell):
             seconds[number] = np.dot([int(part or 0) for part in clock.groups()], [DAY_S, 3600, 60, 1])
         elif np.isnan(seconds[number]):
-            raise InputError(
+            faults.setdefault(
+                number,
                 f"{table.at(rows[number], column)} {quoted(cell)} is no length of time. "
-                "Write it as 13:30, or put (h), (min) or (s) in the heading."
+                "Write it as 13:30, or put (h), (min) or (s) in the heading.",
             )
     return seconds
 
 
-def _energies_kwh(table: Table, rows: np.ndarray, column: int, given: str | None) -> np.ndarray:
+def _energies_kwh(
+    table: Table, rows: np.ndarray, column: int, given: str | None, faults: dict[int, str]
+) -> np.ndarray:
     values, cells = table.numbers(column, rows), table.text(column, rows)
-    if (is_wrong := ~(values >= 0)).any():
-        number = int(is_wrong.argmax())
-        raise InputError(f"{table.at(rows[number], column)} {quoted(cells[number])} is no energy. Give 0 or more.")
-    suffixes = {find_unit(found[0], whole=True) for found in map(UNIT_SUFFIX.search, cells) if found}
-    in_columns = {
-        find_unit(text, whole=True)
-        for c in table.text_columns
-        if says(table.header[c], "unit")
-        for text in table.text(c, rows)
-    }
-    stated = ({find_unit(table.header[column])} | suffixes | in_columns) - {None}
-    if len(stated) > 1 and not given:
-        raise InputError(f"{table.at(None, column)} its rows are in different units. Write them all in kWh.")
-    unit = find_unit(given, whole=True) if given else next(iter(stated), None)
+    is_valid = values >= 0
+    for number in np.flatnonzero(~is_valid).tolist():
+        at = table.at(rows[number], column)
+        faults.setdefault(number, f"{at} {quoted(cells[number])} is no energy. Give 0 or more.")
+    unit = find_unit(given, whole=True) if given else _stated_unit(table, rows, column)
     if unit and unit.kind != "energy":
-        raise InputError(f"{table.at(None, column)} it is in {unit.name}, but an energy is needed. Set unit: kWh.")
-    if not unit and len(values) and np.median(values) > _MOST_PLAIN_KWH:
         raise InputError(
-            f"{table.at(None, column)} it states no unit, and {np.median(values):g} kWh is too much for a car. "
+            f"{table.at(None, column)} it is in {unit.name}, but an energy is needed. "
+            "Name another column with needs_kwh:, or if the file is mistaken set unit: kWh."
+        )
+    if not unit and is_valid.any() and (typical := np.median(values[is_valid])) > _MOST_PLAIN_KWH:
+        raise InputError(
+            f"{table.at(None, column)} it states no unit, and {typical:g} kWh is too much for a car. "
             "Set unit: Wh or unit: kWh."
         )
     return values * (unit.factor if unit else 1.0)
+
+
+def _stated_unit(table: Table, rows: np.ndarray, column: int) -> Unit | None:
+    """The one unit of the heading, the cells and any column of units."""
+    symbols = {found[0] for found in map(UNIT_SUFFIX.search, table.text(column, rows)) if found}
+    stated = {unit_of_label(table.header[column], "power")} | {unit_of_symbol(text, None) for text in symbols}
+    for other in table.text_columns:
+        if says(table.header[other], "unit"):
+            stated |= {find_unit(text, whole=True) for text in set(table.text(other, rows))}
+    if len(stated - {None}) > 1:
+        raise InputError(f"{table.at(None, column)} its rows are in different units. Write them all in kWh.")
+    return next(iter(stated - {None}), None)

@@ -103,9 +103,11 @@ def _in_utc(rows: VisitRows, zone: tzinfo | None) -> np.ndarray:
     """A time that the clocks skip is taken an hour on. In an hour that comes twice, an EV leaves after it came."""
     if zone is None:
         return rows.wall
-    early, late = (to_utc(rows.wall.ravel(), zone, summer).reshape(2, -1) for summer in (True, False))
+    wall = np.nan_to_num(rows.wall).ravel()
+    early, late = (to_utc(wall, zone, summer).reshape(2, -1) for summer in (True, False))
     early[1] = np.where(early[1] < early[0], late[1], early[1])
-    early = np.where(np.isnan(early), to_utc(rows.wall.ravel() + HOUR_S, zone).reshape(2, -1), early)
+    early = np.where(np.isnan(early), to_utc(wall + HOUR_S, zone).reshape(2, -1), early)
+    early[np.isnan(rows.wall)] = np.nan
     return np.where(np.isnan(rows.offset), early, rows.wall - rows.offset)
 
 

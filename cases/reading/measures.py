@@ -94,43 +94,50 @@ _SPELLINGS: list[tuple[Unit, str, str]] = [
     (Unit("m/s", "m/s"), f"{_METRE}{_PER_SECOND}|м/с", "mps|m_?s"),
     (Unit("km/h", "m/s", 1 / 3.6), f"k(?:ilo)?{_METRE}{_PER_HOUR}|km_?h|km?ph|км/ч", ""),
     (Unit("mph", "m/s", 0.44704), f"mi(?:les?)?{_PER_HOUR}|mp/?h", ""),
-    (Unit("knots", "m/s", 1852 / 3600), "knots|knoten|knopen|n(?:oe|œ)uds|nudos", "kn|kts?|knot|nodi"),
+    (Unit("knots", "m/s", 1852 / 3600), "knots", "kn|kts?|knot|knoten|knopen|n(?:oe|œ)uds|nudos|nodi"),
     (Unit("ft/s", "m/s", 0.3048), f"(?:ft|feet){_PER_SECOND}", "fps"),
-    (Unit("degF", "degC", 5 / 9, -32 * 5 / 9), f"(?:{_DEGREES})?fahrenheit|{_DEGREES}f", "f"),
+    (Unit("degF", "degC", 5 / 9, -32 * 5 / 9), f"(?:{_DEGREES})?fahrenheit|{_DEGREES}f", r"f|of"),
     (Unit("K", "degC", 1.0, -273.15), f"{_DEGREES}k(?:elvin)?", "k|kelvins?"),
-    (Unit("degC", "degC"), rf"(?:{_DEGREES})?(?:celsius|centigrade)|{_DEGREES}c|(?<=\()c(?=\))", "c|cel|degrees?"),
+    (
+        Unit("degC", "degC"),
+        rf"(?:{_DEGREES})?(?:celsius|centigrade)|{_DEGREES}c|(?<=\()c(?=\))",
+        "o?c|cel|deg|degrees?|°",
+    ),
     (Unit("h", "hours"), "", "h|hrs?|hours"),
     (Unit("min", "hours", 1 / 60), "", "mins?|minutes"),
 ]
-_TENTHS_BEFORE = r"(?<![\d.,])(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?|zehntel)[ _]?|deci"
-_TENTHS_AFTER = r" ?[*x×/] ?10(?![\d.,]| ?m)| ?[*x×] ?0[.,]1(?!\d)|,? (?:in |to )?tenths"
+_FRACTION_BEFORE = r"(?<![\d.,])(?:0[.,]0?1|1/100?|(?:ten|hundred)ths?(?: of)?(?: an?)?|zehntel)[ _]?|deci"
+_FRACTION_AFTER = r" ?[*x×/] ?100?(?![\d.,]| ?m)| ?[*x×] ?0[.,]0?1(?!\d)|,? (?:in |to )?tenths"
 _HOURS_IN = {"h": 1, "hr": 1, "hour": 1, "d": 24, "day": 24}
 
 
 def _pattern(spelling: str) -> re.Pattern[str]:
     """With any "0.1" before it or "x 10" after it, and any period as in "kWh/m2/day"."""
     return re.compile(
-        rf"(?:(?P<before>{_TENTHS_BEFORE})|(?<![a-z/])|(?<=[a-z]{{3}}/)|(?<=speed)|(?=°))(?:{spelling})"
-        rf"(?:{_BY}(?P<period>{'|'.join(_HOURS_IN)}))?(?P<after>{_TENTHS_AFTER})?(?![a-z\d^]|/(?:a|yr?|year|k)\b)"
+        rf"(?:(?P<before>{_FRACTION_BEFORE})|(?<![a-z/])|(?<=[a-z]{{3}}/)|(?<=speed)|(?=°))(?:{spelling})"
+        rf"(?:{_BY}(?P<period>{'|'.join(_HOURS_IN)}))?(?P<after>{_FRACTION_AFTER})?(?![a-z\d^]|/(?:a|yr?|year|k)\b)"
     )
 
 
 _ANYWHERE = [(unit, _pattern(anywhere)) for unit, anywhere, _ in _SPELLINGS if anywhere]
 _WHERE_EXPECTED = [(unit, _pattern(expected)) for unit, _, expected in _SPELLINGS if expected]
 _FOREIGN = re.compile(
-    r"%.{0,12}|percent|pct|prozent|p\.? ?u\.?|[km]?v|volts?|[km]?ah?|amp(?:ere)?s?|hz|va|varh?|[nk]?m\^?3|ft3"
-    r"|[cm]cf|l|lit(?:er|re)s?|gal(?:lons)?|[hk]?pa|m?bar|psi|inhg|mmhg|[mck]m|mi|miles|kg|ppm|lux|lx|oktas?|rpm|hp"
-    r"|[kmg]?j|k?cal|(?:k|mm)?btu|therms?|langleys?|ly|bft|beaufort.{0,6}|°.{0,8}|deg|rankine|reaumur"
+    # Short symbols count only in their own case: "HP" is a heat pump, "MV" a voltage level, and "Bar" a member.
+    r"[km]?V|[km]?Ah?|VA|Pa|bar|l|[mck]m|mi|kg|hp|lx|ly|cal|J|pu"
+    r"|(?i:%.{0,12}|percent|pct|prozent|p\. ?u\.?|volts?|amp(?:ere)?s?|hz|varh?|vah|[nk]?m\^?3|ft3|[cm]cf|dbm?"
+    r"|lit(?:er|re)s?|gallons|[hk]pa|mbar|psi|inhg|mmhg|miles|ppm|lux|oktas?|rpm|[kmg]j|kcal|(?:k|mm)?btu"
+    r"|therms?|langleys?|bft\.?|beaufort.{0,6}|°.{0,8}|deg|degrees?|rankine|reaumur)"
 )
 _SYMBOL = r"(?:[kcm]?m|ft|mi|[km]?g|l|[kmg]?j|k?cal|btu|[km]?wh?|s|h|hr|min|mol)(?:\^?[23])?"
-_COMPOUND = re.compile(rf"{_SYMBOL}{_BY}\w+(?:/\w+)?|[^\W\d]+{_BY}{_SYMBOL}|\w+ {_SYMBOL}\^?[-−][123]")
+_COMPOUND = re.compile(rf"{_SYMBOL}{_BY}\w+(?:/\w+){{0,2}}|[^\W\d]+{_BY}{_SYMBOL}|\w+ {_SYMBOL}\^?[-−][123]")
 _NO_UNITS = ("w/o", "m/f", "m/w", "s/n", "h/w")
 """Abbreviations that look like compound units."""
 
 
 def _as_found(unit: Unit, found: re.Match[str]) -> Unit:
-    if found["before"] or found["after"]:
-        unit = Unit(f"0.1 {unit.name}", unit.kind, unit.factor / 10, unit.offset)
+    if fraction := found["before"] or found["after"]:
+        parts = 100 if re.search("100|01|hundred", fraction) else 10
+        unit = Unit(f"{1 / parts} {unit.name}", unit.kind, unit.factor / parts, unit.offset)
     if found["period"] and unit.is_per_interval:
         unit = Unit(f"{unit.name}/{found['period']}", unit.gives, unit.factor / _HOURS_IN[found["period"]])
     return unit
@@ -152,6 +159,7 @@ def whole_measure(lower: str, kinds: tuple[str, ...]) -> Unit | None:
     return None
 
 
-def is_foreign(lower: str) -> bool:
+def is_foreign(text: str) -> bool:
     """Whether a text that is no unit of a series is that of something else, or is built like a unit."""
-    return bool(_FOREIGN.fullmatch(lower) or _COMPOUND.fullmatch(lower)) and lower not in _NO_UNITS
+    lower = text.lower()
+    return bool(_FOREIGN.fullmatch(text) or _COMPOUND.fullmatch(lower)) and lower not in _NO_UNITS

@@ -29,6 +29,8 @@ _SYMBOLS = {
     r"(?<=/)度": "kWh",
     r"(?i)[ .·⋅*]([km]wh)\^?[-−]1(?!\d)": r"/\1",
     JOINED_PRICE: r"\1/",
+    rf"(?i)({any_of('price')}.*[ _](?:ct|p|ore))[ _](?=kwh)": r"\g<1>/",
+    r"GBp(?= ?/)": "p",
 }
 _LONE_WATT = re.compile(rf"[(\[]w[)\]]|(?:_|\b{any_of('in')} |[/,] ?|power ?)w$")
 _QUANTITY = re.compile(r"(?<![a-z])(?<![\d.:/-])\d[\d.,']* ?$")
@@ -40,6 +42,7 @@ _AFTER_IN = re.compile(rf"(?:^| ){any_of('in')} (.+)$")
 _LAST_WORD = re.compile(r"(?:^|[ _/,.-])((?:0[.,]1 ?)?(?:m_s|[^ _/,.-]+))$")
 _FOREIGN_LAST_WORDS = ("%", "pct", "percent", "hpa", "m3", "bft", "beaufort", "volts", "amps")
 """Units that are plain enough without brackets. The "a" of "house_a" is not."""
+_VOLTS_OR_AMPS = re.compile(r"(?i)(?:voltage|spannung)[ _]v$|current[ _]a$")
 _LONGEST_UNIT, _LONGEST_HEADING = 30, 300
 
 
@@ -130,13 +133,17 @@ def unit_of_label(label: str, kind: str | None) -> Unit | None:
             return unit
     if (after := _AFTER_IN.search(unaccented(label))) and (unit := unit_of_symbol(after[1], kind)):
         return unit
+    if electrical := _VOLTS_OR_AMPS.search(label):
+        return Unit(electrical[0][-1].upper(), FOREIGN)
     if last := _LAST_WORD.search(apart(label).lower().replace("tempf", "temp f").replace("%", " %")):
-        if last[1] in _FOREIGN_LAST_WORDS or (last.start() and re.fullmatch("eur|usd|gbp|€", last[1])):
+        if last[1] in _FOREIGN_LAST_WORDS or (last.start() and re.fullmatch("eur|usd|gbp|[€$£]", last[1])):
             return unit_of_symbol(last[1], kind)
-        return whole_measure(last[1], (kind or "",))
+        if last[1] != "of":  # In brackets it is °F in plain letters.
+            return whole_measure(last[1], (kind or "",))
     return None
 
 
+@lru_cache(maxsize=4096)
 def unit_of_symbol(text: str, kind: str | None) -> Unit | None:
     """The unit that is all of a text, such as a cell in a row of units, even one that cannot be converted."""
     name = re.sub(rf"^{any_of('in')} ", "", text.strip("()[] "))
@@ -147,7 +154,7 @@ def unit_of_symbol(text: str, kind: str | None) -> Unit | None:
         return unit
     if is_currency(lower):
         return Unit(name, MONEY)
-    return Unit(name, FOREIGN) if is_foreign(lower) else None
+    return Unit(name, FOREIGN) if is_foreign(unaccented(name)) else None
 
 
 def _unknown_in_weather(text: str, label: str, kind: str | None) -> Unit | None:

@@ -51,7 +51,8 @@ def unit_of(column: Column, entries: np.ndarray, kind: str | None) -> Stated:
         return stated
     if kind == "price":
         unit = as_price(unit)
-    if kind is None and unit.kind in (FOREIGN, MONEY):
+    is_counted = column.source.cumulative and unit.kind == FOREIGN
+    if kind is None and (unit.kind == MONEY or is_counted):
         return Stated(None)
     if unit.serves(kind):
         return replace(stated, unit=unit)
@@ -74,7 +75,7 @@ def _nearest(column: Column, rows: np.ndarray, kind: str | None) -> Stated:
         lambda: _in_the_header(column, expected),
         lambda: _in_a_column(column, rows, expected),
         lambda: in_the_legend(column, expected),
-        lambda: in_the_titles(column, kind, expected),
+        lambda: in_the_titles(column, expected),
     )
     for place in places:
         stated = place()

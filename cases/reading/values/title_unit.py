@@ -27,7 +27,7 @@ def in_the_legend(column: Column, expected: str | None) -> Stated | None:
     """A statement about this very column."""
     labels, own = column.table.margins.labels, fold(column.heading)
     labelled = labels.get(f"{own} units") or labels.get(f"{own} unit", "")
-    if labelled and (unit := find_unit(labelled, whole=True) or unit_of_symbol(labelled, expected)):
+    if labelled and (unit := unit_of_symbol(labelled, expected) or find_unit(labelled, whole=True)):
         return Stated(unit)
     about = labels.get(own, "")
     if about and not has_a_quantity(about) and (unit := find_unit(about)):
@@ -42,12 +42,12 @@ def in_the_legend(column: Column, expected: str | None) -> Stated | None:
     return None
 
 
-def in_the_titles(column: Column, kind: str | None, expected: str | None) -> Stated | None:
+def in_the_titles(column: Column, expected: str | None) -> Stated | None:
     """The one unit that the titles give to all values."""
     margins, own = column.table.margins, fold(column.heading)
     labelled = margins.label("unit")
     if labelled and (len(column.columns) > 1 or len(value_columns(column.table, column.timeline)) == 1):
-        unit = find_unit(labelled, whole=True) or unit_of_symbol(labelled, expected)
+        unit = unit_of_symbol(labelled, expected) or find_unit(labelled, whole=True)
         if unit and unit.kind != MONEY:
             return Stated(unit)
     if expected in WEATHER and (stated := _weather_in_the_titles(column, str(expected))):
@@ -60,7 +60,7 @@ def in_the_titles(column: Column, kind: str | None, expected: str | None) -> Sta
     ]
     general = [text for text in stating if not _is_about_another(text, column)]
     for texts in (naming, general):
-        units = {unit for text in texts for unit in units_in(text) if unit.serves(kind)}
+        units = {unit for text in texts for unit in units_in(text) if unit.serves(expected)}
         if says(column.heading, "price"):
             units = {unit for unit in units if unit.kind == "price"}
         elif says(column.heading, "imports", "exports", "use", "output", "pv", "wind", "load"):

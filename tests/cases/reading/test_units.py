@@ -86,6 +86,8 @@ def test_weather_is_converted_wherever_its_unit_stands(first, kind, unit, writte
         ("sun", table("x", "200 Wh/m2"), 800),
         ("wind", table("windSpeedKmh", 36), 10),
         ("wind", table("wind_kt", 36), 18.52),
+        ("air", table("x (0.01 °C)", 1050), 10.5),
+        ("air", table("x (deg)", 10), 10),
         ("air", table("temp_f", 50), 10),
         ("air", table("x", 50, above="Temperatures in °F, wind speed in mph"), 10),
         ("air", table("x", 10, above="Design temperature: 68 °F"), 10),
@@ -138,7 +140,8 @@ def test_a_unit_of_another_kind_is_refused(first, kind, unit):
 
 
 @pytest.mark.parametrize(
-    "heading", ["house_a", "Block (F)", "PV (south)", "PV (east/west)", "bar", "P(t)", "Kelvin"]
+    "heading",
+    ["house_a", "Knoten 1", "Load (HP)", "Block (F)", "PV (south)", "PV (east/west)", "bar", "P(t)", "Kelvin"],
 )
 def test_a_name_is_no_unit(first, heading):
     assert first("power", table(heading, 5)) == 5
@@ -173,6 +176,7 @@ def test_the_legend_of_another_column_is_not_applied(first, write):
         ("руб./МВт·ч", 1e-3),
         ("元/千瓦时", 1),
         ("EUR MWh-1", 1e-3),
+        ("GBp/kWh", 0.01),
     ],
 )
 def test_money_per_energy_is_a_price(write, unit, factor):

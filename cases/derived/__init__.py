@@ -1,1 +1,1 @@
-"""What follows from a case: its scenarios, and a survey of its series."""
+"""What follows from a case: its scenarios, a survey of its series, and the doubts about them."""

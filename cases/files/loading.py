@@ -9,11 +9,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from cases.derived.doubts import doubts
 from cases.derived.scenarios import expected
 from cases.errors import InputError, quoted, suggestion
 from cases.files.document import CaseDocument, read_document
 from cases.files.member_table import KEY, expand
-from cases.files.meter_notes import meter_notes, peak_notes
+from cases.files.meter_notes import few, meter_notes, peak_notes
 from cases.files.named_files import files_named_in, files_of_all_variants
 from cases.files.problems import describe
 from cases.files.variants import in_variant
@@ -102,12 +103,21 @@ def build_case(document: CaseDocument, files: FileReader | None = None, clock: C
         raise InputError(*problems, *describe(error, document, Case)) from None
     if problems:
         raise InputError(*problems)
-    reading.notes += peak_notes(case, reading)
+    case._vetted = reading.vetted
+    reading.notes += [*_vet(case, document), *peak_notes(case, reading)]
     case = expected(case, reading) if case.uncertainty else case
     case._origins, case._estimates, case._document = reading.origins, reading.estimates, given
     case._inputs = inputs
     case._notes = tuple(dict.fromkeys(document.notes + reading.notes + meter_notes(case, reading.meter_notes)))
     return case
+
+
+def _vet(case: Case, document: CaseDocument) -> list[str]:
+    """Refuse a case with a strong doubt about a series from a file. Gives the weaker doubts, as notes."""
+    found = doubts(case) if case._vetted else []
+    if refusals := [f"{document.source}: {doubt.text}" for doubt in found if doubt.weight == "refusal"]:
+        raise InputError(*refusals)
+    return few(doubt.text for doubt in found if doubt.weight == "note")
 
 
 def with_members(document: CaseDocument) -> CaseDocument:

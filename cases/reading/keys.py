@@ -6,6 +6,7 @@ from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from cases.errors import quoted
@@ -48,6 +49,15 @@ Names = Annotated[
     ),
 ]
 
+_Confirmable = Literal["size", "total", "daylight", "members"]
+Confirmed = Annotated[
+    tuple[_Confirmable, ...],
+    BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value],
+        json_schema_input_type=_Confirmable | list[_Confirmable],
+    ),
+]
+"""The checks whose doubts the user has looked into, and found the series to be right."""
 
 FileName = Annotated[str, BeforeValidator(lambda path: str(path) if isinstance(path, Path) else path)]
 
@@ -90,6 +100,12 @@ class SeriesFile(Section):
     time: Names = ()
     sheet: str | None = None
     encoding: str | None = None
+    confirmed: Confirmed = ()
+
+    def scaled(self, values: np.ndarray) -> np.ndarray:
+        """Values after `scale`, `offset` and `floor`."""
+        moved = self.scale * values + self.offset
+        return moved if self.floor is None else np.maximum(moved, self.floor)
 
     @property
     def parts(self) -> list["SeriesFile"]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from cases.reading.choice import ranked
+from cases.reading.evidence import ColumnAsRead
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.measures import Unit
 from cases.reading.paths import locate
@@ -39,6 +40,8 @@ class Found:
     notes: list[str]
     offsets: bool
     """Whether only the offsets in the stamps tell the zone."""
+    columns: tuple[ColumnAsRead, ...]
+    """The column, or each of those that were added up, for the checks."""
 
 
 class FileReader:
@@ -159,7 +162,8 @@ class FileReader:
         elif conversion.is_per_interval:
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
-        return Found(trace, column.heading, unit, step_s, notes, offsets)
+        as_read = ColumnAsRead(column, entries, trace, unit, is_differenced=cumulative)
+        return Found(trace, column.heading, unit, step_s, notes, offsets, (as_read,))
 
 
 def _added(parts: list[Found]) -> Found:
@@ -175,6 +179,7 @@ def _added(parts: list[Found]) -> Found:
         trace=sum_of([part.trace for part in parts]),
         column=" + ".join(part.column for part in parts),
         unit=units[0] if len(units) == len(parts) else None,
+        columns=tuple(column for part in parts for column in part.columns),
         step_s=min(part.step_s for part in parts),
         notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
     )

@@ -19,6 +19,7 @@ from cases.schema.market import MarketRules
 from cases.schema.operation import Operation, RollingWindow
 from cases.schema.uncertainty import Scenario, Uncertainty
 from cases.section import Amount, EmptyIsNone, Name, Number, Section, Share
+from cases.series.vetting import Vetted
 
 FORMAT = 1
 MOST_MEMBERS = 2000
@@ -98,6 +99,8 @@ class Case(Section):
                 "A Case is not made from its keys. Put them in a dict, and call gridpact.load_case on it."
             )
         return keys
+
+    _vetted: dict[int, Vetted] = PrivateAttr(default_factory=dict)
 
     @field_validator("microgrids")
     @classmethod
@@ -203,12 +206,16 @@ class Case(Section):
     def __getstate__(self) -> dict[Any, Any]:
         """A worker needs the case, not the text and the series that it was read from."""
         state = super().__getstate__()
-        unread: dict[str, Any] = {"_document": None, "_origins": {}, "_estimates": {}}
+        unread: dict[str, Any] = {"_document": None, "_origins": {}, "_estimates": {}, "_vetted": {}}
         return state | {"__pydantic_private__": state["__pydantic_private__"] | unread}
 
     def origin(self, series: Any) -> str:
         """The file, column, unit and step that one of the case's series was read from; empty for others."""
         return self._origins.get(id(series), "")
+
+    def vetted(self, series: Any) -> Vetted | None:
+        """What the checks know of one of the case's series; None unless it was read from a file."""
+        return self._vetted.get(id(series))
 
     def estimated(self, series: Any) -> np.ndarray | None:
         """A mask of the steps of one of the case's series that `gaps` filled, in whole or in part; None if none."""

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, PlainValidator, ValidationInfo
 
 from cases.horizon import Horizon
 from cases.reading.keys import Needs, SeriesFile
-from cases.reading.reader import FileReader, Found
+from cases.reading.reader import FileReader
 from cases.reading.times.intervals import across_clock_changes, usual_step
 from cases.reading.times.zones import place, seconds
 from cases.reading.values.trace import Trace
@@ -19,6 +19,7 @@ from cases.series.bands import Bands
 from cases.series.clocks import Timing
 from cases.series.indexes import times_of
 from cases.series.lists import lay_list
+from cases.series.vetting import Vetted, vetted
 from cases.series.within_steps import Peaks, counterflow, has_these_steps, peaks_within, rows_between
 
 
@@ -48,6 +49,8 @@ class Reading:
     """By the identity of its array, each signed meter that runs both ways within a step, and what cancels out."""
     peaks: dict[int, Peaks] = field(default_factory=dict)
     """By the identity of its array, each import or load that was measured at a shorter step than the case's."""
+    vetted: dict[int, Vetted] = field(default_factory=dict)
+    """By the identity of its array, each series from a file, with the doubts about it."""
 
     def note(self, notes: list[str]) -> None:
         """Keep notes on the series that is being read."""
@@ -99,11 +102,6 @@ def _listed(item: Any, reading: Reading) -> float:
     return np.nan if is_empty and reading.needed is not None else number(item)
 
 
-def scaled(values: np.ndarray, source: SeriesFile) -> np.ndarray:
-    """Values after `scale`, `offset` and `floor`."""
-    return np.maximum(source.scale * values + source.offset, -np.inf if source.floor is None else source.floor)
-
-
 def from_file(
     source: SeriesFile, kind: str | None, reading: Reading, if_too_short: str | None = None, key: str | None = None
 ) -> np.ndarray:
@@ -117,13 +115,12 @@ def from_file(
     years = range(
         (horizon.times[0] - pd.Timedelta(days=1)).year, (horizon.times[-1] + pd.Timedelta(days=1)).year + 1
     )
-    found: Found = reading.files.read(
-        source, Needs(kind, horizon.first.tzinfo, tuple(years), horizon.step.total_seconds())
-    )
+    needs = Needs(kind, horizon.first.tzinfo, tuple(years), horizon.step.total_seconds())
+    found = reading.files.read(source, needs)
     reading.note(found.notes)
     trace = replace(found.trace, if_too_short=if_too_short) if if_too_short else found.trace
     values, estimated = _on_steps(trace, source.gaps, reading)
-    values = scaled(values, source)
+    values = source.scaled(values)
     assert reading.timing is not None
     edges = reading.timing.edges
     trace = trace.pick(rows_between(trace, edges))
@@ -132,10 +129,16 @@ def from_file(
         values += counterflow(replace(trace, values=above_floor), edges)
     values = _only_where_needed(values, reading)
     if not has_these_steps(trace, edges):
-        _keep_what_means_hide(values, replace(trace, values=scaled(trace.values, source)), key, reading)
+        _keep_what_means_hide(values, replace(trace, values=source.scaled(trace.values)), key, reading)
     if estimated.any():
         estimated.flags.writeable = False
         reading.estimates[id(values)] = values, estimated
+    if key:
+        steps = reading.needed or slice(0, horizon.count)
+        used = edges[steps.start : steps.stop + 1]
+        reading.vetted[id(values)] = vetted(
+            values, source, found, files=reading.files, needs=needs, key=key, edges=used
+        )
     unit = found.unit.name if found.unit else "no unit stated"
     reading.origins[id(values)] = f"{source.file}: {found.column} ({unit}, {found.step_s / 60:g} min)"
     return values

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from cases.derived.survey import doubts, survey
+from cases.derived.doubts import doubts
+from cases.derived.survey import survey
 from cases.errors import InputError
 from cases.files.document import CaseDocument
 from cases.files.loading import CaseLike, bundled_cases, load_case
@@ -22,7 +23,7 @@ from cases.horizon import MOST_STEPS
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.schema.case import Case
-from cases.series.values import scaled
+from cases.series.vetting import doubts_of, first_of_each_matter
 from gridpact.api.studies import variants_of
 from gridpact.output.writing import without_detour, write_files
 from gridpact.results.base import reading
@@ -60,6 +61,10 @@ def read_series(file: str | PathLike[str], column: str | list[str] | None = None
         )
     edges = np.minimum(trace.starts[0] + step_s * np.arange(count + 1), trace.ends[-1])
     means = trace.means(edges, source.gaps)
+    for doubt in first_of_each_matter(doubts_of(found, Needs())):
+        if doubt.matter == "stamps":  # The reader asks this too, wherever a file leaves it open.
+            raise InputError(doubt.text)
+        notes.append(doubt.text)
     if trace.zone is None:
         notes.append("The file names no zone, so its times are shown as if they were UTC. Set zone: to place them.")
     if found.unit is None:
@@ -67,7 +72,7 @@ def read_series(file: str | PathLike[str], column: str | list[str] | None = None
             "The file names no unit, so a case would take it as kW, or as a price per kWh. Set unit: if not."
         )
     times = pd.to_datetime(edges[:-1].round().astype(np.int64), unit="s", utc=True).rename("time")
-    series = pd.Series(scaled(means.values, source), times, name=found.column)
+    series = pd.Series(source.scaled(means.values), times, name=found.column)
     zone = None if trace.zone is None else "in each stamp" if found.offsets else str(trace.zone)
     read = ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes))
     return reading(read, [reader.path(source)])
@@ -78,7 +83,8 @@ def check(case: CaseLike) -> Check:
     loaded = load_case(case)
     for variant in variants_of(loaded).values() if loaded.variants else [loaded]:
         layers_of(variant)
-    return Check(loaded, survey(loaded), (*loaded.notes, *doubts(loaded)))
+    hints = [doubt.text for doubt in doubts(loaded) if doubt.weight == "hint"]
+    return Check(loaded, survey(loaded), (*loaded.notes, *hints))
 
 
 def new_case(path: str | PathLike[str], table: str | PathLike[str] | None = None, **keys: Any) -> list[str]:

@@ -43,6 +43,10 @@ def series(
     time: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="A column with the time.")] = None,
     sheet: Sheet = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.")] = None,
+    confirmed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="size|total|daylight", help="A doubt that you found to be groundless."),
+    ] = None,
     as_json: shared.Json = False,
     out: shared.Out = None,
     report: shared.Report = None,

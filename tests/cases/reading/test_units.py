@@ -105,7 +105,7 @@ def test_other_ways_to_state_weather(first, kind, text, expected):
         ("wind", "km/h", {"scale": 0.2778}, 27.78),
         ("wind", "km/h", {"scale": 0.35}, 35),
         ("air", "°F", {"scale": 0.5556, "offset": -17.78}, 37.78),
-        ("air", "K", {"offset": -273}, -173),
+        ("air", "K", {"offset": -273, "confirmed": "size"}, -173),
         ("sun", "Wh/m2", {"scale": 4}, 400),
         ("power", "%", {"scale": 0.05}, 5),
         ("price", "sen/kWh", {"scale": 0.01}, 1),

@@ -1,6 +1,7 @@
 """Bytes to text: the one place that opens a user's file and finds its encoding."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -15,6 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 WESTERN = "cp1252"
+_MAC_SPACE = re.compile(rb"\d\xca([-\d]|\xd0\xca)")
+"""Mac Roman's no-break space within a number or a range. In Windows-1252 it would be the letter Ê."""
+_MAC_LETTER = re.compile(rb"[A-Za-z][\x88\x8a\x8c-\x8f\x9a\x9f\xbf]")
+"""Mac Roman's commonest small letters with accents. Windows-1252 has capitals, signs or nothing for most."""
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
@@ -53,8 +58,15 @@ def find_encoding(data: bytes) -> str:
         # UTF-8 with a stray byte stays UTF-8, so that the byte is reported rather than every accent misread.
         text = data.decode("utf-8", "replace")
         broken = text.count("\ufffd")
-        return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken else WESTERN
+        return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 2 * broken else _code_page(data)
     return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Excel on a Mac writes Mac Roman, and older versions end their lines with a carriage return alone."""
+    has_mac_lines = b"\r" in data and b"\n" not in data
+    is_mac = _MAC_SPACE.search(data) or (has_mac_lines and _MAC_LETTER.search(data))
+    return "mac_roman" if is_mac else WESTERN
 
 
 def decode(data: bytes, place: object, encoding: str) -> str:

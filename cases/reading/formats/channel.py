@@ -9,6 +9,22 @@ from cases.errors import InputError
 from cases.reading.declared import Declared
 from cases.reading.formats.sheet import MOST_CELLS, MOST_TABLES, Sheet, line_of, quality
 
+UNIT_CODES = {
+    "WHR": "Wh",
+    "KWH": "kWh",
+    "MWH": "MWh",
+    "GWH": "GWh",
+    "WTT": "W",
+    "KWT": "kW",
+    "MAW": "MW",
+    "K3": "kvarh",
+    "MAH": "Mvarh",
+    "K5": "kvar",
+    "KVR": "kvar",
+    "MAR": "Mvar",
+}
+"""The units of UN/ECE Recommendation 20 that the energy markets' messages use."""
+
 
 class Reading(NamedTuple):
     """One value. A register's reading at a moment has no end."""
@@ -34,21 +50,22 @@ class Channel:
     declared: Declared
     readings: list[Reading] = field(default_factory=list)
 
-    def sheet(self) -> Sheet:
+    def sheet(self, zone: str | None) -> Sheet:
         """A row for each reading. There is a column of flags only if some are estimates."""
         width = 3 if any(reading.is_estimated for reading in self.readings) else 2
-        rows = [("time", self.heading, "quality")]
+        titles = [("Time zone", zone, "")] if zone else []
+        rows = [*titles, ("time", self.heading, "quality")]
         rows += [(own.stamp(), own.value, quality(own.is_estimated)) for own in self.readings]
         return Sheet(
             [line_of(row[:width]) for row in rows],
-            header=0,
-            numbers=[0, *(reading.number for reading in self.readings)],
+            header=len(titles),
+            numbers=[0] * (len(titles) + 1) + [reading.number for reading in self.readings],
             declared={self.heading: self.declared},
         )
 
     def overlaps(self, other: "Channel") -> bool:
         """Whether the two have a stretch of time in common."""
-        spans = [[reading.start for reading in channel.readings] for channel in (self, other)]
+        spans = [[reading.start.replace(tzinfo=None) for reading in channel.readings] for channel in (self, other)]
         return max(map(min, spans)) <= min(map(max, spans))
 
     def set_aside(self, other_quantity: str) -> None:
@@ -56,9 +73,14 @@ class Channel:
         self.declared = replace(self.declared, direction=None, other_quantity=other_quantity)
 
 
-def sheets_of(channels: dict[str, Channel]) -> dict[str, Sheet]:
+def is_active(unit: str) -> bool:
+    """Whether a unit is one of active energy or power."""
+    return unit.lstrip("kMG") in ("W", "Wh")
+
+
+def sheets_of(channels: dict[str, Channel], zone: str | None = None) -> dict[str, Sheet]:
     """A sheet for each channel. A lone one needs no name."""
-    return {name if len(channels) > 1 else "": channel.sheet() for name, channel in channels.items()}
+    return {name if len(channels) > 1 else "": channel.sheet(zone) for name, channel in channels.items()}
 
 
 def count_each_flow_once(channels: Iterable[Channel]) -> None:

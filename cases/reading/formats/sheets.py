@@ -6,8 +6,18 @@ from pathlib import Path
 
 from cases.errors import InputError
 from cases.reading.accounting import LeftOut
-from cases.reading.formats import archive, eda, green_button, markup, nem12, records, workbook
+from cases.reading.formats import (
+    archive,
+    eda,
+    green_button,
+    markup,
+    nem12,
+    records,
+    sdat,
+    workbook,
+)
 from cases.reading.formats.sheet import MOST_TABLES, NoReadingsError, Sheet
+from cases.reading.formats.xml_reader import root_name
 from cases.text import decode, find_encoding, read_bytes
 
 MOST_MEGABYTES = 600
@@ -81,6 +91,8 @@ def _of_text(data: bytes, place: str, encoding: str | None) -> dict[str, Sheet]:
     head = text[:_HEAD].lstrip()
     if re.match(r'\{\s*["}]|\[\s*(?:[\[{\]"]|-?\d[\d.]*\s*,)', head):
         return records.sheets(text, place)
+    if sdat.is_root(root_name(head)):
+        return sdat.sheets(text, place)
     if re.match(r"(?i)<(\?xml|!doctype|!--|(\w+:)?(feed|entry|html|table|head|meta|body|div|style)\b)", head):
         return green_button.sheets(text, place) if green_button.is_in(text) else markup.sheets(text, place)
     if nem12.is_in(head):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from io import StringIO
 from xml.etree.ElementTree import Element, ParseError
 
@@ -43,6 +44,14 @@ def elements(text: str, place: str) -> Iterator[tuple[Element, int]]:
         raise InputError(
             f"{place}: this is not valid XML ({error}) near {quoted(line)}. Download it again."
         ) from None
+
+
+def moment_in(element: Element, path: str) -> datetime:
+    """The time at a path below an element. One that is missing or has no offset is a ValueError."""
+    moment = datetime.fromisoformat(element.findtext(path, "").strip())
+    if moment.tzinfo is None:
+        raise ValueError
+    return moment
 
 
 def fields(element: Element) -> dict[str, str]:

@@ -9,6 +9,7 @@ from cases.reading.accounting import LeftOut
 from cases.reading.formats import (
     archive,
     eda,
+    entsoe,
     green_button,
     markup,
     nem12,
@@ -93,6 +94,8 @@ def _of_text(data: bytes, place: str, encoding: str | None) -> dict[str, Sheet]:
         return records.sheets(text, place)
     if sdat.is_root(root_name(head)):
         return sdat.sheets(text, place)
+    if entsoe.is_root(root_name(head)):
+        return entsoe.sheets(text, place)
     if re.match(r"(?i)<(\?xml|!doctype|!--|(\w+:)?(feed|entry|html|table|head|meta|body|div|style)\b)", head):
         return green_button.sheets(text, place) if green_button.is_in(text) else markup.sheets(text, place)
     if nem12.is_in(head):

@@ -9,9 +9,11 @@ from cases.reading.accounting import LeftOut
 from cases.reading.formats import (
     archive,
     eda,
+    edifact,
     entsoe,
     green_button,
     markup,
+    mscons,
     nem12,
     records,
     sdat,
@@ -98,6 +100,8 @@ def _of_text(data: bytes, place: str, encoding: str | None) -> dict[str, Sheet]:
         return entsoe.sheets(text, place)
     if re.match(r"(?i)<(\?xml|!doctype|!--|(\w+:)?(feed|entry|html|table|head|meta|body|div|style)\b)", head):
         return green_button.sheets(text, place) if green_button.is_in(text) else markup.sheets(text, place)
+    if edifact.is_in(head):
+        return mscons.sheets(text, place)
     if nem12.is_in(head):
         return nem12.sheets(text, place)
     return {"": eda.adapted(Sheet(_records(text), is_divided=False, encoding=encoding), place)}

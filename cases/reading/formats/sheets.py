@@ -11,6 +11,7 @@ from cases.reading.formats import (
     eda,
     edifact,
     entsoe,
+    epw,
     green_button,
     markup,
     mscons,
@@ -102,6 +103,8 @@ def _of_text(data: bytes, place: str, encoding: str | None) -> dict[str, Sheet]:
         return green_button.sheets(text, place) if green_button.is_in(text) else markup.sheets(text, place)
     if edifact.is_in(head):
         return mscons.sheets(text, place)
+    if epw.is_in(head):
+        return epw.sheets(text, place)
     if nem12.is_in(head):
         return nem12.sheets(text, place)
     return {"": eda.adapted(Sheet(_records(text), is_divided=False, encoding=encoding), place)}

@@ -135,7 +135,7 @@ def unit_of_label(label: str, kind: str | None) -> Unit | None:
         return unit
     if electrical := _VOLTS_OR_AMPS.search(label):
         return Unit(electrical[0][-1].upper(), FOREIGN)
-    if last := _LAST_WORD.search(apart(label).lower().replace("tempf", "temp f").replace("%", " %")):
+    if last := _LAST_WORD.search(_words_apart(label)):
         if last[1] in _FOREIGN_LAST_WORDS or (last.start() and re.fullmatch("eur|usd|gbp|[€$£]", last[1])):
             return unit_of_symbol(last[1], kind)
         if last[1] != "of":  # In brackets it is °F in plain letters.
@@ -155,6 +155,12 @@ def unit_of_symbol(text: str, kind: str | None) -> Unit | None:
     if is_currency(lower):
         return Unit(name, MONEY)
     return Unit(name, FOREIGN) if is_foreign(unaccented(name)) else None
+
+
+def _words_apart(label: str) -> str:
+    """In lower case, with a space before a unit that is joined to its word."""
+    lower = apart(label.replace("hPa", " hpa")).lower()
+    return lower.replace("tempf", "temp f").replace("%", " %")
 
 
 def _unknown_in_weather(text: str, label: str, kind: str | None) -> Unit | None:

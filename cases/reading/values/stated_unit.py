@@ -138,18 +138,26 @@ def _convertible(text: str, expected: str | None) -> Unit | None:
 
 def _in_a_row_of_units(column: Column, expected: str | None) -> Unit | None:
     """In a row that is labelled so, or that has mostly units, any word is a unit."""
-    own = column.columns[0]
-    for row in reversed(column.table.headings.others):
+    own, headings = column.columns[0], column.table.headings
+    rows = list(reversed(headings.others))
+    if rows and not headings.names[0]:  # The row of units itself has been taken for the headings.
+        rows.append(headings.names)
+    for row in rows:
         cell = "".join(row[own : own + 1])
-        if not re.search(r"[^\d\s()\[\].–—-]", cell) or cell.lower() in NO_VALUE:
-            continue
-        cells = [text for text in row[1:_MOST_COLUMNS_NAMED] if text]
-        units = [text for text in cells if unit_of_symbol(text, expected)]
-        if (is_word(row[0], "unit") and units) or 2 * len(units) > len(cells):
+        has_a_word = re.search(r"[^\d\s()\[\].–—-]", cell) and cell.lower() not in NO_VALUE
+        if has_a_word and _is_of_units(row, expected):
             return unit_of_symbol(cell, expected) or unit_of_label(cell, expected) or Unit(cell, FOREIGN)
-        if is_word(row[0], "unit") and expected in WEATHER:
-            return Unit(cell, FOREIGN)
     return None
+
+
+def _is_of_units(row: list[str], expected: str | None) -> bool:
+    cells = [text for text in row[1:_MOST_COLUMNS_NAMED] if text]
+    units = [text for text in cells if unit_of_symbol(text, expected)]
+    if is_word(row[0], "unit"):
+        return bool(units) or expected in WEATHER
+    if all(len(text) == 1 for text in units):  # Members may be called A and B.
+        return 2 * len(units) > len(cells)
+    return 2 * len(units) >= len(cells)
 
 
 def _in_a_column(column: Column, rows: np.ndarray, expected: str | None) -> Stated | None:

@@ -147,6 +147,16 @@ def test_a_name_is_no_unit(first, heading):
     assert first("power", table(heading, 5)) == 5
 
 
+@pytest.mark.parametrize("units", [";hPa;", ";V;A", ";furlongs;kW", ";m3;m3"])
+def test_any_word_in_a_row_of_units_is_a_unit(first, units):
+    with pytest.raises(gp.InputError, match="but a power or an energy is needed"):
+        first("power", table("x;y", "5;6", units=units), column="x")
+
+
+def test_a_row_of_letters_is_none_of_units(first):
+    assert first("power", table("x;y", "5;6", units=";A;B"), column="x") == 5
+
+
 def test_the_unit_of_a_neighbour_in_weather_is_asked_about(first):
     with pytest.raises(gp.InputError, match="Set unit: km/h or unit: m/s"):
         first("wind", table("x;gusts (km/h)", "5;9"), column="x")

@@ -12,6 +12,8 @@ import pandas as pd
 from cases.errors import InputError
 
 _SLACK_S = 0.01
+_LONGEST_NIGHT_S = 20 * 3600
+"""As in a Nordic winter. A series that ends longer before the horizon does lacks a day, not a night."""
 _MOST_STRETCHES = 3
 _MOST_CELLS_CHECKED = 10_000
 _IF_NOT_A_MEMBER = "If the member joined later or left earlier, set joins: or leaves:."
@@ -41,7 +43,8 @@ class Trace:
     """The clock to speak in. None means that the series says nothing of its zone."""
     why_missing: Callable[[int], str | None] = lambda _: None
     why_repeated: Callable[[int, int], str] = lambda *_: ""
-    if_too_short: str = "Change time.start, or move the series onto the case's dates with year: case."
+    if_too_short: str | None = None
+    """The way out if the series does not cover the steps, in place of the advice for a file."""
     is_meter: bool = False
     """A member's readings, for which the time before the first and after the last is a gap like any other."""
     bridged: tuple[tuple[float, float], ...] = ()
@@ -96,7 +99,7 @@ class Trace:
             return trace._means(edges, gaps)
 
     def _means(self, edges: np.ndarray, gaps: str | None) -> Means:
-        self._refuse_if_too_short(edges)
+        self._refuse_if_too_short(edges, gaps)
         estimated = np.zeros(len(edges) - 1, dtype=bool)
         for start, end in self.bridged:
             estimated |= (edges[1:] > start + _SLACK_S) & (edges[:-1] < end - _SLACK_S)
@@ -126,16 +129,36 @@ class Trace:
             estimated |= np.logical_or.reduceat(missing, pieces)
         return Means(np.add.reduceat(values * np.diff(cuts), pieces) / np.diff(edges), estimated, notes)
 
-    def _refuse_if_too_short(self, edges: np.ndarray) -> None:
+    def _refuse_if_too_short(self, edges: np.ndarray, gaps: str | None) -> None:
         if self.is_meter:
             self._refuse_if_apart(edges)
-        elif edges[0] < self.starts[0] - _SLACK_S or edges[-1] > self.ends[-1] + _SLACK_S:
-            early = edges[0] < self.starts[0]
-            raise InputError(
-                f"{self.at(self.entries[0 if early else -1])} no value for "
-                f"{self.label(edges[0] if early else max(edges[0], self.ends[-1]))}: the series covers "
-                f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. {self.if_too_short}"
-            )
+            return
+        lacking_before_s, lacking_after_s = self.starts[0] - edges[0], edges[-1] - self.ends[-1]
+        lacking_s = max(lacking_before_s, lacking_after_s)
+        overlaps = edges[0] < self.ends[-1] and edges[-1] > self.starts[0]
+        only_nights_lack = overlaps and lacking_s <= _LONGEST_NIGHT_S
+        if lacking_s <= _SLACK_S or (gaps == "zero" and only_nights_lack):
+            return
+        advice = self.if_too_short or self._how_to_cover(edges)
+        if only_nights_lack and not self.if_too_short:
+            advice += " If it is 0 there, as the sun is at night, set gaps: zero."
+        early = lacking_before_s > _SLACK_S
+        raise InputError(
+            f"{self.at(self.entries[0 if early else -1])} no value for "
+            f"{self.label(edges[0] if early else max(edges[0], self.ends[-1]))}: the series covers "
+            f"{self.label(self.starts[0])} to {self.label(self.ends[-1])}. {advice}"
+        )
+
+    def _how_to_cover(self, edges: np.ndarray) -> str:
+        """Moving a series to another year helps only if it has the horizon's days of the year, and each once."""
+        first, end = pd.Timestamp(self.label(self.starts[0])), pd.Timestamp(self.label(self.ends[-1]))
+        wanted_first, wanted_end = pd.Timestamp(self.label(edges[0])), pd.Timestamp(self.label(edges[-1]))
+        is_a_whole_year = 365 <= (end - first).days <= 366
+        shifts = [pd.DateOffset(years=own.year - wanted_first.year) for own in (first, end)]
+        has_the_days = any(first <= wanted_first + shift and wanted_end + shift <= end for shift in shifts)
+        if is_a_whole_year or (has_the_days and (end - first).days < 365):
+            return "Change time.start, or move the series onto the case's dates with year: case."
+        return "Add the values, or change the case's time."
 
     def _refuse_if_apart(self, edges: np.ndarray) -> None:
         """Nothing can be estimated from readings that all lie before these edges, or all after them."""

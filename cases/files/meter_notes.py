@@ -23,7 +23,9 @@ def meter_notes(case: Case, notes: list[str]) -> list[str]:
         for name, member in case.microgrids.items()
         if any(case.estimated(series) is not None for _, series in member.metered or ())
     ]
-    return ([f"Some readings of {listed(names)} are missing, and were estimated."] if names else []) + few(notes)
+    return ([f"Some readings of {listed(names)} were not measured, and are estimates."] if names else []) + few(
+        notes
+    )
 
 
 def peak_notes(case: Case, reading: Reading) -> list[str]:

@@ -20,6 +20,7 @@ from cases.reading.times.timeline import Timeline, find_timeline
 from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
 from cases.reading.values.column import Column
 from cases.reading.values.conversion import conversion_of
+from cases.reading.values.flags import Flags, with_flagged_estimates
 from cases.reading.values.registers import is_cumulative, power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows
 from cases.reading.values.stated_unit import unit_of
@@ -123,6 +124,10 @@ class FileReader:
         entries, values = without_idle_rows(column, entries, values)
         stated = unit_of(column, entries, needs.kind)
         unit, values = stated.unit, values * stated.relative
+        is_estimate = None
+        if needs.kind in (None, "power"):
+            flags = self.once((id(column.timeline), "flags"), lambda: Flags(column.table, column.timeline))
+            values, is_estimate = flags.apply(column, entries, values)
         cumulative = is_cumulative(column, values, entries, unit, notes)
 
         years = years_of(column, needs)
@@ -144,10 +149,11 @@ class FileReader:
         notes += more
         notes += clock_notes(column, intervals, values[np.searchsorted(entries, intervals.skipped)])
         is_whole = len(entries) == len(column.timeline.stamps.wall)
+        order = intervals.entries if is_whole else np.searchsorted(entries, intervals.entries)
         trace = Trace(
             intervals.starts,
             intervals.starts + intervals.lengths,
-            values[intervals.entries if is_whole else np.searchsorted(entries, intervals.entries)],
+            values[order],
             intervals.entries,
             column.at,
             zone or needs.zone or offset_of_stamps(column, entries),
@@ -155,7 +161,11 @@ class FileReader:
             column.why_repeated,
             showing_lines=column.table.showing_lines,
         )
-        trace, step_s = trace.without_repeats(source.repeats) if source.repeats else trace, intervals.step_s
+        if is_estimate is not None:
+            trace = with_flagged_estimates(trace, is_estimate[order], source.repeats)
+        if source.repeats:
+            trace = trace.without_repeats(source.repeats)
+        step_s = intervals.step_s
         if cumulative:
             trace, step_s, more = power_of_readings(trace, step_s, source.resets)
             notes += more

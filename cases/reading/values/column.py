@@ -16,6 +16,8 @@ class Column:
         self.table, self.timeline, self.source = table, timeline, source
         self.columns = timeline.across or (self._named() if source.column else self._only_numbers(),)
         self.heading = " … ".join(dict.fromkeys(table.header[self.columns[end]] for end in (0, -1)))
+        self.without_data: set[int] = set()
+        """The entries that a flag marks as no data, whatever their cells hold."""
 
     def _named(self) -> int:
         column = self.table.column(str(self.source.first_column))
@@ -62,6 +64,8 @@ class Column:
 
     def why_missing(self, entry: int) -> str | None:
         """The complaint about a cell that holds something other than a number or a mark for none."""
+        if entry in self.without_data:
+            return None
         row, column = self.cell_of(entry)
         cell = self.table.cell(row, column)
         return (

@@ -85,7 +85,10 @@ def power_of_readings(readings: Trace, step_s: float, resets: bool) -> tuple[Tra
         notes.append(
             f"{known.at(None)} readings are up to {lengths.max() / 3600:.3g} h apart; energy is spread evenly."
         )
-    trace = replace(known.pick(slice(1, None)), starts=moments[:-1], ends=moments[1:], values=power)
+    trace = replace(known.pick(slice(1, None)), starts=moments[:-1], ends=moments[1:], values=power, estimates=())
+    for estimates in readings.estimates:
+        is_estimate = np.isin(moments, estimates.starts)
+        trace = trace.with_estimates(is_estimate[:-1] | is_estimate[1:], estimates.cause)
     if is_regular:
         trace = replace(trace, bridged=tuple(zip(trace.starts[long], trace.ends[long], strict=True)))
     grain = step_s if not is_regular else min(step_s, 900)

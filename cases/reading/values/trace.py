@@ -25,8 +25,18 @@ class Means:
 
     values: np.ndarray
     estimated: np.ndarray
-    """The steps that `gaps` filled, in whole or in part."""
+    """The steps that `gaps` filled or that rest on estimates, in whole or in part."""
     notes: list[str]
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Stretches of time, in order, whose values are given but were not measured."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+    cause: str
+    """Completes "… are estimates:"."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,7 @@ class Trace:
     """A member's readings, for which the time before the first and after the last is a gap like any other."""
     bridged: tuple[tuple[float, float], ...] = ()
     """The starts and ends of gaps between cumulative readings, over which the energy was spread."""
+    estimates: tuple[Estimates, ...] = ()
     showing_lines: Callable[[], AbstractContextManager[None]] = nullcontext
     """Within this, an error shows the line of the file that it names."""
 
@@ -89,6 +100,12 @@ class Trace:
         values = pd.Series(self.values).groupby(self.starts).agg(how, **({"min_count": 1} if how == "sum" else {}))
         return replace(self.pick(np.unique(self.starts, return_index=True)[1]), values=values.to_numpy())
 
+    def with_estimates(self, rows: np.ndarray, cause: str) -> Self:
+        """With the intervals of a mask marked as estimates."""
+        if not rows.any():
+            return self
+        return replace(self, estimates=(*self.estimates, Estimates(self.starts[rows], self.ends[rows], cause)))
+
     def means(self, edges: np.ndarray, gaps: str | None) -> Means:
         """The mean between each pair of edges, which conserves energy."""
         trace = self
@@ -96,13 +113,22 @@ class Trace:
             is_bridged = np.isin(self.starts, [start for start, _ in self.bridged])
             trace = replace(self, values=np.where(is_bridged, np.nan, self.values), bridged=())
         with self.showing_lines():
-            return trace._means(edges, gaps)
+            means = trace._means(edges, gaps)
+        for estimates in self.estimates:
+            means = self._marked(means, edges, estimates)
+        return means
+
+    def _marked(self, means: Means, edges: np.ndarray, estimates: Estimates) -> Means:
+        steps = _steps_touched(edges, estimates.starts, estimates.ends)
+        if not steps.any():
+            return means
+        hours = np.diff(edges)[steps].sum() / 3600
+        note = f"{self.at(None)} {hours:g} h, {self._stretches(edges, steps)}, are estimates: {estimates.cause}."
+        return Means(means.values, means.estimated | steps, [*means.notes, note])
 
     def _means(self, edges: np.ndarray, gaps: str | None) -> Means:
         self._refuse_if_too_short(edges, gaps)
-        estimated = np.zeros(len(edges) - 1, dtype=bool)
-        for start, end in self.bridged:
-            estimated |= (edges[1:] > start + _SLACK_S) & (edges[:-1] < end - _SLACK_S)
+        estimated = _steps_touched(edges, *np.reshape(self.bridged, (-1, 2)).T)
         first = max(0, int(np.searchsorted(self.starts, edges[0], "right")) - 1)
         first = int(np.searchsorted(self.starts, self.starts[first]))
         window = self.pick(slice(first, int(np.searchsorted(self.starts, edges[-1]))))
@@ -224,3 +250,12 @@ class Trace:
             self.zone is None and moment.day_of_week == 6 and moment.month in (3, 4, 9, 10, 11) and moment.hour < 4
         )
         return " If the clocks changed then, set zone:." * likely
+
+
+def _steps_touched(edges: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """A mask of the steps that overlap any of these stretches of time, which are in order."""
+    if not len(starts):
+        return np.zeros(len(edges) - 1, dtype=bool)
+    begun = np.searchsorted(starts, edges[1:] - _SLACK_S)
+    over = np.searchsorted(ends, edges[:-1] + _SLACK_S, "right")
+    return np.asarray(begun > over)

@@ -113,7 +113,7 @@ def _estimated(row: BilledMember, days: list[str]) -> str:
     if not days:
         return ""
     return (
-        f"Readings were missing for {words.counted(row['estimated_hours'], 'hour')} on {words.runs_of_days(days)}. "
-        f"The estimates in their place come to {figure(row['estimated_import_kwh'])} kWh of your imports and "
+        f"Nothing was measured for {words.counted(row['estimated_hours'], 'hour')} on {words.runs_of_days(days)}. "
+        f"The estimates for that time come to {figure(row['estimated_import_kwh'])} kWh of your imports and "
         f"{figure(row['estimated_export_kwh'])} kWh of your exports."
     )

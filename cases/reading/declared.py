@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from cases.reading.words import fold
+
 Direction = Literal["import", "export", "net"]
 
 OBIS = re.compile(
@@ -22,7 +24,20 @@ COMMUNITY_QUANTITIES = {
     "P.01T": "the community's surplus times the participation factor",
 }
 """Austria's suffixes to an OBIS code, for what an operator works out. G.01 alone is what the meter measured."""
-_COMMUNITY_SUFFIX = re.compile(r"[ _]*([GP]\.0\d[A-Z]?)(?![A-Za-z\d])")
+COMMUNITY_SUFFIX = re.compile(r"[ _]*([GP]\.0\d[A-Z]?)(?![A-Za-z\d])")
+WHOLE, BY_FACTOR = "G.01", "G.01T"
+_METERCODES = {
+    "gesamtverbrauch lt messung": WHOLE,
+    "gesamte gemeinschaftliche erzeugung": WHOLE,
+    "verbrauch lt messung entsprechend dem teilnahmefaktor": BY_FACTOR,
+    "erzeugung lt messung entsprechend dem teilnahmefaktor": BY_FACTOR,
+    "anteil gemeinschaftliche erzeugung": "G.02",
+    "eigendeckung gemeinschaftliche erzeugung": "G.03",
+    "eigendeckung aus erneuerbarer energie": "G.03R",
+    "gesamt uberschusserzeugung": "P.01",
+    "restuberschuss": "P.01T",
+}
+"""The OBIS suffix that each Metercode of the EDA portal stands for, by its first words."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +63,14 @@ def declared_in(heading: str) -> Declared:
     """What a heading declares by an OBIS code."""
     if not (code := OBIS.search(heading)):
         return Declared()
-    if (suffix := _COMMUNITY_SUFFIX.match(heading, code.end())) and suffix[1] != "G.01":
+    if (suffix := COMMUNITY_SUFFIX.match(heading, code.end())) and suffix[1] != "G.01":
         quantity = COMMUNITY_QUANTITIES.get(suffix[1], f"the quantity {suffix[1]}")
         return Declared(is_register=False, other_quantity=quantity)
     return Declared(direction=_OBIS_DIRECTIONS[code["quantity"]], is_register=code["processing"].startswith("8"))
+
+
+def community_code(text: str) -> str:
+    """The Austrian suffix that a text states, as a code or in the EDA portal's words; empty if there is none."""
+    if (code := OBIS.search(text)) and (suffix := COMMUNITY_SUFFIX.match(text, code.end())):
+        return suffix[1]
+    return next((suffix for words, suffix in _METERCODES.items() if words in fold(text)), "")

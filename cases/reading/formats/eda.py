@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from cases.errors import InputError
 from cases.reading.accounting import LeftOut
-from cases.reading.declared import COMMUNITY_QUANTITIES, Declared, Direction
+from cases.reading.declared import BY_FACTOR, COMMUNITY_QUANTITIES, WHOLE, Declared, Direction, community_code
 from cases.reading.formats.sheet import MOST_CELLS, SEPARATOR, Sheet, line_of, quality
 from cases.reading.grammar import is_stamp
 from cases.reading.words import fold
@@ -21,19 +21,6 @@ _METERS_ROW = re.compile(rf'(?i)"?metering ?point ?id"?([;,\t{SEPARATOR}])')
 _FLAGS, _TOTAL = "MM", "TOTAL"
 _QUALITIES = {"L1": quality(False), "L2": quality(True), "L3": quality(True)}
 _DIRECTIONS: dict[str, Direction] = {"CONSUMPTION": "import", "GENERATION": "export"}
-_WHOLE, _BY_FACTOR = "G.01", "G.01T"
-_CODES = {
-    "gesamtverbrauch lt messung": _WHOLE,
-    "gesamte gemeinschaftliche erzeugung": _WHOLE,
-    "verbrauch lt messung entsprechend dem teilnahmefaktor": _BY_FACTOR,
-    "erzeugung lt messung entsprechend dem teilnahmefaktor": _BY_FACTOR,
-    "anteil gemeinschaftliche erzeugung": "G.02",
-    "eigendeckung gemeinschaftliche erzeugung": "G.03",
-    "eigendeckung aus erneuerbarer energie": "G.03R",
-    "gesamt uberschusserzeugung": "P.01",
-    "restuberschuss": "P.01T",
-}
-"""The OBIS suffix that each Metercode stands for, by its first words."""
 _ZERO = re.compile(r"0([.,]0*)?")
 
 
@@ -110,7 +97,7 @@ def _columns(labelled: dict[str, list[str]], rows: list[list[str]]) -> list[_Col
         else:
             column.meter = meter
             column.direction = _DIRECTIONS.get(labelled["energydirection"][index].upper())
-            column.code = next((code for words, code in _CODES.items() if fold(name).startswith(words)), "")
+            column.code = community_code(name)
             quantity = COMMUNITY_QUANTITIES.get(column.code, name or "an unnamed quantity")
             column.declared = Declared(meter, is_register=False, other_quantity=quantity)
         columns.append(column)
@@ -121,12 +108,12 @@ def _declare_flows(columns: list[_Column]) -> list[LeftOut]:
     """Declare one flow for each meter and direction. One that no single column has is added at the right."""
     sources: dict[tuple[str, Direction], list[_Column]] = {}
     for column in columns:
-        if column.direction and column.code in (_WHOLE, _BY_FACTOR):
+        if column.direction and column.code in (WHOLE, BY_FACTOR):
             sources.setdefault((column.meter, column.direction), []).append(column)
     in_part = []
     for (meter, direction), own in sources.items():
-        whole = [column for column in own if column.code == _WHOLE]
-        cells, flags = _flow(whole, [column for column in own if column.code == _BY_FACTOR])
+        whole = [column for column in own if column.code == WHOLE]
+        cells, flags = _flow(whole, [column for column in own if column.code == BY_FACTOR])
         declared = Declared(meter, direction, is_register=False)
         if same := [column for column in [*whole, *own] if column.cells == cells]:
             same[0].declared = declared

@@ -74,13 +74,21 @@ def have_column(tables: dict[str, Table], column: str) -> list[str]:
     return [name for name, table in tables.items() if table.find(column) is not None]
 
 
+def tables_on(tables: dict[str, Table], path: Path, sheet: str) -> dict[str, Table]:
+    """The tables on a sheet. A meter's name stands for its channels, which are called as in "6001234567 E1"."""
+    named = {name: table for name, table in tables.items() if sheet in (name, name.rpartition(" table ")[0])}
+    if not named:
+        channels = {name: table for name, table in tables.items() if not table.is_worksheet}
+        named = {name: table for name, table in channels.items() if sheet and sheet == name.rpartition(" ")[0]}
+    if not named:
+        raise InputError(f"{path}: no table on a sheet {quoted(sheet)}. {suggestion(sheet, tables, 'sheets')}")
+    return named
+
+
 def choose_table(tables: dict[str, Table], path: Path, sheet: str | None, column: str | None) -> Table:
     """The table on the named sheet, or the one that has the column. Of a workbook's sheets, else the first."""
     if sheet is not None:
-        named = {name: table for name, table in tables.items() if sheet in (name, name.rpartition(" table ")[0])}
-        if not named:
-            raise InputError(f"{path}: no table on a sheet {quoted(sheet)}. {suggestion(sheet, tables, 'sheets')}")
-        tables = named
+        tables = tables_on(tables, path, sheet)
     having = have_column(tables, column) if column else []
     is_open = not column and len(tables) > 1 and not all(table.is_worksheet for table in tables.values())
     if len(having) > 1 or is_open:

@@ -7,10 +7,12 @@ from pathlib import Path
 from cases.errors import InputError
 from cases.files.loading import BUNDLED
 from cases.files.meter_notes import few
-from cases.files.starter.channels import Channel, Layout, layouts_of
-from cases.files.starter.folder import channels_in_folder, directed_channels
+from cases.files.starter.channels import Channel
+from cases.files.starter.file_names import stem_of
+from cases.files.starter.folder import channels_in_folder
 from cases.files.starter.metered import case_for_meters
 from cases.files.starter.planned import case_for_table
+from cases.files.starter.sheets import MeterFile
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 
@@ -26,25 +28,27 @@ def case_for(target: Path, source: SeriesFile) -> tuple[str, list[str]]:
     unzoned = source.model_copy(update={"zone": None})  # The zone is the case's; a file that names one keeps it.
     if Path(source.file).is_dir():
         channels, notes = channels_in_folder(unzoned, reader)
-    elif (layouts := layouts_of(unzoned, reader))[1:] or layouts[0].holds_meters:
-        channels = [channel for layout in layouts for channel in _named_channels(layout, len(layouts))]
-        notes = [note for layout in layouts for note in layout.notes]
+    elif (file := MeterFile(unzoned, reader)).holds_meters:
+        channels = [_named(channel) for channel in file.channels()]
+        notes = file.notes
         if not channels:
-            raise InputError(f'{source.file}: found no readings. Head their columns "import kWh" and "export kWh".')
+            raise InputError(
+                *notes, f'{source.file}: found no readings. Head their columns "import kWh" and "export kWh".'
+            )
     else:
-        text, notes = case_for_table(target, source, reader)
-        if layouts[0].has_directions:
+        text, notes = case_for_table(target, file.keep_first().model_copy(update={"zone": source.zone}), reader)
+        if file.layouts[0].has_directions:
             notes.append(_MIXED)
-        return text, notes
+        return text, file.notes + notes
     text, more = case_for_meters(target, channels, source.zone, reader)
     return text, few(notes) + more
 
 
-def _named_channels(layout: Layout, tables: int) -> list[Channel]:
-    """A member that the table does not name is called as its meter in the title rows, or as the file."""
-    stem = Path(layout.source.file.removesuffix(".gz")).stem
-    name = (layout.table.margins.label("meter") if tables > 1 else "") or stem
-    return [replace(found, member=found.member or name) for found in directed_channels(layout, "")]
+def _named(channel: Channel) -> Channel:
+    """A member that the table does not name is called as the file."""
+    if channel.member:
+        return channel
+    return replace(channel, member=stem_of(channel.source.file), is_named=False)
 
 
 def bundled_files(name: str, target: Path) -> dict[Path, bytes]:

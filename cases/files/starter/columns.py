@@ -1,7 +1,7 @@
 """Finds each member's load and plants among the columns of a table for `decide`."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.headings import (
@@ -14,13 +14,13 @@ from cases.files.starter.headings import (
     may_be_energy,
     separated,
 )
+from cases.files.starter.qualifiers import Part, qualified, without_register
 from cases.reading.tables.headings import by_position
 from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table
 from cases.reading.times.timeline import Timeline
-from cases.reading.units import find_unit
 from cases.reading.values.column import value_columns
-from cases.reading.words import apart, fold, is_word
+from cases.reading.words import says
 
 LOAD, PV, WIND = "load", "pv", "wind"
 _CONSUMED = (Meaning.USE, Meaning.LOAD)
@@ -31,21 +31,31 @@ _NAMELESS = "site"
 class Columns:
     """What each column of a table is taken for."""
 
-    members: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Each member's headings, by `LOAD`, `PV` and `WIND`."""
+    members: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)
+    """Each member's headings, by `LOAD`, `PV` and `WIND`. Several headings are registers that add up."""
     guessed: list[str] = field(default_factory=list)
     """Taken for loads, though their headings leave that open."""
     unused: list[str] = field(default_factory=list)
     empty: list[str] = field(default_factory=list)
+    parts: dict[str, Part | None] = field(default_factory=dict)
+    """The register that each heading stands for, if any."""
 
     def add(self, name: str, kind: str, heading: str) -> None:
-        """Give a column to the member of this name, unless it has one of the kind."""
+        """Give a column to the member of this name, unless it has one of the kind that is no other register."""
         name = next((known for known in self.members if _key(known) == _key(name)), name)
         own = self.members.setdefault(name, {})
-        if kind in own:
-            self.unused.append(heading)
+        earlier = own.get(kind, ())
+        if self._are_registers([*earlier, heading]) or not earlier:
+            own[kind] = (*earlier, heading)
+        elif self.parts[earlier[0]] and not self.parts[heading]:  # The whole outranks its registers.
+            own[kind] = (heading,)
+            self.unused += earlier
         else:
-            own[kind] = heading
+            self.unused.append(heading)
+
+    def _are_registers(self, headings: list[str]) -> bool:
+        parts = {part for heading in headings if (part := self.parts[heading])}
+        return len(parts) == len(headings) and len({part.division for part in parts}) == 1
 
     @property
     def notes(self) -> list[str]:
@@ -66,7 +76,7 @@ class Columns:
 def find_columns(table: Table, timeline: Timeline, file: str) -> Columns:
     """The members of a table, and the columns that belong to none."""
     valued = [column for column in value_columns(table, timeline) if not _is_a_label(table, column)]
-    energy = [column for column in valued if _may_be_load_or_plant(table.header[column])]
+    energy = [column for column in valued if may_be_energy(table.header[column])]
     if not energy:
         what = "power or energy" if valued else "numbers"
         raise InputError(f"{file}: found no columns of {what}. Give each member a column such as farm_load_kw.")
@@ -96,17 +106,6 @@ def _is_a_label(table: Table, column: int) -> bool:
     return len(cells) == 1 and bool(re.fullmatch(r"\d{8,}", cells.pop()))
 
 
-def _may_be_load_or_plant(heading: str) -> bool:
-    """A word for something else may open a name, as in "Quality Inn load", but not in "reactive power load"."""
-    if may_be_energy(heading):
-        return True
-    found = classify(heading)
-    if find_unit(heading) or found.after.strip() or found.meaning not in (*_CONSUMED, Meaning.OUTPUT):
-        return False
-    last_word = fold(apart(found.before)).rpartition(" ")[2]
-    return may_be_energy(last_word) and not is_word(last_word, "filler")
-
-
 def _is_empty(table: Table, column: int) -> bool:
     return all(text.lower() in NO_VALUE for text in table.coded(column).texts)
 
@@ -123,10 +122,18 @@ def _without_remarks(headings: list[str]) -> list[str]:
 
 def _assign(texts: dict[str, str]) -> Columns:
     """`texts` has the words to go by for each column's heading."""
+    parts = {}
+    for (heading, text), own in zip(dict(texts).items(), qualified(list(texts.values())), strict=True):
+        parts[heading] = own.part if own.part and not own.part.may_be_a_member else None
+        texts[heading] = without_register(text) if parts[heading] else text
     loads = [found for text in texts.values() for found in interpretations(text) if found.meaning in _CONSUMED]
     consumers = {_key(found.rest) for found in loads}
     understood = {heading: found for heading, text in texts.items() if (found := _load_or_plant(text, consumers))}
     owners = {_key(found.rest) for found in understood.values()}
+    for heading, text in texts.items():  # Beside its plant, a member's import is all that tells its load.
+        said = classify(text)
+        if said.meaning is Meaning.IMPORT and _key(said.rest) in owners - consumers:
+            understood[heading] = replace(said, meaning=Meaning.USE)
     others = {heading: classify(text) for heading, text in texts.items() if heading not in understood}
     # Loads may go by their members' bare names, as in "farm, mill" or "farm, mill, farm PV".
     has_bare_owner = any(found.meaning is None and _key(found.rest) in owners for found in others.values())
@@ -136,14 +143,19 @@ def _assign(texts: dict[str, str]) -> Columns:
     fillers = {found.identifier or _NAMELESS for found in understood.values() if not found.member}
     site = fillers.pop() if len(fillers) == 1 else _NAMELESS
 
-    columns = Columns()
+    columns = Columns(parts=parts)
     for heading, text in texts.items():
         if found := understood.get(heading):
             columns.add(found.identifier if found.member else site, _kind(found), heading)
-            says_more = classify(text).meaning in (*DIRECTIONS, Meaning.BOTH) or not may_be_energy(heading)
+            says_more = classify(text).meaning in (*DIRECTIONS, Meaning.BOTH) or says(
+                heading, "not_energy", "money"
+            )
             is_guess = found.meaning in _CONSUMED and says_more
         elif others_are_loads:
-            columns.add(_name_for_a_guess(heading, text, list(texts.values())), LOAD, heading)
+            name = _name_for_a_guess(heading, text, list(texts.values()))
+            if parts[heading]:
+                name = bare_name(text) or _NAMELESS
+            columns.add(name, LOAD, heading)
             is_guess = True
         else:
             columns.unused.append(heading)

@@ -6,7 +6,9 @@ from datetime import UTC, date, datetime, time, tzinfo
 import numpy as np
 import pandas as pd
 
-from cases.files.starter.members import Member, Remarks
+from cases.files.starter import comparing
+from cases.files.starter.channels import Member
+from cases.files.starter.remarks import Remarks
 from cases.horizon import DAY, on_clock, parse_zone
 
 _STEPS_S = (3600, 1800, 900)
@@ -69,8 +71,8 @@ def _step_s(members: list[Member], remarks: Remarks) -> int:
 
 
 def _span(member: Member) -> tuple[float, float]:
-    known = [found.trace.pick(~np.isnan(found.trace.values)) for _, found in member.series.values()]
-    return min(trace.starts[0] for trace in known), max(trace.ends[-1] for trace in known)
+    starts, ends = zip(*(comparing.span(found.trace) for _, found in member.series.values()), strict=True)
+    return min(starts), max(ends)
 
 
 def _wall(seconds: float, clock: tzinfo) -> datetime:

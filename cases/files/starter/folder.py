@@ -3,40 +3,43 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from cases.errors import InputError, listed, quoted
-from cases.files.starter.channels import Channel, Layout, layouts_of
-from cases.files.starter.headings import Meaning, classify, direction
+from cases.errors import InputError, listed
+from cases.files.starter.channels import Channel
+from cases.files.starter.file_names import named_by_files, stem_of
+from cases.files.starter.sheets import MeterFile
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
-from cases.reading.times.stamps import DAY_S
 from cases.reading.times.timeline import NO_DATES
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz", ".json", ".xml")
-_IN_FILE_NAMES = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER, Meaning.USE)
 _MOST_NAMED = 100
 
 
 def channels_in_folder(folder: SeriesFile, reader: FileReader) -> tuple[list[Channel], list[str]]:
-    """The series of each file, for a member with the file's name; and notes."""
-    channels, notes, ignored = [], [], []
+    """The series of each file, for a member with the file's name or for each of its meters; and notes."""
+    of_one_member: dict[str, list[Channel]] = {}
+    of_several: list[Channel] = []
+    notes: list[str] = []
+    ignored: list[str] = []
     problems: list[str] = []
-    try:
-        paths = sorted(path for path in Path(folder.file).iterdir() if not path.name.startswith("."))
-    except OSError as error:
-        raise InputError(f"{folder.file}: cannot be read ({error.strerror}). Check its rights.") from None
-    for path in paths:
+    for path in _paths(folder):
         try:
-            layouts = _layouts(path, folder, reader)
-            found = _of_one_member(path, layouts, folder.unit)
+            file = _meter_file(path, folder, reader)
+            found = file.channels(stem_of(path.name)) if file else []
+            found = [replace(own, source=_with_unit(own.source, folder.unit, reader)) for own in found]
         except InputError as error:
             problems += error.problems
             continue
-        channels += found
-        notes += [note for layout in layouts if found for note in layout.notes]
-        ignored += [] if found else [path.name]
+        if file is None or not found:
+            ignored.append(path.name)
+            continue
+        notes += file.notes
+        if _has_several_meters(found):
+            of_several += [replace(channel, member=channel.meter or stem_of(path.name)) for channel in found]
+        else:
+            of_one_member[path.name] = [_of_one_member(channel) for channel in found]
+    channels = named_by_files(of_one_member) + of_several
     if problems:
         raise InputError(*problems)
     if ignored:
@@ -49,50 +52,42 @@ def channels_in_folder(folder: SeriesFile, reader: FileReader) -> tuple[list[Cha
     return channels, notes
 
 
-def _layouts(path: Path, folder: SeriesFile, reader: FileReader) -> list[Layout]:
+def _paths(folder: SeriesFile) -> list[Path]:
+    try:
+        return sorted(path for path in Path(folder.file).iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        raise InputError(f"{folder.file}: cannot be read ({error.strerror}). Check its rights.") from None
+
+
+def _meter_file(path: Path, folder: SeriesFile, reader: FileReader) -> MeterFile | None:
     """None for what is no table over time. A table with a fault is an error, as it is likely a member's."""
     if not path.is_file() or path.suffix.lower() not in _TABLE_SUFFIXES or path.name.startswith("~$"):
-        return []
+        return None
+    source = folder.model_copy(update={"file": str(path), "unit": None})
     try:
-        layouts = layouts_of(folder.model_copy(update={"file": str(path), "unit": None}), reader)
+        if len(reader.tables(source)) == 1:  # A sheet that is given for a folder is for the files with a choice.
+            source = source.model_copy(update={"sheet": None})
+        file = MeterFile(source, reader)
     except InputError as error:
         if NO_TABLE in str(error) or NO_DATES in str(error) or not path.stat().st_size:
-            return []
+            return None
         raise
-    return [own for own in layouts if np.any(np.nan_to_num(own.timeline.stamps.wall) % DAY_S) or own.has_directions]
+    file.keep_readings()
+    return file
 
 
-def _of_one_member(path: Path, layouts: list[Layout], unit: str | None) -> list[Channel]:
-    stem = Path(path.name.removesuffix(".gz")).stem
-    found = [channel for layout in layouts for channel in directed_channels(layout, stem)]
-    if len({channel.role for channel in found}) < len(found):
-        names = dict.fromkeys(quoted(f"{channel.member} {channel.label}".strip()) for channel in found)
-        raise InputError(
-            f"{path}: it holds more than one meter ({listed(names, 6)}). Keep one member's imports and exports in "
-            "each file, or pass this file to --from by itself."
-        )
-    named = classify(stem)
-    name = named.member if named.member and named.meaning in _IN_FILE_NAMES else stem
-    return [
-        replace(channel, member=name, own_key=("file",), source=_with_unit(channel.source, unit, layouts[0].reader))
-        for channel in found
-    ]
+def _has_several_meters(channels: list[Channel]) -> bool:
+    """A home's own download may list one meter for its imports and another for its exports."""
+    meters = {channel.meter for channel in channels} - {""}
+    is_listed = all(channel.own_key[0] == "where" for channel in channels)
+    is_a_pair = is_listed and len({channel.role for channel in channels}) == len(channels)
+    return len(meters) > 1 and not is_a_pair
 
 
-def directed_channels(layout: Layout, stem: str) -> list[Channel]:
-    """A table's series. If it has one that gives no direction, the title rows or the file's name may."""
-    if len(found := layout.channels()) == 1 and found[0].role is None:
-        return [_directed_by(found[0], [*layout.table.margins.labels.values()], stem)]
-    return found
-
-
-def _directed_by(channel: Channel, titles: list[str], stem: str) -> Channel:
-    """A heading such as "Value" leaves the direction to the title rows, or else to the file's name."""
-    for texts in (titles, [stem]):
-        said = {role: text for text in texts if (role := direction(text))}
-        if len(said) == 1:
-            ((role, text),) = said.items()
-            return replace(channel, role=role, label=text)
+def _of_one_member(channel: Channel) -> Channel:
+    """In a member's own file, T1 is a register and no flat."""
+    if channel.part and not channel.member:
+        return replace(channel, part=replace(channel.part, may_be_a_member=False))
     return channel
 
 

@@ -10,9 +10,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache, lru_cache
+from itertools import takewhile
 
+from cases.reading.declared import BY_FACTOR, COMMUNITY_SUFFIX, OBIS, WHOLE, community_code, declared_in
 from cases.reading.units import find_unit
-from cases.reading.words import any_of, fold
+from cases.reading.words import any_of, apart, fold
 
 
 class Meaning(Enum):
@@ -50,12 +52,12 @@ class Heading:
     @property
     def rest(self) -> str:
         """That text as one name."""
-        return _tidy(f"{self.before} {self.after}")
+        return tidy(f"{self.before} {self.after}")
 
     @property
     def identifier(self) -> str:
         """The same with an underscore for each gap, as a case for `decide` spells it: Farm_1 for "Farm load 1"."""
-        return _tidy(re.sub(r"[ _.-]{2,}", "_", self.before + self.after))
+        return tidy(re.sub(r"[ _.-]{2,}", "_", self.before + self.after))
 
     @property
     def member(self) -> str:
@@ -89,8 +91,13 @@ _UNIT = re.compile(
     )
 )
 
-_OBIS = re.compile(r"(?i:obis[ _:]*)?(?:1-[01]:)?(?<![\d.])([12])\.(?:8\.\d|9\.0|29(?:\.\d)?)(?:\*255)?(?![\d.])")
-_OBIS_DIRECTIONS = {"1": Meaning.IMPORT, "2": Meaning.EXPORT}
+_OTHER_UNIT = re.compile(
+    r"[%$€£¥°³]|[(\[] ?(?:k?V|mA|Hz|(?i:[km]?va(?:rh?|h)?|m3|k?g|h?pa|rh|ct|cents?|dkk|nok|sek)) ?[)\]]"
+    r"|(?i:(?<![a-z])varh?$)"
+)
+"""Signs and bracketed units of money and of other quantities that a meter or a logger records."""
+_LABEL = re.compile(rf"(?:(?:{any_of('filler', 'meter')}) )*{any_of('label')}(?: l[123])?(?: a)?")
+_METERCODE = re.compile("(?i)(gesamt)?verbrauch|gesamte|erzeugung")
 _SYMBOLS = {"a+": Meaning.IMPORT, "+a": Meaning.IMPORT, "a-": Meaning.EXPORT, "-a": Meaning.EXPORT}
 
 _PLANT, _OUTPUT = any_of("pv", "wind"), any_of("output")
@@ -104,6 +111,7 @@ _VOCABULARY = {
     Meaning.OUTPUT: f"{_PLANT} {_OUTPUT}|{_OUTPUT} {_PLANT}|{_PLANT}|{_OUTPUT}",
 }
 """Earlier meanings outrank later ones, whose words are more often part of a name, as in "Solar park import"."""
+_PARTIES = {Meaning.EXPORT: "producer", Meaning.USE: "consumer"}
 _JOINED = re.compile(rf"(?P<name>.*?[^\W\d_])(?P<word>{'|'.join(_VOCABULARY.values())})", re.IGNORECASE)
 _MOST_REMEMBERED = 8192
 """A table is asked about each heading many times. This holds those of the widest table."""
@@ -118,34 +126,51 @@ def classify(heading: str) -> Heading:
 def interpretations(heading: str) -> tuple[Heading, ...]:
     """Every way to understand a heading, the likeliest first. There is always one, perhaps without a meaning."""
     text = _without_unit(heading)
-    if declared := _declared(text):
-        return (declared,)
-    return tuple(_from_words(text)) or (Heading(None, text),)
+    if found := _declared(text) or tuple(_from_words(text)):
+        return found
+    return (Heading(party(text), text),)
 
 
-def _declared(text: str) -> Heading | None:
+def _declared(text: str) -> tuple[Heading, ...]:
     """What a standard's code or symbol states, whatever the words beside it say."""
     if meaning := _SYMBOLS.get(text.strip().lower()):
-        return Heading(meaning, "")
-    code = _OBIS.search(text)
-    if code is None:
-        return None
-    meaning = _OBIS_DIRECTIONS[code[1]]
-    rest = _OBIS.sub(" ", text)
+        return (Heading(meaning, ""),)
+    stated = declared_in(COMMUNITY_SUFFIX.sub(" ", text)).direction
+    if stated is None:
+        return _in_metercode(text)
+    meaning = Meaning(stated)
+    rest = COMMUNITY_SUFFIX.sub(" ", OBIS.sub(" ", text))
     for worded in _from_words(rest):
-        if worded.meaning not in (Meaning.LOAD, Meaning.OUTPUT):  # Such a word describes the code, and is no name.
-            return Heading(meaning, worded.before, worded.after)
-    return Heading(meaning, rest)
+        if worded.meaning in (Meaning.LOAD, Meaning.OUTPUT):  # Such a word describes the code, and is no name.
+            continue
+        declared = Heading(meaning, worded.before, worded.after)
+        is_also_a_load = meaning is Meaning.IMPORT and worded.meaning is Meaning.USE
+        return (declared, worded) if is_also_a_load else (declared,)
+    return (Heading(meaning, rest),)
+
+
+def _in_metercode(text: str) -> tuple[Heading, ...]:
+    """The EDA portal's name for a meter's flow has both "Verbrauch" and "Erzeugung" in it, and the first counts."""
+    if community_code(text) not in (WHOLE, BY_FACTOR) or not (start := _METERCODE.search(text)):
+        return ()
+    meaning = Meaning.IMPORT if "verbrauch" in start[0].lower() else Meaning.EXPORT
+    return (Heading(meaning, text[: start.start()]),)
+
+
+def party(text: str) -> Meaning | None:
+    """What a word such as "producer" says of a meter. It stays in the name: Producer 1 is not Consumer 1."""
+    said = [meaning for meaning, words in _PARTIES.items() if find_word(any_of(words), text)]
+    return said[0] if len(said) == 1 else None
 
 
 def _from_words(text: str) -> Iterator[Heading]:
     for meaning, words in _VOCABULARY.items():
-        found = _find(words, text)
+        found = find_word(words, text)
         if found is None:
             continue
         before = text[: found.start()]
         after = text[found.end() :]
-        if meaning is Meaning.EXPORT and _find(any_of("imports"), f"{before} {after}"):
+        if meaning is Meaning.EXPORT and find_word(any_of("imports"), f"{before} {after}"):
             yield Heading(Meaning.BOTH, before, after)
         else:
             is_wind = re.search(any_of("wind"), found[0], re.IGNORECASE) is not None
@@ -158,7 +183,7 @@ def _whole(words: str) -> re.Pattern[str]:
     return re.compile(f"{_WORD_START}(?i:{words.replace(' ', '[ _-]?')}){_WORD_END}")
 
 
-def _find(words: str, text: str) -> re.Match[str] | None:
+def find_word(words: str, text: str) -> re.Match[str] | None:
     """Where the text has one of these words. Of several, one at its end or start is the least likely in a name."""
     unaccented = "".join(unicodedata.normalize("NFD", letter)[0] for letter in text)  # Each letter keeps its place.
     found = list(_whole(words).finditer(unaccented))
@@ -176,16 +201,26 @@ def _without_unit(heading: str) -> str:
     for bracket in _BRACKETS.findall(text):
         if find_unit(bracket, whole=True):
             text = text.replace(bracket, " ")
-    return _UNIT.sub(" ", text)
+    text = _UNIT.sub(" ", text)
+    if remark := find_word(any_of("recorded"), text):
+        return text[: remark.start()] + text[remark.end() :]
+    return text
 
 
-def _tidy(rest: str) -> str:
+def tidy(rest: str) -> str:
     """Without the separators and brackets that stood around what was taken out."""
     name = re.sub(r"[(\[]\s*[)\]]", " ", rest)
     name = re.sub(r"([ _.:/-])[ _.:/-]+", r"\1", name).strip(_SEPARATORS)
     if _BRACKETS.fullmatch(name):
         return name[1:-1].strip()
     return name
+
+
+def common_start(names: list[str]) -> str:
+    """The whole words with which all of these begin."""
+    pieces = zip(*(re.split(r"([\W_])", name) for name in names), strict=False)
+    common = takewhile(lambda spelt: len(set(spelt)) == 1, pieces)
+    return "".join(spelt[0] for spelt in common).strip(_SEPARATORS)
 
 
 def separated(headings: list[str]) -> list[str]:
@@ -237,7 +272,7 @@ def unit_in(words: str) -> str | None:
 
 def names_a_meter(heading: str) -> bool:
     """Whether a column under this heading may tell the meters apart."""
-    return _find(any_of("meter"), heading) is not None and find_unit(heading) is None
+    return find_word(any_of("meter"), heading) is not None and find_unit(heading) is None
 
 
 def names_a_load(heading: str) -> bool:
@@ -246,8 +281,29 @@ def names_a_load(heading: str) -> bool:
     return Meaning.LOAD in meanings and meanings[0] not in DIRECTIONS
 
 
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def may_be_energy(heading: str) -> bool:
-    """Whether neither the unit nor the words of a heading speak of something else."""
+    """Whether nothing in a heading speaks of another quantity: no code, no unit and no word."""
+    declared = declared_in(heading)
+    if declared.other_quantity or (not declared.direction and community_code(heading) not in ("", WHOLE)):
+        return False
+    if find_word(any_of("reactive"), heading):
+        return False
     if unit := find_unit(heading):
         return unit.kind in ("power", "energy")
-    return _find(any_of("not_energy"), heading) is None
+    if _OTHER_UNIT.search(heading):
+        return False
+    found = classify(heading)
+    if word := find_word(any_of("not_energy", "money"), heading):
+        return _opens_a_name(word, found)
+    # These words are common in names and beside a register, so they count only where nothing else is left.
+    return not _LABEL.fullmatch(fold(apart(found.after if found.meaning else found.rest)))
+
+
+def _opens_a_name(word: re.Match[str], heading: Heading) -> bool:
+    """As in "Quality Inn load" and "Credit Union import", but not in "cost of import" or "price grid import"."""
+    if heading.meaning is None or heading.after.strip() or word.end() > len(heading.before):
+        return False
+    rest = fold(apart(heading.before[word.end() :]))
+    is_about_the_flow = _FILLER.fullmatch(rest) or find_word(any_of("not_energy", "money", "of"), rest)
+    return bool(rest) and not is_about_the_flow

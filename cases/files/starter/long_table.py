@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError
-from cases.files.starter.headings import Meaning, classify, direction, directions, may_be_energy, names_a_meter
+from cases.files.starter.headings import (
+    Meaning,
+    classify,
+    direction,
+    directions,
+    may_be_energy,
+    names_a_meter,
+    party,
+)
+from cases.files.starter.qualifiers import Qualified, qualified
+from cases.reading.declared import BY_FACTOR, Declared, community_code, declared_in
 from cases.reading.tables.table import Table
 from cases.reading.times.timeline import Timeline
 from cases.schema.case import MOST_MEMBERS
@@ -30,6 +40,7 @@ class RowLabels:
         stamps, stride = timeline.stamps, len(timeline.across) or 1
         moments = (stamps.wall - np.nan_to_num(stamps.offset))[::stride]
         self._dated = ~np.isnan(moments)
+        self._stamps = moments
         self._moments = pd.factorize(moments[self._dated])[0]
         self.direction: int | None = None
         self.meter: int | None = None
@@ -42,8 +53,11 @@ class RowLabels:
     @property
     def is_long(self) -> bool:
         """Whether several series stand one below the other."""
-        has_exports = Meaning.EXPORT in self.roles.values()
-        return self.meter is not None or has_exports or self._repeated() > _MOST_REPEATED
+        if self.meter is not None or Meaning.EXPORT in self.roles.values():
+            return True
+        roles = [role for role in self.roles.values() if role]
+        repeats_a_direction = len(set(roles)) < len(roles)
+        return self._repeated(by_direction=not repeats_a_direction) > _MOST_REPEATED
 
     def is_serial_number(self, column: int) -> bool:
         """Whether a column's numbers name a meter."""
@@ -79,38 +93,58 @@ class RowLabels:
                 meters[name] = rows
         return meters
 
-    def series_in(self, rows: np.ndarray) -> list[tuple[Meaning, tuple[str, ...]]]:
-        """The direction of each series in one meter's rows, and the texts that pick it."""
+    def series_in(self, rows: np.ndarray) -> list[tuple[Meaning, tuple[str, ...], Qualified]]:
+        """For each series in one meter's rows: its direction, the texts that pick it, and what else they say."""
         assert self.direction is not None
-        present = set(self.table.text(self.direction, rows))
-        series = []
+        cells = self.table.text(self.direction, rows)
+        present = set(cells)
+        series: list[tuple[Meaning, tuple[str, ...], Qualified]] = []
         for role in dict.fromkeys(filter(None, self.roles.values())):
             texts = tuple(text for text, own in self.roles.items() if own is role)
-            if present.intersection(texts):
-                series.append((role, texts))
+            own_texts = [text for text in texts if text in present]
+            if len(own_texts) > 1 and self._are_simultaneous(rows[np.isin(cells, own_texts)]):
+                series += [(role, (text,), self._qualified[text]) for text in own_texts]
+            elif own_texts:  # Rows for the day and rows for the night take turns.
+                is_balance = all(self._qualified[text].is_balance for text in own_texts)
+                series.append((role, texts, Qualified("", is_balance=is_balance)))
         return series
+
+    @cached_property
+    def _qualified(self) -> dict[str, Qualified]:
+        return dict(zip(self.roles, qualified(list(self.roles)), strict=True))
+
+    def _are_simultaneous(self, rows: np.ndarray) -> bool:
+        return _share_repeated(self._stamps[rows]) > _MOST_REPEATED
 
     def _texts(self, column: int) -> np.ndarray:
         return self.table.coded(column).texts
 
     def _direction_column(self) -> int | None:
+        """The first column whose cells are directions. One of codes comes before one of words."""
+        found: dict[int, dict[str, Meaning | None]] = {}
         for column in self._columns:
-            if self.table.is_text(column) or column in self.table.numeric:
-                texts = self._texts(column)
-                roles = _directions_of_rows(list(texts)) if len(texts) <= _MOST_DIRECTIONS else []
-                said = [role for role in roles if role]
-                is_mostly_said = 2 * len(said) > len(texts) or {Meaning.IMPORT, Meaning.EXPORT} <= set(said)
-                if is_mostly_said and self._is_direction(column, said):
-                    self.roles = dict(zip(texts, roles, strict=True))
-                    return column
-        return None
+            is_filled = self.table.is_text(column) or column in self.table.numeric
+            if not is_filled or len(texts := list(self._texts(column))) > _MOST_DIRECTIONS:
+                continue
+            roles = _directions_of_rows(texts)
+            said = [role for role in roles if role]
+            known = len(said) + sum(_is_a_code(text) for text, role in zip(texts, roles, strict=True) if not role)
+            is_mostly_said = 2 * known > len(texts) or {Meaning.IMPORT, Meaning.EXPORT} <= set(said)
+            if said and is_mostly_said and self._is_direction(column, said):
+                found[column] = dict(zip(texts, roles, strict=True))
+        if not found:
+            return None
+        column = max(found, key=lambda column: sum(map(_is_a_code, found[column])))
+        self.roles = found[column]
+        return column
 
     def _is_direction(self, column: int, said: list[Meaning]) -> bool:
         """Beside columns for import and export, such words describe the member instead."""
         headings = (self.table.header[other] for other in self._columns if other != column)
         if sum(direction(heading) is not None and may_be_energy(heading) for heading in headings) > 1:
             return False
-        if not names_a_meter(self.table.header[column]):
+        is_coded = any(map(_is_a_code, self._texts(column)))
+        if is_coded or not names_a_meter(self.table.header[column]):
             return True
         return len(set(said)) > 1 and not any(classify(text).member for text in self._texts(column))
 
@@ -118,14 +152,10 @@ class RowLabels:
         """The share of rows that have the stamp, the direction and the meter of an earlier one."""
         keys = self._moments.astype(np.int64)
         if self.direction is not None and by_direction:
-            roles = enumerate(self.roles.values())
-            kinds = [_MOST_DIRECTIONS + list(Meaning).index(role) if role else n for n, role in roles]
-            keys = (
-                keys * 2 * _MOST_DIRECTIONS + np.array(kinds)[self.table.coded(self.direction).codes[self._dated]]
-            )
+            keys = keys * len(self.roles) + self.table.coded(self.direction).codes[self._dated]
         if meter is not None:
             keys = keys * len(self._texts(meter)) + self.table.coded(meter).codes[self._dated]
-        return 1 - len(pd.unique(keys)) / max(1, len(keys))
+        return _share_repeated(keys)
 
     def _meter_column(self) -> int | None:
         """Of the columns that tell rows with one stamp apart, the one that does so best with the fewest labels."""
@@ -155,10 +185,21 @@ class RowLabels:
         return column
 
 
+def _is_a_code(text: str) -> bool:
+    return declared_in(text) != Declared() or bool(community_code(text))
+
+
+def _share_repeated(keys: np.ndarray) -> float:
+    return 1 - len(pd.unique(keys)) / max(1, len(keys))
+
+
 def _directions_of_rows(cells: list[str]) -> list[Meaning | None]:
     """What each of a column's distinct cells says of its rows' direction."""
     roles = []
     for cell, role in zip(cells, directions(cells), strict=True):
-        is_a_members_load = classify(cell).meaning is Meaning.LOAD and bool(classify(cell).member)
-        roles.append(role if may_be_energy(cell) and not is_a_members_load else None)
+        said = classify(cell)
+        is_a_members_load = said.meaning is Meaning.LOAD and bool(said.member)
+        is_a_name = party(cell) is not None and any(map(str.isdigit, said.member))  # As "Consumer 7" is.
+        is_a_flow = may_be_energy(cell) or community_code(cell) == BY_FACTOR
+        roles.append(role if is_a_flow and not (is_a_members_load or is_a_name) else None)
     return roles

@@ -1,55 +1,31 @@
 """Reads the series that were found, and settles the clock, and each one's direction and sign."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 
 import numpy as np
 
-from cases.errors import InputError, listed, quoted
-from cases.files.starter.channels import Channel
+from cases.errors import InputError, quoted
+from cases.files.starter.channels import EXPORT, IMPORT, NET, Channel, Member, Read
+from cases.files.starter.flows import Reading, one_flow, refuse_both
 from cases.files.starter.headings import Meaning, unit_in
+from cases.files.starter.remarks import Remarks
 from cases.horizon import parse_zone
 from cases.reading.keys import Needs
 from cases.reading.reader import FileReader, Found
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.zones import keep_the_same_time
 
-_IMPORT, _EXPORT, _NET = "import_kw", "export_kw", "net_kw"
 _KEYS = {
-    Meaning.IMPORT: _IMPORT,
-    Meaning.USE: _IMPORT,
-    Meaning.EXPORT: _EXPORT,
-    Meaning.OUTPUT: _EXPORT,
-    Meaning.NET: _NET,
+    Meaning.IMPORT: IMPORT,
+    Meaning.USE: IMPORT,
+    Meaning.EXPORT: EXPORT,
+    Meaning.OUTPUT: EXPORT,
+    Meaning.NET: NET,
 }
-_OPPOSITE = {_IMPORT: _EXPORT, _EXPORT: _IMPORT}
+_OPPOSITE = {IMPORT: EXPORT, EXPORT: IMPORT}
 _RENAME = 'Write "import" or "export" in its place.'
-
-Read = tuple[Channel, Found]
-
-
-@dataclass
-class Member:
-    """A member's series, by their key under `metered`."""
-
-    name: str
-    series: dict[str, Read] = field(default_factory=dict)
-
-
-class Remarks:
-    """Notes, each of which lists all that it holds for."""
-
-    def __init__(self) -> None:
-        self._subjects: dict[str, dict[str, None]] = {}
-
-    def add(self, sentence: str, subject: str) -> None:
-        """The subjects go in place of the sentence's {}."""
-        self._subjects.setdefault(sentence, {})[subject] = None
-
-    @property
-    def notes(self) -> list[str]:
-        """One for each sentence."""
-        return [sentence.replace("{}", listed(subjects), 1) for sentence, subjects in self._subjects.items()]
 
 
 def common_zone(channels: list[Channel], reader: FileReader, remarks: Remarks) -> str | None:
@@ -84,27 +60,27 @@ def read_members(
     by_file: dict[str, list[Channel]] = {}
     for channel in channels:
         by_file.setdefault(channel.source.file, []).append(channel)
+    needs = Needs("power", parse_zone(zone) if zone else None)
     by_member: dict[str, list[Read]] = {}
     for of_file in by_file.values():
-        if zone and reader.timeline(reader.table(own := of_file[0].source), own).unsettled_clock and is_given:
-            of_file = [
-                replace(channel, source=channel.source.model_copy(update={"zone": zone})) for channel in of_file
-            ]
-        for channel, found in _read_file(
-            of_file, reader, Needs("power", parse_zone(zone) if zone else None), remarks
-        ):
+        if is_given:
+            of_file = [_on_clock(channel, zone, reader) for channel in of_file]
+        for channel, found in _read_file(of_file, reader, needs, remarks):
             found.trace.refuse_words()
             if np.isnan(found.trace.values).all():
-                remarks.add("There are no readings for {}, which is left out.", _named(channel))
-                continue
-            if found.unit is None:
-                remarks.add(
-                    "No unit is stated in {}, so values are taken as kW. If they are energy, pass --unit kWh.",
-                    channel.source.file,
-                )
-            by_member.setdefault(channel.member.casefold(), []).append((channel, found))
+                remarks.add("There are no readings for {}, which is left out.", channel.described)
+            else:
+                by_member.setdefault(channel.member.casefold(), []).append((channel, found))
     usual = _usual_meaning(list(by_member.values()))
-    return [_member(series, usual, remarks) for series in by_member.values()]
+    read = partial(_read, reader=reader, needs=needs)
+    return [_member(series, usual, read, remarks) for series in by_member.values()]
+
+
+def _on_clock(channel: Channel, zone: str | None, reader: FileReader) -> Channel:
+    source = channel.source
+    if reader.timeline(reader.table(source), source).unsettled_clock:
+        return replace(channel, source=source.model_copy(update={"zone": zone}))
+    return channel
 
 
 def _read_file(channels: list[Channel], reader: FileReader, needs: Needs, remarks: Remarks) -> list[Read]:
@@ -132,10 +108,6 @@ def _read(channel: Channel, reader: FileReader, needs: Needs) -> Read:
     return channel, found
 
 
-def _named(channel: Channel) -> str:
-    return f"{channel.member} ({channel.label})" if channel.label else channel.member
-
-
 def _left_for_either(series: list[Read]) -> set[str]:
     """A word for either direction means the one that no other series has."""
     taken = {
@@ -152,24 +124,44 @@ def _usual_meaning(members: list[list[Read]]) -> set[str]:
     return set().union(*map(_left_for_either, beside)) or set().union(*map(_left_for_either, members))
 
 
-def _member(series: list[Read], usual: set[str], remarks: Remarks) -> Member:
+def _member(series: list[Read], usual: set[str], read: Reading, remarks: Remarks) -> Member:
+    left = _left_for_either(series) or usual
+    by_key: dict[str, list[Read]] = {}
+    for channel, found in _at_the_meter(series, remarks):
+        by_key.setdefault(_key(channel, found, left, remarks), []).append((channel, found))
+    if NET in by_key and len(by_key) > 1:
+        net, other = by_key.pop(NET)[0], next(iter(by_key.values()))[0]
+        refuse_both(other, net)
     member = Member(series[0][0].member)
-    sure = {_KEYS[channel.role] for channel, _ in series if channel.role in (Meaning.IMPORT, Meaning.EXPORT)}
+    for key, own in by_key.items():
+        channel, found = one_flow(own, read, remarks)
+        if found.unit is None:
+            remarks.add(
+                "No unit is stated in {}, so values are taken as kW. If they are energy, pass --unit kWh.",
+                channel.source.file,
+            )
+        signed_key, channel = _signed(key, channel, found, len(by_key) == 1, remarks)
+        member.series[signed_key] = channel, found
+    return member
+
+
+def _at_the_meter(series: list[Read], remarks: Remarks) -> list[Read]:
+    """Without what is used or made behind the meter, and without a balance of directions that are both there."""
+
+    def is_balance(channel: Channel) -> bool:
+        return channel.is_balance or channel.role in (Meaning.NET, Meaning.BOTH)
+
+    roles = {channel.role for channel, _ in series if not is_balance(channel)}
+    sure = {_KEYS[role] for role in roles if role in (Meaning.IMPORT, Meaning.EXPORT)}
+    has_both = len({_KEYS.get(role, role) for role in roles if role}) > 1
+    kept = []
     for channel, found in series:
         is_behind_the_meter = channel.role in (Meaning.USE, Meaning.OUTPUT) and _KEYS[channel.role] in sure
-        if is_behind_the_meter or (channel.role is Meaning.NET and len(sure) == 2):
-            remarks.add("The meter's own imports and exports are used, and not {}.", _named(channel))
-            continue
-        key = _key(channel, found, _left_for_either(series) or usual, remarks)
-        key, channel = _signed(key, channel, found, len(series) == 1, remarks)
-        if member.series and (key in member.series or _NET in (key, *member.series)):
-            other = member.series.get(key) or next(iter(member.series.values()))
-            raise InputError(
-                f"{found.trace.at(None)} {member.name} has such readings also in {other[1].trace.at(None)[:-1]}. "
-                "Keep one series for each direction, or give the members names of their own."
-            )
-        member.series[key] = channel, found
-    return member
+        if is_behind_the_meter or (has_both and is_balance(channel)):
+            remarks.add("The meter's own imports and exports are used, and not {}.", channel.described)
+        else:
+            kept.append((channel, found))
+    return kept
 
 
 def _key(channel: Channel, found: Found, left: set[str], remarks: Remarks) -> str:
@@ -184,7 +176,8 @@ def _key(channel: Channel, found: Found, left: set[str], remarks: Remarks) -> st
         return key
     if channel.role is Meaning.OUTPUT:
         remarks.add(
-            "{} is taken as what the meter exports. If some of it is used on site, that is wrong.", _named(channel)
+            "{} is taken as what the meter exports. If some of it is used on site, that is wrong.",
+            channel.described,
         )
     if channel.role is None and not np.any(found.trace.values < 0):
         remarks.add(
@@ -192,7 +185,7 @@ def _key(channel: Channel, found: Found, left: set[str], remarks: Remarks) -> st
             "For a producer, change that to export_kw.",
             channel.member,
         )
-    return _KEYS[channel.role] if channel.role else _IMPORT
+    return _KEYS[channel.role] if channel.role else IMPORT
 
 
 def _signed(key: str, channel: Channel, found: Found, is_alone: bool, remarks: Remarks) -> tuple[str, Channel]:
@@ -200,16 +193,16 @@ def _signed(key: str, channel: Channel, found: Found, is_alone: bool, remarks: R
     values = found.trace.values
     if not np.any(values < 0):
         return key, channel
-    if key != _EXPORT and is_alone:
+    if key != EXPORT and is_alone:
         remarks.add(
             "Negative values of {} are taken as exports. If exports are positive, add scale: -1.", channel.member
         )
-        return _NET, channel
+        return NET, channel
     if np.any(values > 0):
         row = int(np.argmax(values < 0))
         raise InputError(
             f"{found.trace.at(found.trace.entries[row])} one direction has values of both signs. "
             "Correct them, or keep a single signed series for this member."
         )
-    remarks.add("The values of {} are all negative, so their sign is turned.", _named(channel))
+    remarks.add("The values of {} are all negative, so their sign is turned.", channel.described)
     return key, replace(channel, source=channel.source.model_copy(update={"scale": -1}))

@@ -6,9 +6,12 @@ from typing import Any
 
 from cases.errors import InputError
 from cases.files.meter_notes import few
-from cases.files.starter.channels import Channel
+from cases.files.starter.channels import Channel, Member
 from cases.files.starter.coverage import Coverage, find_coverage
-from cases.files.starter.members import Member, Remarks, common_zone, read_members
+from cases.files.starter.file_names import refuse_pieces
+from cases.files.starter.members import common_zone, read_members
+from cases.files.starter.remarks import Remarks
+from cases.files.starter.totals import without_totals
 from cases.files.starter.writing import Lines, Starter, entry, inline, section, series_keys
 from cases.reading.reader import FileReader
 from cases.schema.case import MOST_MEMBERS
@@ -40,6 +43,8 @@ def case_for_meters(
     is_given = zone is not None
     zone = zone or common_zone(channels, reader, remarks)
     members = read_members(channels, reader, zone, remarks, is_given=is_given)
+    refuse_pieces(members)
+    members = without_totals(members, remarks)
     if not 0 < len(members) <= MOST_MEMBERS:
         raise InputError(
             f"{channels[0].source.file}: found readings of {len(members):,} members. Give 1 to {MOST_MEMBERS:,}."
@@ -71,7 +76,7 @@ def _template_and_cell(key: str, channel: Channel, target: Path) -> tuple[str, A
     inner = keys
     for name in outer:
         inner = inner[name]
-    cell = inner[last]
+    cell = inner.get(last)
     inner[last] = f"${_CELLS[key]}"
     return inline(keys), cell
 

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import listed, quoted
-from cases.files.starter.columns import LOAD, PV, WIND, find_columns
+from cases.files.starter.columns import LOAD, PV, WIND, Columns, find_columns
+from cases.files.starter.remarks import Remarks
+from cases.files.starter.totals import LEFT_OUT, Total, find_totals
 from cases.files.starter.writing import Lines, Starter, entry, section, series_keys
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
@@ -65,10 +67,11 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
     timeline = reader.timeline(table, source)
     columns = find_columns(table, timeline, source.file)
     series = {
-        heading: reader.read(source.model_copy(update={"column": heading}), Needs("power"))
+        headings: reader.read(source.model_copy(update={"column": headings}), Needs("power"))
         for own in columns.members.values()
-        for heading in own.values()
+        for headings in own.values()
     }
+    on_totals = _drop_totals(columns, series)
     first = next(iter(series.values()))
     zone = source.zone or _named_zone(first)
     settings = _SETTINGS + _SHARING if len(columns.members) > 1 else _SETTINGS
@@ -85,18 +88,33 @@ def case_for_table(target: Path, source: SeriesFile, reader: FileReader) -> tupl
         elif np.any(series[own[LOAD]].trace.values < 0):
             signed.append(name)
         else:
-            starter.rows.append({"name": name} | own)
+            starter.rows.append({"name": name, **own})
     starter.template = _template(starter.rows, keys, rating_kw)
 
     # A load with negative values is a meter's reading, which has the member's own generation in it.
-    net_columns = []
+    net_columns: list[str] = []
     for name in signed:
         own = columns.members[name]
         starter.members[name] = [entry("metered", {"net_kw": keys | {"column": own[LOAD]}}, "Positive for import.")]
-        net_columns.append(own[LOAD])
-        columns.unused += [heading for kind, heading in own.items() if kind != LOAD]
+        net_columns += own[LOAD]
+        columns.unused += [heading for kind, headings in own.items() if kind != LOAD for heading in headings]
     guessed = [heading for heading in columns.guessed if heading not in net_columns]
-    return starter.text(target), columns.notes + _notes(net_columns, guessed)
+    return starter.text(target), columns.notes + on_totals + _notes(net_columns, guessed)
+
+
+def _drop_totals(columns: Columns, series: dict[tuple[str, ...], Found]) -> list[str]:
+    """Take the sums of the members' loads or plants out of both; gives notes."""
+    remarks = Remarks()
+    for kind in (LOAD, PV, WIND):
+        traces = {name: series[own[kind]].trace for name, own in columns.members.items() if kind in own}
+        for name, total in find_totals(traces).items():
+            if total is Total.SURE:
+                headings = columns.members[name].pop(kind)
+                del series[headings]
+                columns.guessed = [heading for heading in columns.guessed if heading not in headings]
+                remarks.add(LEFT_OUT, quoted(" + ".join(headings)))
+    columns.members = {name: own for name, own in columns.members.items() if own}
+    return remarks.notes
 
 
 def _notes(net_columns: list[str], guessed: list[str]) -> list[str]:
@@ -157,11 +175,11 @@ def _rating_kw(series: list[Found]) -> int:
     return round(float(f"{2 * peak_kw:.1g}"))
 
 
-def _plant(kind: str, column: str, keys: dict[str, Any]) -> str:
+def _plant(kind: str, column: str | tuple[str, ...], keys: dict[str, Any]) -> str:
     return entry(kind, {"type": "renewable", "available_kw": keys | {"column": column, "floor": 0}})
 
 
-def _template(rows: list[dict[str, str]], keys: dict[str, Any], rating_kw: int) -> Lines:
+def _template(rows: list[dict[str, Any]], keys: dict[str, Any], rating_kw: int) -> Lines:
     plants = [_plant(kind, f"${kind}", keys) for kind in (PV, WIND) if any(kind in row for row in rows)]
     return [
         entry("load_kw", keys | {"column": f"${LOAD}"}),
@@ -173,7 +191,7 @@ def _template(rows: list[dict[str, str]], keys: dict[str, Any], rating_kw: int) 
     ]
 
 
-def _producer(own: dict[str, str], keys: dict[str, Any], rating_kw: int) -> Lines:
+def _producer(own: dict[str, tuple[str, ...]], keys: dict[str, Any], rating_kw: int) -> Lines:
     """A member without a load does not fit the template."""
     plants = [_plant(kind, column, keys) for kind, column in own.items()]
     return [

@@ -7,12 +7,13 @@ from datetime import tzinfo
 import numpy as np
 
 from cases.errors import InputError
-from cases.reading.times.stamps import DAY_S, Stamps, seconds_of
+from cases.reading.times.clock_changes import offsets_of_consecutive_rows
+from cases.reading.times.sides import sign_of_ends
+from cases.reading.times.stamps import DAY_S, HOUR_S, Stamps, seconds_of
 from cases.reading.times.zones import Placed, place, to_utc
 
 _RUN_FOR_A_NEW_STEP = 24
 _QUARTER_S = 900
-_HOUR_S = 3600
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def usual_step(moments: np.ndarray) -> float | None:
 def across_clock_changes(lengths: np.ndarray, moments: np.ndarray, wall: np.ndarray, step_s: float) -> np.ndarray:
     """Stamps some hours apart may keep to the clock. The interval in which it changes then lasts until the next."""
     distances = np.diff(moments)
-    keeps_to_clock = (np.diff(wall) == step_s) & (np.abs(distances - step_s) <= _HOUR_S) & (step_s > _HOUR_S)
+    keeps_to_clock = (np.diff(wall) == step_s) & (np.abs(distances - step_s) <= HOUR_S) & (step_s > HOUR_S)
     return np.append(np.where(keeps_to_clock, distances, lengths[:-1]), lengths[-1])
 
 
@@ -104,14 +105,17 @@ def find_intervals(
         raise InputError(f"{at(entries[0])} one stamp does not tell how long a step is. Add more rows.")
     if not instants:
         wall = _snapped(wall, step_s, notes)
-        if stamps.side is None and len(wall) > 2 and wall.max() % DAY_S == 0 and wall.min() % DAY_S == step_s:
+        if stamps.side is None and (sign := sign_of_ends(wall, offset, step_s) or stamps.sign_of_ends):
             raise InputError(
-                f"{at(entries[0])} the stamps run from one step after midnight to midnight, as if each marked the "
-                "end of its interval. Set stamps: end or stamps: start."
+                f"{at(entries[0])} {sign}, as if each stamp marked the end of its interval. "
+                "Set stamps: end or stamps: start."
             )
 
-    placed = place(wall, offset, zone)
     is_end = stamps.side == "end" and not instants
+    if zone is not None and step_s <= HOUR_S and ordinal is None and np.isnan(offset).all():
+        starts = wall - step_s if is_end else wall
+        offset = offsets_of_consecutive_rows(starts, step_s, zone, counts_on=stamps.counts_on)
+    placed = place(wall, offset, zone)
     if is_end:
         # At a clock change, an end is written on the new clock by some and as start plus step by others.
         other = place(wall - step_s, offset, zone)

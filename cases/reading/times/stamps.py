@@ -22,6 +22,7 @@ from cases.reading.grammar import (
 )
 
 DAY_S = 86_400
+HOUR_S = 3600
 NO_YEAR = 1904
 """Stands in for a missing year. It has a 29 February."""
 SPREADSHEET_EPOCH_S = -25_569 * DAY_S
@@ -29,6 +30,7 @@ _RECENT_DAYS = (29_000, 80_000)
 _FIELDS = ("year", "month", "day", "first", "second", "hour", "minute", "sec", "fraction", "zone_h", "zone_min")
 _SHAPE = str.maketrans("123456789", "0" * 9)
 _MOST_SHAPES = 5000
+_NEARLY_A_YEAR_S = 360 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class Stamps:
     notes: tuple[str, ...] = ()
     is_bare: np.ndarray | None = None
     """The cells with a date alone, if others have a time of day."""
+    counts_on: bool = False
+    """Whether some times are past 24:00, as on the day of 25 hours."""
+    sign_of_ends: str = ""
+    """Why the stamps may be ends, if that is likely but not sure."""
 
 
 def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -83,11 +89,20 @@ def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str])
     has_year = not np.isnan(start["year"]).all()
     order, notes = _date_order(start, order, cells, at)
     time = _time_of_day(start)
-    wall, is_timed = _date(start, order) + time, ~np.isnan(start["hour"])
+    date, is_timed = _date(start, order), ~np.isnan(start["hour"])
+    wall = date + _within_its_day(date, time)
+    counts_on = bool(np.any(wall - date > DAY_S) or np.any(_time_of_day(end) > DAY_S))
     is_bare = ~is_timed & ~np.isnan(wall)
     stamps = Stamps(
-        wall, start["offset"], has_year=has_year, notes=notes, is_bare=is_bare if is_timed.any() else None
+        wall,
+        start["offset"],
+        has_year=has_year,
+        notes=notes,
+        is_bare=is_bare if is_timed.any() else None,
+        counts_on=counts_on,
     )
+    if has_year and _is_a_typical_year(wall):
+        stamps = replace(stamps, has_year=False)
     if not np.isnan(end["hour"]).all():
         dated = _date(end, order) + _time_of_day(end) - stamps.wall
         return replace(
@@ -100,6 +115,26 @@ def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str])
             stamps, offset=stamps.offset * np.nan, length=_round_the_clock(-stamps.offset - time), side="start"
         )
     return replace(stamps, side="end") if np.any(time == DAY_S) else stamps
+
+
+def _within_its_day(date: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """A time past 24:00 is one only on a day that has 24:00 too, and so counts on."""
+    is_late = time > DAY_S
+    if not is_late.any():
+        return time
+    return np.where(is_late & ~np.isin(date, date[time == DAY_S]), np.nan, time)
+
+
+def _is_a_typical_year(wall: np.ndarray) -> bool:
+    """Whether the rows go once through the months, several a day, and some month is taken from another year."""
+    wall = wall[~np.isnan(wall)]
+    if not np.any(np.abs(np.diff(wall)) > _NEARLY_A_YEAR_S) or np.median(np.abs(np.diff(wall))) > DAY_S:
+        return False
+    days = (wall // DAY_S).astype(np.int64).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    leaps = np.flatnonzero(np.abs(np.diff(wall)) > _NEARLY_A_YEAR_S) + 1
+    onward = np.diff(months.astype(np.int64)) % 12
+    return bool(np.all(days[leaps] == months[leaps]) and onward.max() <= 1 and 0 < onward.sum() <= 12)
 
 
 def _shapes(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -138,7 +173,7 @@ def _read_fields(match: re.Match[str], digits: np.ndarray, rows: np.ndarray, fie
 def _time_of_day(fields: dict[str, np.ndarray]) -> np.ndarray:
     hour, minute, second, fraction = (np.nan_to_num(fields[name]) for name in ("hour", "minute", "sec", "fraction"))
     seconds = 3600 * hour + 60 * minute + second + fraction
-    return np.where((seconds <= DAY_S) & (minute < 60) & (second <= 60), seconds, np.nan)
+    return np.where((seconds <= DAY_S + HOUR_S) & (minute < 60) & (second <= 60), seconds, np.nan)
 
 
 def _date(fields: dict[str, np.ndarray], order: str) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from cases.horizon import parse_zone
 from cases.reading.grammar import OFFSET_MINUTES
 from cases.reading.tables.table import Table
+from cases.reading.times.zones import to_utc
 from cases.reading.words import any_of, apart, fold, says
 
 _PAIRS = {"cet cest": "CET", "mez mesz": "CET", "eet eest": "EET", "wet west": "WET", "gmt bst": "Europe/London"}
@@ -20,6 +21,7 @@ _WITH_CITIES = re.compile(r"(?i)\((?:UTC|GMT)[^)]*\) ?[a-z]")
 _SHORT = re.compile(r"\b(?:[AE]?[ECMPW][SD]T|AC[SD]T|NZ[SD]T|BST|JST|MES?Z|[CEW]ES?T|S?EČ|SELČ)\b")
 _A_MOMENT = re.compile(r"\d:\d\d|\d{4}-\d\d-\d\d")
 _JOINED_UTC = re.compile(r"(?i)(?:(?<=date)|(?<=time)|(?<=stamp)|(?<=hour))utc|utc(?=date|time)")
+_IN_SECONDS = re.compile(r"\b(?:utc|gmt|zone|timezone|tz) offset (?:in )?s(?:ec(?:ond)?s?)?$")
 _MOST_ZONES_IN_A_COLUMN = 4
 _WINTER = datetime(2025, 1, 15)
 
@@ -34,9 +36,14 @@ class StatedZone(NamedTuple):
     """Seconds ahead of UTC for each row, if a column gives them."""
 
 
-def stated_zone(table: Table, columns: list[int]) -> StatedZone:
-    """By the headings of the time's columns, by a column of zones, or by the titles; the nearest counts."""
+def stated_zone(table: Table, columns: list[int], wall: np.ndarray | None = None) -> StatedZone:
+    """By the headings of the time's columns, by a column of zones, or by the titles; the nearest counts.
+
+    With the stamps as `wall`, an offset in seconds is looked for too.
+    """
     if zone := zone_of_columns(table, columns):
+        return StatedZone(zone)
+    if wall is not None and (zone := _of_offset_in_seconds(table, wall)):
         return StatedZone(zone)
     if in_a_column := _in_a_column(table):
         return in_a_column
@@ -57,6 +64,23 @@ def stated_zone(table: Table, columns: list[int]) -> StatedZone:
     mentions += [label] if label and not is_local else []
     mentions += [name for name in table.header[:50] if _mentions_a_clock(name) and says(name, "time")]
     return StatedZone(unsettled=mentions[0] if mentions and not is_local else "")
+
+
+def _of_offset_in_seconds(table: Table, wall: np.ndarray) -> tzinfo | None:
+    """Such an offset holds for every stamp. A zone that is named beside it is used only if it agrees throughout."""
+    said = dict(table.margins.labels)
+    for column, name in enumerate(table.header[:50]):
+        if says(name, "zone") and len(cells := set(table.sampled(column))) == 1:
+            said[fold(name)] = cells.pop()
+    seconds = next((value for label, value in said.items() if _IN_SECONDS.search(label)), "")
+    if not re.fullmatch(r"[-+]?\d{1,5}(\.0)?", seconds) or not (
+        fixed := _parsed(_as_offset(f"{float(seconds) / 3600}"))
+    ):
+        return None
+    names = (_NAMED.search(value) for label, value in said.items() if says(label, "zone"))
+    named = next((_parsed(name[0]) for name in names if name), None)
+    wall = wall[~np.isnan(wall)]
+    return named if named and np.all(wall - to_utc(wall, named) == float(seconds)) else fixed
 
 
 def zone_of_columns(table: Table, columns: list[int]) -> tzinfo | None:

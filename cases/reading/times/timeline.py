@@ -9,10 +9,12 @@ import numpy as np
 from cases.errors import InputError
 from cases.reading.grammar import NUMBER_CELL, is_stamp, match_clock, match_stamp, plain_time
 from cases.reading.tables.table import Table
+from cases.reading.times.across import Across, find_across
 from cases.reading.times.numbered import counted, dates_from_parts, named_parts, with_counter
+from cases.reading.times.sides import sided_by_a_register
 from cases.reading.times.stamps import DAY_S, Stamps, parse_stamps
 from cases.reading.times.stated_zone import stated_zone, zone_of_columns
-from cases.reading.words import fold, says
+from cases.reading.words import says
 
 NO_DATES = "found no dates"
 _LEADING_COLUMNS = 24
@@ -36,6 +38,8 @@ class Timeline:
     """What the file says of a clock, if that does not settle the zone."""
     is_total: np.ndarray | None = None
     """The rows that have a date alone where even midnight is written with its time. They have no stamp."""
+    is_unused: np.ndarray | None = None
+    """For a row per day, the empty cells of an hour that their day does not have."""
 
 
 def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Timeline:
@@ -63,8 +67,8 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
 
     if not np.any(np.nan_to_num(timeline.stamps.wall) % DAY_S):
         others = [column for column in whole_numbers if column not in timeline.columns]
-        if across := _across(table, timeline):
-            timeline = across
+        if across := find_across(table):
+            timeline = _along_the_rows(table, timeline, across)
         elif numbered := with_counter(table, timeline.stamps, parts, others):
             stamps, more, ordinal = numbered
             timeline = replace(timeline, stamps=stamps, columns=(*timeline.columns, *more), ordinal=ordinal)
@@ -75,6 +79,8 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
             "end" if is_end else "start" if any(_says_end(table, column) for column in timeline.columns) else None
         )
         timeline = replace(timeline, stamps=replace(timeline.stamps, side=side))
+    if timeline.stamps.side is None and not any(says(table.header[column], "start") for column in used):
+        timeline = replace(timeline, stamps=sided_by_a_register(table, timeline.stamps, timeline.columns))
     return _on_its_clock(table, timeline, used, [column for column in dated if column not in used], order)
 
 
@@ -101,7 +107,7 @@ def _on_its_clock(
     table: Table, timeline: Timeline, used: list[int], others: list[int], order: str | None
 ) -> Timeline:
     """With the zone that the file states. Stamps in UTC beside local ones leave no doubt about either."""
-    stamps, stated = timeline.stamps, stated_zone(table, used)
+    stamps, stated = timeline.stamps, stated_zone(table, used, timeline.stamps.wall)
     if not timeline.across and np.isnan(stamps.offset).all():
         offsets = stated.offsets
         for other in (column for column in others if _has_time(table, column) and offsets is None):
@@ -172,26 +178,13 @@ def with_clocks(dates: np.ndarray, clocks: np.ndarray) -> np.ndarray:
     )
 
 
-def _across(table: Table, timeline: Timeline) -> Timeline | None:
-    """A row per day, with headings such as 00:15, 00:00-00:15 or H1."""
-    clocks = {
-        c: clock for c, name in enumerate(table.header) if (clock := match_clock(re.sub(r" ?[(\[].*", "", name)))
-    }
-    numbered = {
-        c: int(n[1])
-        for c, name in enumerate(table.header)
-        if (n := re.fullmatch(r"(?:h|he|hour|q)? ?([0-9]{1,3})", fold(name)))
-    }
-    side = "start"
-    if len(clocks) >= 4:
-        hours = [int(m[1]) % 12 + 12 * (m[3].lower() == "pm") if m[3] else int(m[1]) for m in clocks.values()]
-        seconds = 3600.0 * np.array(hours) + [60 * int(m[2]) for m in clocks.values()]
-        if not next(iter(clocks.values()))[4] and seconds[0] and seconds[-1] % DAY_S == 0:
-            seconds[-1], side = DAY_S, "end"
-    elif len(numbered) in (24, 48, 96) and np.all(np.diff(list(numbered.values())) == 1):
-        seconds = np.arange(len(numbered)) * DAY_S / len(numbered)
-    else:
-        return None
-    wall = (timeline.stamps.wall[:, None] + seconds).ravel()
-    stamps = replace(timeline.stamps, wall=wall, offset=wall * np.nan, length=None, side=side, is_bare=None)
-    return replace(timeline, stamps=stamps, across=tuple(clocks if len(clocks) >= 4 else numbered))
+def _along_the_rows(table: Table, timeline: Timeline, across: Across) -> Timeline:
+    wall = (timeline.stamps.wall[:, None] + across.seconds).ravel()
+    stamps = replace(timeline.stamps, wall=wall, offset=wall * np.nan, length=None, side=across.side, is_bare=None)
+    return replace(
+        timeline,
+        stamps=stamps,
+        across=across.columns,
+        ordinal=np.tile(across.seconds, len(table.lines)) if across.is_numbered else None,
+        is_unused=across.unused_cells(table).ravel(),
+    )

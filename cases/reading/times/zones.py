@@ -1,7 +1,7 @@
 """From the clock on the wall to UTC, across clock changes."""
 
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,12 @@ def to_utc(wall: np.ndarray, zone: tzinfo, summer: bool = True) -> np.ndarray:
     local = pd.DatetimeIndex(whole.astype(np.int64).astype("datetime64[s]"))
     zoned = local.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
     return np.where(zoned.isna(), np.nan, zoned.as_unit("s").asi8 + (wall - whole))
+
+
+def offsets_at(utc: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """How many seconds the zone is ahead of UTC at each of a few moments."""
+    local = (datetime.fromtimestamp(moment, zone).replace(tzinfo=UTC) for moment in utc.tolist())
+    return np.array([time.timestamp() for time in local]) - utc
 
 
 def place(wall: np.ndarray, offset: np.ndarray, zone: tzinfo | None) -> Placed:

@@ -13,6 +13,8 @@ _LEADING_CELLS = 16
 
 def dated(column: Column, entries: np.ndarray) -> np.ndarray:
     """The entries with a stamp. Rows of words, such as a repeated header, and totals are passed over."""
+    if column.timeline.is_unused is not None:
+        entries = entries[~column.timeline.is_unused[entries]]
     has_stamp = ~np.isnan(column.timeline.stamps.wall[entries])
     if has_stamp.all():
         return entries

@@ -140,10 +140,13 @@ def _as_records(value: dict[str, Any]) -> list[Any] | None:
 def _units_and_titles(outside: Record, tables: dict[Keys, list[Record]]) -> tuple[dict[str, Record], list[str]]:
     """The units that are stated for each variable, and the other values as title rows.
 
-    The unit of a single value, such as a plant's size, is dropped: it is no column's.
+    In a file that gives its columns units, that of a single value, such as a plant's size, is dropped.
     """
-    variables = {keys[-1] for rows in tables.values() for row in rows for keys in row if keys}
-    variables |= {keys[-1] for keys, value in outside.items() if keys and not _variable_of(keys)}
+    named = {_variable_of(keys) for keys in outside}
+    cells = ((keys[-1], cell) for rows in tables.values() for row in rows for keys, cell in row.items() if keys)
+    variables = {name for name, cell in cells if name in named and is_number(str(cell))}
+    if variables:
+        variables |= {keys[-1] for keys in outside if keys and not _variable_of(keys)}
     units: dict[str, Record] = {}
     titles = []
     for keys, value in outside.items():

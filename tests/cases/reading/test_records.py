@@ -58,3 +58,10 @@ def test_a_meter_without_readings_is_counted(write):
     path = write(json.dumps(meters), "export")
     assert gp.read_series(path).values.tolist() == [2, 2]
     assert [own.count for own in read_sheets(path, None)["values"].left_out] == [1]
+
+
+@pytest.mark.parametrize("name", ["meter", "energy"])
+def test_a_unit_under_another_name_than_a_column_of_numbers_is_that_of_all(write, name):
+    rows = [{"meter": "A", "time": time, "value": 500} for time in TIMES]
+    content = {name: {"unit": "Wh"}, "summary": {"energy": 1000}, "data": rows}
+    assert gp.read_series(write(json.dumps(content), "export")).values.tolist() == [0.5, 0.5]

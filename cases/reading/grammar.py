@@ -13,7 +13,7 @@ _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = (
     r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-    rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)[-/.] ?{_YEAR}\.?",
+    rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)[-/.](?! \d\d:) ?{_YEAR}\.?",
     rf"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_WORD})[-/, ]*{_YEAR}",
     rf"(?P<name>{_WORD})[-/ ]*(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}",
     r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)\.?(?= +\d\d?:)",

@@ -64,6 +64,11 @@ def test_green_button_gives_each_series_its_own_type(read):
     assert (read(feed, "import").values.tolist(), read(feed, "export").values.tolist()) == ([3, 4], [1, 2])
 
 
+def test_an_hour_after_a_date_without_a_year_is_not_the_year(read):
+    found = read(as_csv([["time", "x"], ["31.01. 10:00", 1], ["31.01. 11:00", 2]]), year=2025).values
+    assert (found.tolist(), f"{found.index[0]:%F %R}") == ([1, 2], "2025-01-31 10:00")
+
+
 def test_an_archive_of_several_tables_asks_which(read):
     packed = as_zip({"a.csv": as_csv(ROWS), "b.csv": as_csv(ROWS[:-1]), "read me.txt": b"Hello"})
     with pytest.raises(gp.InputError, match=r"Set sheet: a\.csv"):

@@ -63,14 +63,22 @@ def declared_in(heading: str) -> Declared:
     """What a heading declares by an OBIS code."""
     if not (code := OBIS.search(heading)):
         return Declared()
-    if (suffix := COMMUNITY_SUFFIX.match(heading, code.end())) and suffix[1] != "G.01":
-        quantity = COMMUNITY_QUANTITIES.get(suffix[1], f"the quantity {suffix[1]}")
+    if (suffix := _suffix_of(code)) and suffix != WHOLE:
+        quantity = COMMUNITY_QUANTITIES.get(suffix, f"the quantity {suffix}")
         return Declared(is_register=False, other_quantity=quantity)
     return Declared(direction=_OBIS_DIRECTIONS[code["quantity"]], is_register=code["processing"].startswith("8"))
 
 
+def _suffix_of(code: re.Match[str]) -> str:
+    """A surplus has the code of an export. After that of an import, P.01 only marks a load profile."""
+    suffix = COMMUNITY_SUFFIX.match(code.string, code.end())
+    if not suffix or (suffix[1] == "P.01" and code["quantity"] == "1"):
+        return ""
+    return suffix[1]
+
+
 def community_code(text: str) -> str:
     """The Austrian suffix that a text states, as a code or in the EDA portal's words; empty if there is none."""
-    if (code := OBIS.search(text)) and (suffix := COMMUNITY_SUFFIX.match(text, code.end())):
-        return suffix[1]
+    if (code := OBIS.search(text)) and (suffix := _suffix_of(code)):
+        return suffix
     return next((suffix for words, suffix in _METERCODES.items() if words in fold(text)), "")

@@ -97,3 +97,7 @@ def test_an_obis_suffix_for_a_computed_quantity_is_no_flow(suffix):
     declared = declared_in(f"1-1:2.9.0 {suffix} (kWh)")
     assert declared.other_quantity and declared.direction is None
     assert declared_in("1-1:2.9.0 G.01 (kWh)").direction == "export"
+
+
+def test_an_import_s_load_profile_is_no_surplus():
+    assert declared_in("1-1:1.9.0 P.01 (kWh)").direction == "import"

@@ -30,6 +30,7 @@ class _Column:
     cells: list[str]
     meter: str = ""
     direction: Direction | None = None
+    metercode: str = ""
     code: str = ""
     flags: list[str] | None = None
     declared: Declared | None = None
@@ -65,6 +66,7 @@ def adapted(sheet: Sheet, place: str) -> Sheet:
         header=1,
         numbers=[0, 0, *range(first + 1, first + 1 + len(rows))],
         declared={column.heading: column.declared for column in columns if column.declared},
+        other_names=_other_names(columns),
         left_out=tuple(left_out),
     )
 
@@ -91,7 +93,7 @@ def _columns(labelled: dict[str, list[str]], rows: list[list[str]]) -> list[_Col
         uses[heading] += 1
         if heading and uses[heading] > 1:
             heading = f"{meter} #{uses[heading]} {name}"
-        column = _Column(heading, cells)
+        column = _Column(heading, cells, metercode=name)
         if meter.upper() == _TOTAL or not meter:
             column.declared = Declared(is_register=False, other_quantity="the sum of all meters")
         else:
@@ -102,6 +104,19 @@ def _columns(labelled: dict[str, list[str]], rows: list[list[str]]) -> list[_Col
             column.declared = Declared(meter, is_register=False, other_quantity=quantity)
         columns.append(column)
     return columns
+
+
+def _other_names(columns: list[_Column]) -> dict[str, str]:
+    """A meter alone stands for its flow, and a Metercode for its column, where there is only one."""
+    headings: dict[str, set[str]] = {}
+    for column in columns:
+        names = [column.metercode, column.metercode.partition("[")[0]]
+        names += [f"{name} {column.meter}" for name in names]
+        if column.declared and column.declared.direction:
+            names.append(str(column.declared.meter))
+        for name in filter(None, map(fold, names)):
+            headings.setdefault(name, set()).add(column.heading)
+    return {name: own.pop() for name, own in headings.items() if len(own) == 1}
 
 
 def _declare_flows(columns: list[_Column]) -> list[LeftOut]:

@@ -35,6 +35,8 @@ class Sheet:
     is_hidden: bool = False
     declared: Mapping[str, Declared] = field(default_factory=dict)
     """What the format says about a column, by its heading."""
+    other_names: Mapping[str, str] = field(default_factory=dict)
+    """The heading that each further name of a column stands for. The names are folded, as by `fold`."""
     left_out: tuple[LeftOut, ...] = ()
     """What the file holds beside this sheet that is in no sheet."""
 

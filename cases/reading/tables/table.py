@@ -19,6 +19,7 @@ from cases.reading.tables.margins import Margins
 from cases.reading.tables.numbers import parse_numbers, proven_marks, reads_either_way
 from cases.reading.tables.outline import SAMPLE_LINES, Outline, split
 from cases.reading.units import find_unit
+from cases.reading.words import fold
 
 MOST_COLUMNS = 20_000
 MOST_CELLS = 120_000_000
@@ -54,6 +55,7 @@ class Table:
         self.source, self.separator, self.decimal = source, outline.separator, decimal
         self.encoding, self.is_worksheet = sheet.encoding, sheet.is_worksheet
         self.is_hidden, self.left_out, self._declared = sheet.is_hidden, sheet.left_out, sheet.declared
+        self._other_names = sheet.other_names
         self.headings, self.header = outline.headings, outline.headings.names
         self.columns = range(len(self.header))
         """Those that are its own, and not of a table beside it."""
@@ -308,6 +310,7 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column that a name means, if any."""
+        name = self._other_names.get(fold(name), name)
         found = self.headings.find(name, self.source, self.encoding)
         return found if found is not None and found in self.columns else None
 

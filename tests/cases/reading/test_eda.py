@@ -54,9 +54,13 @@ def test_each_meter_has_one_flow(report, writer):
 
 def test_other_quantities_are_read_by_name_or_position_on_the_clock_of_vienna(report):
     path = report(*COLUMNS)
-    for name in (f"AT1 {COVERED}", "column 4"):
+    for name in (f"AT1 {COVERED}", COVERED, "column 4"):
         covered = gp.read_series(path, name).values
         assert (covered.tolist(), covered.index[0].timestamp()) == ([4, 4, 0], 1_747_000_800)
+
+
+def test_a_meter_s_number_names_its_flow(report):
+    assert gp.read_series(report(*COLUMNS), "AT2").values.tolist() == [16, 4, 0]
 
 
 def test_l2_and_l3_are_estimates(report):

@@ -49,18 +49,36 @@ def against_totals(series: Evidence) -> Iterator[Doubt]:
     totals = [total for total in series.totals() if total.value]
     if not totals or not (energy_kwh := _energy_kwh(series, series.values)):
         return
-    if any(_fits(series, total, energy_kwh) for total in totals):
+    fitting = [total for total in totals if _fits(series, total, energy_kwh)]
+    if any(total.kwh_per_unit for total in fitting):
         return
     for total in totals:
+        if fitting and not total.kwh_per_unit:
+            continue  # A bare sum of the numbers says nothing of their unit, but a total in kWh still may.
         if doubt := _explained(series, total, energy_kwh):
             yield doubt
             return
-    if own := [total for total in totals if total.is_own]:
+    if fitting:
+        yield from _summed_without_a_unit(series, fitting)
+    elif own := [total for total in totals if total.is_own]:
         yield Doubt(
             "total",
             "note",
             f"{series.place} it comes to {energy_kwh:,.6g} kWh, but the file states a total of "
             f"{own[-1].value:,.6g}. Look for missing or doubled rows. If the rows are right, set confirmed: total.",
+        )
+
+
+def _summed_without_a_unit(series: Evidence, totals: list[StatedTotal]) -> Iterator[Doubt]:
+    """Energies are added up, and powers seldom are."""
+    if series.unit or series.is_differenced or _is_close(series.step_h, 1):
+        return
+    if any(total.is_own and _is_close(total.value, float(np.nansum(series.numbers))) for total in totals):
+        yield Doubt(
+            "unit",
+            "note",
+            f"{series.place} it states no unit and is taken as kW, but the file adds it up as one does energies. "
+            "If its numbers are in kWh, set unit: kWh. If they are in kW, set unit: kW.",
         )
 
 

@@ -14,6 +14,8 @@ _USUAL_NOON_H = 12.5
 """Halfway between standard time and summer time."""
 _MOST_HOURS_OFF = 4
 """A wide time zone moves the peak by up to 2.5 h, and a roof that faces east or west by 1.5 h."""
+_HOURS_OF_CLOUD = 1
+"""Over a day or two, a dull morning moves it further."""
 _DARK_SHARE = 0.02
 _FEWEST_DARK_HOURS = 5
 """With fewer, it is no sunshine, or else a polar summer, in which the sun does shine at night."""
@@ -41,6 +43,8 @@ def sun_at_night(series: Evidence) -> Iterator[Doubt]:
         return
     noon_h = _centre_h(profile)
     hours_off = abs((noon_h - _USUAL_NOON_H + 12) % 24 - 12)
+    if series.span_s < _FEWEST_DAYS * DAY_S:
+        hours_off -= _HOURS_OF_CLOUD
     if hours_off <= _MOST_HOURS_OFF or not _is_sunshine(profile, noon_h, is_light):
         return
     if series.clock is not None and ahead_s is None:

@@ -41,7 +41,7 @@ def looks_like_a_register(series: Evidence) -> Iterator[Doubt]:
     if len(numbers) < 3 or numbers.max() <= 0:
         return
     changes = np.diff(numbers)
-    restarts = np.count_nonzero((changes < 0) & (numbers[1:] < _RESTART_SHARE * numbers[:-1]))
+    restarts = int(np.count_nonzero((changes < 0) & (numbers[1:] < _RESTART_SHARE * numbers[:-1])))
     climbs = series.span_s >= _LONGEST_CLIMB_S and numbers.min() >= 0 and _climbs(changes, restarts)
     stands_high = _stands_high(numbers)
     is_stated_power = series.unit is not None and not series.is_energy
@@ -78,7 +78,7 @@ def _may_be_meant(series: Evidence, numbers: np.ndarray) -> bool:
 def _climbs(changes: np.ndarray, restarts: int) -> bool:
     rises = int(np.count_nonzero(changes > 0))
     dips = int(np.count_nonzero(changes < 0)) - restarts
-    return bool(rises >= max(_FEWEST_RISES, _RISES_PER_DIP * dips + _RISES_PER_RESTART * restarts))
+    return rises >= _FEWEST_RISES + _RISES_PER_DIP * dips + _RISES_PER_RESTART * restarts
 
 
 def _stands_high(numbers: np.ndarray) -> bool:

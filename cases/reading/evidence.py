@@ -39,6 +39,8 @@ class ColumnAsRead:
     def evidence(self, needs: Needs, key: str | None) -> Evidence:
         """`key` is the one that the series has in a case."""
         column, trace, unit = self.column, self.trace, self.unit
+        source = column.source
+        is_scaled = (source.scale, source.offset, source.floor) != (1, 0, None)
         order = trace.entries
         if self.is_differenced:
             order = self.entries[np.argsort(column.timeline.stamps.wall[self.entries], kind="stable")]
@@ -48,7 +50,7 @@ class ColumnAsRead:
             starts=trace.starts,
             ends=trace.ends,
             values=trace.values,
-            used=column.source.scaled(trace.values),
+            used=source.scaled(trace.values) if is_scaled else trace.values,
             numbers=column.numbers(order),
             quantity=needs.kind or self._quantity(needs),
             key=key,

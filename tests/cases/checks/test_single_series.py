@@ -46,6 +46,7 @@ def test_the_advice_on_a_register_is_right_both_ways(write):
         np.full(48, 250),
         np.tile([500, 500.5, 500.5, 500.5, 500.5, 500.5], 8),
         np.repeat([1, 2], 24),
+        np.r_[np.zeros(8), 0.2, 0.7, 1.3, 1.8, 0.1, 0.9, 1.4, 2.2, 2.3, np.zeros(7)],
     ],
 )
 def test_an_ordinary_series_passes_in_silence(write, numbers):
@@ -74,6 +75,17 @@ def test_a_stated_total_shows_another_unit(write, heading, total, unit):
 def test_a_total_that_does_not_fit_is_noted(write, footer, is_noted):
     path = write(table({"kWh": [0.25, 0.75] * 48}, "15min", below=f"{footer}\n"), "m.csv")
     assert any("confirmed: total" in note for note in loaded(home(path)).notes) == is_noted
+
+
+def test_a_bare_sum_does_not_hide_a_total_in_kwh(write):
+    text = table({"use (kW)": [0.25, 0.75] * 48}, "15min", above="Gesamt: 48 kWh\n\n", below="Summe,48\n")
+    assert "set unit: kWh." in refusal(home(write(text, "m.csv")))
+
+
+def test_a_sum_of_quarter_hours_without_a_unit_is_noted(write):
+    path = write(table({"use": [0.25, 0.75] * 48}, "15min", below="Total,48\n"), "m.csv")
+    assert "unit: kWh" in loaded(home(path)).notes[0]
+    assert loaded(home(path, unit="kW")).notes == ()
 
 
 def test_a_register_beside_the_series_shows_that_its_stamps_are_ends(write):

@@ -1,8 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 import gridpact as gp
+from hierarchy.rolling.window import repeating_outlook, window_case
 from tests.builders import community, metered, one_site, site, supplied
 
 
@@ -50,6 +52,17 @@ def test_both_directions_are_settled(in_a_file):
     members = {"home": metered(net_kw=in_a_file([4, 4, -4, -4] * 48)), "shed": site(0)}
     case = community(members, buy=0.4, sell=0.1, steps=24) | {"layers": {"order": ["cost"]}}
     assert gp.settle(case, "2025-01-15", "2025-01-16", workers=1).totals.loc["home", "alone"] == approx(28.8)
+
+
+def test_a_forecast_of_a_signed_meter_replaces_both_directions(in_a_file):
+    members = {"home": metered(net_kw=in_a_file([4, 4, -4, -4] * 2)), "shed": site(0)}
+    case = gp.load_case(community(members, buy=0.4, sell=0.1, steps=2))
+    for forecast, flows_kw in (
+        ({}, [2, 2]),
+        ({("microgrids", "home", "metered", "net_kw"): np.array([3.0])}, [3, 0]),
+    ):
+        meter = window_case(case, repeating_outlook(case, 0, forecast)).microgrids["home"].metered
+        assert [flow_kw[0] for flow_kw in meter.flows_kw] == flows_kw
 
 
 @pytest.mark.parametrize("key", ["import_kw", "net_kw"])

@@ -72,7 +72,9 @@ def _may_be_meant(series: Evidence, numbers: np.ndarray) -> bool:
     if not len(rises):
         return False
     step = np.median(rises)
-    return bool(np.isclose(rises, step).mean() >= _LEAST_IN_ORDER and numbers[0] < _LEVEL_IN_STEPS * step)
+    is_even = np.isclose(rises, step).mean() >= _LEAST_IN_ORDER
+    is_stated_power = series.unit is not None
+    return bool(is_even and (is_stated_power or numbers[0] < _LEVEL_IN_STEPS * step))
 
 
 def _climbs(changes: np.ndarray, restarts: int) -> bool:

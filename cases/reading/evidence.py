@@ -12,8 +12,8 @@ import pandas as pd
 from cases.checks.evidence import Evidence, Neighbour, StatedTotal
 from cases.errors import InputError
 from cases.reading.keys import Needs
-from cases.reading.tables.numbers import parse_numbers
 from cases.reading.measures import Unit
+from cases.reading.tables.numbers import parse_numbers
 from cases.reading.units import find_unit, units_in
 from cases.reading.values.column import Column, value_columns
 from cases.reading.values.trace import Trace

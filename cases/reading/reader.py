@@ -18,10 +18,11 @@ from cases.reading.tables.table import Table
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.timeline import Timeline, find_timeline
 from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
-from cases.reading.values.column import Column
+from cases.reading.values.column import Column, columns_of_codes
 from cases.reading.values.conversion import conversion_of
+from cases.reading.values.cumulative import is_cumulative
 from cases.reading.values.flags import Flags, with_flagged_estimates
-from cases.reading.values.registers import is_cumulative, power_of_readings
+from cases.reading.values.registers import power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows
 from cases.reading.values.stated_unit import unit_of
 from cases.reading.values.sums import sum_of
@@ -128,7 +129,9 @@ class FileReader:
         if needs.kind in (None, "power"):
             flags = self.once((id(column.timeline), "flags"), lambda: Flags(column.table, column.timeline))
             values, is_estimate = flags.apply(column, entries, values)
-        cumulative = is_cumulative(column, values, entries, unit, notes)
+        codes = self.once((id(column.timeline), "codes"), lambda: columns_of_codes(column.table, column.timeline))
+        cumulative, more = is_cumulative(column, column.declared(entries, codes), values, entries, unit, needs)
+        notes += more
 
         years = years_of(column, needs)
         key = (

@@ -304,9 +304,13 @@ class Table:
         return [(cell, unit) for unit, cell in by_unit.items() if unit]
 
     def declared(self, column: int) -> Declared:
-        """What the file declares about a column: by its format, or else in its heading."""
+        """What the file declares about a column: by its format, in its heading, or in another header row."""
         heading = self.header[column]
-        return self._declared.get(heading, Declared()).completed_by(declared_in(heading))
+        declared = self._declared.get(heading, Declared()).completed_by(declared_in(heading))
+        for row in self.headings.others:
+            if column < len(row):
+                declared = declared.completed_by(declared_in(row[column]))
+        return declared
 
     def find(self, name: str) -> int | None:
         """The column that a name means, if any."""

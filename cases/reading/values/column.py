@@ -3,10 +3,12 @@
 import numpy as np
 
 from cases.errors import InputError, listed, quoted
+from cases.reading.declared import OBIS, Declared, declared_in
 from cases.reading.keys import SeriesFile
 from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table
 from cases.reading.times.timeline import Timeline
+from cases.reading.words import says
 
 
 class Column:
@@ -62,6 +64,18 @@ class Column:
         values = np.column_stack([self.table.numbers(column, rows) for column in self.columns])
         return values[row_of, entries % len(self.columns)]
 
+    def declared(self, entries: np.ndarray, code_columns: list[int]) -> Declared:
+        """What the file declares about the column, or else about all these rows by an OBIS code."""
+        declared = self.table.declared(self.columns[0])
+        if says(self.heading, "use") and len(value_columns(self.table, self.timeline)) > 1:
+            return declared  # A row's code is that of the reading, not of the consumption beside it.
+        for other in code_columns:
+            labels = self.table.coded(other)
+            texts = labels.texts[np.unique(labels.codes[entries // len(self.columns)])]
+            if len(facts := {declared_in(text) for text in texts}) == 1:
+                declared = declared.completed_by(facts.pop())
+        return declared
+
     def why_missing(self, entry: int) -> str | None:
         """The complaint about a cell that holds something other than a number or a mark for none."""
         if entry in self.without_data:
@@ -89,3 +103,13 @@ class Column:
 def value_columns(table: Table, timeline: Timeline) -> list[int]:
     """The columns that hold numbers and not the time."""
     return sorted(table.numeric - set(timeline.columns))
+
+
+def columns_of_codes(table: Table, timeline: Timeline) -> list[int]:
+    """The columns that give rows an OBIS code."""
+    texts = [column for column in range(len(table.header)) if table.is_text(column)]
+    return [
+        column
+        for column in texts
+        if column not in timeline.columns and any(map(OBIS.search, set(table.sampled(column))))
+    ]

@@ -1,6 +1,6 @@
 """A series as intervals with values, and its mean over any steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
@@ -52,7 +52,10 @@ class Trace:
     zone: tzinfo | None = None
     """The clock to speak in. None means that the series says nothing of its zone."""
     why_missing: Callable[[int], str | None] = lambda _: None
+    """Why an entry cannot be used at all, which no `gaps` mends."""
     why_repeated: Callable[[int, int], str] = lambda *_: ""
+    why_gap: Callable[[int], str | None] = lambda _: None
+    """Why an entry counts as missing though its cell has a number."""
     if_too_short: str | None = None
     """The way out if the series does not cover the steps, in place of the advice for a file."""
     is_meter: bool = False
@@ -88,12 +91,25 @@ class Trace:
         note = f"{self.at(cut[0])} {len(cut)} of the rows at the start or the end have no value, and are left out."
         return self.pick(slice(known[0], known[-1] + 1)), [*notes, note]
 
-    def refuse_words(self) -> None:
-        """Raise the error for the first cell that holds neither a number nor a mark for none."""
+    def words(self) -> Iterator[tuple[int, str]]:
+        """The entries that hold neither a usable number nor a mark for none, each with its complaint."""
         for entry in self.entries[np.isnan(self.values)][:_MOST_CELLS_CHECKED].tolist():
             if cause := self.why_missing(entry):
-                with self.showing_lines():
-                    raise InputError(f"{self.at(entry)} {cause}")
+                yield entry, cause
+
+    def refuse_words(self) -> None:
+        """Raise the error for the first of `words`."""
+        for entry, cause in self.words():
+            with self.showing_lines():
+                raise InputError(f"{self.at(entry)} {cause}")
+
+    def repeated_stamp(self, row: int) -> str:
+        """The complaint about the interval after this one, which has the same start."""
+        earlier, later = self.entries[row : row + 2].tolist()
+        return (
+            f"the stamp {self.label(self.starts[row])} is repeated{self.why_repeated(earlier, later)}. "
+            f"Remove one, or set repeats: first, last, mean or sum.{self._zone_hint(self.starts[row])}"
+        )
 
     def without_repeats(self, how: str) -> Self:
         """One interval per stamp: the first, the last, the mean or the sum."""
@@ -149,7 +165,10 @@ class Trace:
             window.pick(rows[missing & inside]).refuse_words()
             piece = int(missing.argmax())
             row = first + rows[piece] + (not inside[piece])
-            place = self.at(self.entries[min(row, len(self.entries) - 1)])
+            entry = int(self.entries[min(row, len(self.entries) - 1)])
+            place = self.at(entry)
+            if inside[piece] and (cause := self.why_gap(entry)):
+                place = f"{place} {cause}, so there is"
             notes = [self._account_for(place, cuts, missing, gaps)]
             values[missing] = self._fill((cuts[:-1] + cuts[1:])[missing] / 2, str(gaps))
             estimated |= np.logical_or.reduceat(missing, pieces)
@@ -231,12 +250,7 @@ class Trace:
     def _refuse_overlaps(self, gaps: str | None) -> None:
         distances = np.diff(self.starts)
         if len(rows := np.flatnonzero(distances == 0)):
-            earlier, later = self.entries[rows[0] : rows[0] + 2].tolist()
-            raise InputError(
-                f"{self.at(later)} the stamp {self.label(self.starts[rows[0]])} is "
-                f"repeated{self.why_repeated(earlier, later)}. "
-                f"Remove one, or set repeats: first, last, mean or sum.{self._zone_hint(self.starts[rows[0]])}"
-            )
+            raise InputError(f"{self.at(self.entries[rows[0] + 1])} {self.repeated_stamp(rows[0])}")
         if gaps is None and len(rows := np.flatnonzero(self.starts[1:] < self.ends[:-1] - _SLACK_S)):
             raise InputError(
                 f"{self.at(self.entries[rows[0] + 1])} the stamp {self.label(self.starts[rows[0] + 1])} is "

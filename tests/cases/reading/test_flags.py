@@ -55,7 +55,7 @@ def test_a_flagged_value_is_used_and_marked(meter, heading, measured, estimate):
     [("Type", "EEE"), ("Type", "IEI"), ("Tariff", "AES"), ("Status", "NNN"), ("Status", "VVV")],
 )
 def test_other_letters_are_no_flags(meter, heading, cells):
-    case = meter(f"import (kWh),{heading}", [f"0,{cell}" for cell in cells])
+    case = meter(f"import (kWh),{heading}", [f"{kwh},{cell}" for kwh, cell in zip((2, 0, 1), cells, strict=True)])
     assert (estimated_steps(case), list(case.notes)) == ([], [])
 
 

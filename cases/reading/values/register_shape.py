@@ -1,0 +1,144 @@
+"""What the course of some values says on whether they are a register's readings or energies per interval."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cases.reading.times.stamps import DAY_S
+
+_MOST_FALLS_SHARE = 0.1
+"""Measured energies per interval fall at a quarter to a half of their steps, a faulty register far less often."""
+_MOST_ZEROS_SHARE = 0.25
+"""Up to this share of zeros may be a logger's faults. More are the idle hours of a plant."""
+_FILTER_READINGS = 9
+"""A running median over this many readings removes dips and spikes of up to four."""
+_FAR_ABOVE, _WELL_ABOVE = 200, 10
+"""A level of so many typical rises proves a register, or makes one possible."""
+_LEAST_DIAL_KWH = 100
+_LONG_CLIMB = 8
+"""So many rises without a fall are rare in a load."""
+_DAY_OF_VALUES = 24
+
+
+class Shape(Enum):
+    """From the least like a register to the most."""
+
+    UP_AND_DOWN = auto()
+    """It falls too often, or too far, for a register."""
+    CONSTANT = auto()
+    RISING = auto()
+    """It never falls, but rises as little as a made-up load may."""
+    CLIMBING = auto()
+    """It rises as a register does, perhaps with restarts, but a load could too."""
+    REGISTER = auto()
+
+
+@dataclass(frozen=True)
+class Course:
+    """The shape of some values once their dips and spikes are set aside."""
+
+    shape: Shape
+    level_kwh: float = 0.0
+    rises: int = 0
+    days: float = 0.0
+
+
+def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
+    """The values are in order of time, and none is missing."""
+    if kwh.max() <= 0:
+        kwh = -kwh
+    moves = np.diff(kwh)
+    rises, falls = int(np.count_nonzero(moves > 0)), int(np.count_nonzero(moves < 0))
+    days = float(wall_s[-1] - wall_s[0]) / DAY_S
+    if not falls:
+        return _without_falls(wall_s, kwh, days)
+
+    steady = _without_faults(wall_s, kwh, falls)
+    course = Course(Shape.UP_AND_DOWN)
+    if steady is not None:
+        course = _in_pieces(*steady, days)
+    if course.shape is not Shape.REGISTER and _restarts(wall_s, kwh, rises, falls, days):
+        return Course(Shape.CLIMBING, float(kwh.max()), rises, days)
+    is_load_with_blocks = course.shape in (Shape.CONSTANT, Shape.RISING) and not course.level_kwh
+    return Course(Shape.UP_AND_DOWN) if is_load_with_blocks else course
+
+
+def _without_faults(wall_s: np.ndarray, kwh: np.ndarray, falls: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The times and the values without stray zeros, dips and spikes; None if the values fall too often for that."""
+    if falls > _MOST_ZEROS_SHARE * len(kwh) + 1:
+        return None
+    is_stray = kwh == 0
+    is_stray[: np.argmin(is_stray)] = False
+    strays = int(np.count_nonzero(is_stray))
+    if strays <= max(1, _MOST_ZEROS_SHARE * (strays + int(np.count_nonzero(kwh)))):
+        wall_s, kwh = wall_s[~is_stray], kwh[~is_stray]
+    falls = int(np.count_nonzero(np.diff(kwh) < 0))
+    if not falls:
+        return wall_s, kwh
+    if falls > max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh))):
+        return None
+    reach = min(_FILTER_READINGS // 2, max(1, len(kwh) // 6))
+    windows = sliding_window_view(np.pad(kwh, reach, "reflect"), 2 * reach + 1)
+    return wall_s, np.sort(windows, axis=1)[:, reach]
+
+
+def _in_pieces(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
+    """A few falls may be exchanges of the meter, if a long stretch between them is that of a register."""
+    cuts = np.flatnonzero(np.diff(kwh) < 0) + 1
+    if not len(cuts):
+        return _without_falls(wall_s, kwh, days)
+    if len(cuts) > 3 + days / 7:
+        return Course(Shape.UP_AND_DOWN)
+    pieces = [
+        piece for piece in np.split(np.arange(len(kwh)), cuts) if len(piece) >= len(kwh) / (4 * len(cuts) + 4)
+    ]
+    courses = [_without_falls(wall_s[piece], kwh[piece], np.ptp(wall_s[piece]) / DAY_S) for piece in pieces]
+    best = max(courses, key=lambda course: (course.shape.value, course.level_kwh))
+    if best.shape is Shape.REGISTER:
+        return best
+    is_dial = any(
+        course.level_kwh >= _LEAST_DIAL_KWH and course.level_kwh % 1 and np.ptp(kwh[piece]) < course.level_kwh / 20
+        for course, piece in zip(courses, pieces, strict=True)
+    )
+    return Course(Shape.CLIMBING, best.level_kwh, best.rises, days) if is_dial else Course(Shape.UP_AND_DOWN)
+
+
+def _without_falls(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
+    moves = np.diff(kwh)
+    steps = np.flatnonzero(moves > 0)
+    if not len(steps):
+        return Course(Shape.CONSTANT, float(kwh[0]), 0, days)
+    rises = moves[steps]
+    level = float(kwh[np.argmax(kwh != 0)])
+    typical_rise = float(np.sort(rises)[(len(rises) - 1) // 2])
+
+    is_high = level >= _LEAST_DIAL_KWH or len(rises) >= _LONG_CLIMB
+    is_far_above = len(kwh) >= 6 and is_high and level >= _FAR_ABOVE * typical_rise
+    # A made-up ramp rises by equal amounts, or at equal distances. A real load falls within two days.
+    varies_in_size = len(rises) >= _DAY_OF_VALUES and not np.allclose(rises, typical_rise)
+    varies_in_time = len(rises) >= 3 and days >= 6 and np.ptp(np.diff(wall_s[steps])) > 0
+    is_long = len(kwh) > 2 * _DAY_OF_VALUES and (varies_in_size or varies_in_time)
+
+    is_well_above = level >= _WELL_ABOVE * typical_rise and (len(kwh) >= 6 or level >= _FAR_ABOVE * typical_rise)
+    stays_up = len(kwh) >= _DAY_OF_VALUES and (len(rises) >= 2 or kwh[0] == 0)
+    if is_far_above or is_long:
+        shape = Shape.REGISTER
+    elif is_well_above or stays_up or len(rises) >= _LONG_CLIMB:
+        shape = Shape.CLIMBING
+    else:
+        shape = Shape.RISING
+    return Course(shape, level, len(rises), days)
+
+
+def _restarts(wall_s: np.ndarray, kwh: np.ndarray, rises: int, falls: int, days: float) -> bool:
+    """Whether the values climb, and fall about once a day at most: after long climbs, or to zero at midnight."""
+    if falls > 3 + 1.5 * days or rises <= falls:
+        return False
+    if rises >= max(_LONG_CLIMB, 3 * falls):
+        return True
+    after = np.flatnonzero(np.diff(kwh) < 0) + 1
+    from_midnight_s = np.abs((wall_s[after] + DAY_S / 2) % DAY_S - DAY_S / 2)
+    is_nightly = (kwh[after] == 0) & (from_midnight_s <= 2 * 3600)  # The stamps may be in UTC.
+    return len(kwh) >= _DAY_OF_VALUES and bool(is_nightly.mean() > 0.5)

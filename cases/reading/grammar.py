@@ -45,12 +45,26 @@ UNIT_SUFFIX = re.compile(
     r"|(?:[°º]|deg)\s?[CF]|[℃℉]|(?:m|ft)/s|km/?h|[km]ph|kn|kts?|knots|(?<=[\d.,]{3}\s)K)$"
 )
 LONGEST_STAMP = 90
+_MONTH_CELL = re.compile(
+    r'(?<![^,;|\t\x1f"])(?:(?P<year>20\d\d)[-/](?P<month>\d\d)|'
+    rf'(?:(?P<number>\d\d?)[-/]|(?P<name>{_WORD})[- ])(?P<later_year>20\d\d))(?=[,;|\t\x1f"])'
+)
 
 
 def month_number(name: str) -> int | None:
     """The month that a name means in a Western European language."""
     word = fold(name)
     return MONTHS.get(word[:4]) or MONTHS.get(word[:3])
+
+
+def with_months_as_dates(line: str) -> str:
+    """A line in which each cell such as 2025-03, 03/2025 or March 2025 has become that month's first day."""
+
+    def first_day(found: re.Match[str]) -> str:
+        month = month_number(found["name"]) if found["name"] else int(found["month"] or found["number"])
+        return f"{found['year'] or found['later_year']}-{month:02}-01" if month else found[0]
+
+    return _MONTH_CELL.sub(first_day, line)
 
 
 def plain_time(text: str) -> str:
@@ -79,7 +93,7 @@ def match_stamp(text: str) -> tuple[re.Match[str], re.Match[str] | None] | None:
     if mark := _RANGE_MARK.search(text):
         start = _match(text, 0, mark.start())
         end = _match(text, mark.end(), len(text)) or _CLOCK.fullmatch(text, mark.end())
-        if start and end and start["hour"]:
+        if start and end and (start["hour"] or "year" in end.groupdict()):
             return start, end
     start = _match(text[: mark.start()] + " " * len(mark[0]) + text[mark.end() :] if mark else text, 0, len(text))
     return (start, None) if start else None

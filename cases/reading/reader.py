@@ -15,15 +15,18 @@ from cases.reading.measures import Unit
 from cases.reading.paths import locate
 from cases.reading.tables.finding import choose_table, have_column, read_tables
 from cases.reading.tables.table import Table
+from cases.reading.times.ends import spans_others
 from cases.reading.times.offsets import Offsets
+from cases.reading.times.stamps import DAY_S
 from cases.reading.times.timeline import Timeline, find_timeline
 from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
 from cases.reading.values.column import Column, columns_of_codes
 from cases.reading.values.conversion import conversion_of
 from cases.reading.values.cumulative import is_cumulative
 from cases.reading.values.flags import Flags, with_flagged_estimates
+from cases.reading.values.periods import held_prices, is_price, refuse_unknown_periods
 from cases.reading.values.registers import power_of_readings
-from cases.reading.values.rows import dated, without_idle_rows
+from cases.reading.values.rows import dated, without_idle_rows, without_open_period, without_spanning_rows
 from cases.reading.values.stated_unit import unit_of
 from cases.reading.values.sums import sum_of
 from cases.reading.values.trace import Trace
@@ -121,6 +124,10 @@ class FileReader:
         source = column.source
         zone, notes = zone_of(column, needs)
         entries = dated(column, self.once((id(column.timeline), str(source.where)), column.chosen))
+        if column.timeline.stamps.length is not None:
+            rows = id(column.timeline), str(source.where), len(entries)
+            spans = self.once((*rows, "spans"), lambda: spans_others(column.timeline.stamps, entries))
+            entries = without_spanning_rows(column, entries, spans, notes)
         values = column.numbers(entries)
         entries, values = without_idle_rows(column, entries, values)
         stated = unit_of(column, entries, needs.kind)
@@ -132,6 +139,9 @@ class FileReader:
         codes = self.once((id(column.timeline), "codes"), lambda: columns_of_codes(column.table, column.timeline))
         cumulative, more = is_cumulative(column, column.declared(entries, codes), values, entries, unit, needs)
         notes += more
+        has_prices = is_price(column, unit, needs)
+        if unit and unit.is_per_interval and not cumulative:
+            entries, values = without_open_period(column, entries, values, notes)
 
         years = years_of(column, needs)
         key = (
@@ -143,9 +153,11 @@ class FileReader:
             years,
             cumulative,
             needs.step_s,
+            has_prices,
         )
+        single_step_s = needs.step_s or (DAY_S if has_prices and len(entries) == 1 else None)
         intervals = self.once(
-            key, lambda: intervals_of(column, entries, zone or needs.zone, years, cumulative, needs.step_s)
+            key, lambda: intervals_of(column, entries, zone or needs.zone, years, cumulative, single_step_s)
         )
         conversion, more = conversion_of(stated, column, intervals.step_s, is_cumulative=cumulative)
         values = conversion.converted(values)
@@ -172,7 +184,11 @@ class FileReader:
         if cumulative:
             trace, step_s, more = power_of_readings(trace, step_s, source.resets)
             notes += more
+        elif has_prices:
+            trace, step_s, more = held_prices(trace, column, step_s, needs)
+            notes += more
         elif conversion.is_per_interval:
+            refuse_unknown_periods(trace, column)
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
         as_read = ColumnAsRead(column, entries, trace, unit, is_differenced=cumulative)

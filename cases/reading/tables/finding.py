@@ -9,12 +9,14 @@ from pathlib import Path
 from cases.errors import InputError, listed, quoted, suggestion
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.formats.sheets import read_sheets
+from cases.reading.grammar import with_months_as_dates
 from cases.reading.tables.beside import side_by_side
 from cases.reading.tables.outline import SEPARATORS, Outline, find_outlines, outline_below
 from cases.reading.tables.table import Table, shown
 from cases.reading.words import fold
 
 NO_TABLE = "found no table"
+_MOST_MONTHS = 50_000
 _LONGEST_LINE = 1_000_000
 _MOST_ALIGNED_LINES = 1_000_000
 
@@ -60,13 +62,27 @@ def _outlined(sheet: Sheet, headings: Collection[str]) -> tuple[Sheet, list[Outl
             line.strip(SEPARATOR) for line in sheet.lines[sheet.header + 1 :]
         ) else []
     outlines = find_outlines(sheet.lines, [SEPARATOR] if sheet.is_divided else SEPARATORS, headings)
+    if not outlines and not headings and sheet.is_divided:
+        return _with_months_as_dates(sheet)
     if max((outline.weight for outline in outlines), default=0) > bool(headings) or sheet.is_divided:
         return sheet, outlines
     if len(sheet.lines) < _MOST_ALIGNED_LINES:  # Columns may be lined up with spaces.
         aligned = replace(sheet, lines=[re.sub(r" {2,}", "\t", line.strip()) for line in sheet.lines])
         if found := find_outlines(aligned.lines, ["\t"], headings):
             return aligned, found
+        if not outlines and not headings:
+            return _with_months_as_dates(sheet)
     return sheet, outlines
+
+
+def _with_months_as_dates(sheet: Sheet) -> tuple[Sheet, list[Outline]]:
+    """A month alone is a stamp only in a sheet without any other, since elsewhere it labels a total."""
+    dated = (
+        replace(sheet, lines=list(map(with_months_as_dates, sheet.lines)))
+        if len(sheet.lines) <= _MOST_MONTHS
+        else sheet
+    )
+    return dated, find_outlines(dated.lines, [SEPARATOR] if sheet.is_divided else SEPARATORS, ())
 
 
 def have_column(tables: dict[str, Table], column: str) -> list[str]:

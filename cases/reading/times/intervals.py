@@ -8,6 +8,7 @@ import numpy as np
 
 from cases.errors import InputError
 from cases.reading.times.clock_changes import offsets_of_consecutive_rows
+from cases.reading.times.ends import calendar_months, common_step, until_stated_ends
 from cases.reading.times.sides import sign_of_ends
 from cases.reading.times.stamps import DAY_S, HOUR_S, Stamps, seconds_of
 from cases.reading.times.zones import Placed, place, to_utc
@@ -93,7 +94,12 @@ def find_intervals(
     if ordinal is not None and zone is not None:
         offset = _offsets_of_numbered(wall, ordinal[entries], zone)
 
-    stated = None if stamps.length is None else stamps.length[entries]
+    stated, side = None, stamps.side
+    if stamps.length is not None and not np.isnan(stamps.length[entries]).all():
+        stated = stamps.length[entries]
+    elif not instants and (months := calendar_months(wall, side)):
+        wall, stated = months
+        side = "start"
     step_s = usual_step(wall - np.nan_to_num(offset)) if stated is None else float(np.nanmedian(stated))
     if (
         stated is None
@@ -105,13 +111,13 @@ def find_intervals(
         raise InputError(f"{at(entries[0])} one stamp does not tell how long a step is. Add more rows.")
     if not instants:
         wall = _snapped(wall, step_s, notes)
-        if stamps.side is None and (sign := sign_of_ends(wall, offset, step_s) or stamps.sign_of_ends):
+        if side is None and (sign := sign_of_ends(wall, offset, step_s) or stamps.sign_of_ends):
             raise InputError(
                 f"{at(entries[0])} {sign}, as if each stamp marked the end of its interval. "
                 "Set stamps: end or stamps: start."
             )
 
-    is_end = stamps.side == "end" and not instants
+    is_end = side == "end" and not instants
     if zone is not None and step_s <= HOUR_S and ordinal is None and np.isnan(offset).all():
         starts = wall - step_s if is_end else wall
         offset = offsets_of_consecutive_rows(starts, step_s, zone, counts_on=stamps.counts_on)
@@ -128,10 +134,9 @@ def find_intervals(
     onward, shown = way * moments[::way], way * wall[picks][::way]
     lengths = across_clock_changes(_lengths(onward, step_s), onward, shown, step_s)[::way]
     if stated is not None:
-        believable = np.isin(
-            stated[picks], [length for length in np.unique(stated) if np.sum(stated == length) > 2 and length > 0]
-        )
-        lengths = np.where(believable, stated[picks], lengths)
+        clock = zone if np.isnan(stamps.offset[entries]).all() else None
+        lengths = until_stated_ends(moments, wall[picks], stated[picks], lengths, clock)
+        step_s = common_step(moments, lengths, step_s)
     starts = moments - lengths if is_end else moments
     return Intervals(
         entries[picks], starts, lengths, step_s, entries[placed.skipped], entries[placed.doubled], tuple(notes)

@@ -41,7 +41,7 @@ class Stamps:
     offset: np.ndarray
     """Seconds ahead of UTC, where the cell says so; else NaN."""
     length: np.ndarray | None = None
-    """Seconds to the end, if the cells are ranges."""
+    """Seconds to the end, if the file states it; NaN where the end is left open."""
     side: str | None = None
     """`start` or `end`, if the file shows which it stamps."""
     has_year: bool = True
@@ -60,6 +60,16 @@ def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarr
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(np.int64)
     return np.where(valid & (days.astype("datetime64[M]") == months), days.astype(np.int64) * float(DAY_S), np.nan)
+
+
+def month_of(wall: np.ndarray) -> np.ndarray:
+    """Months since 1970."""
+    return wall.astype(np.int64).astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
+def shifted_by_months(wall: np.ndarray, months: int) -> np.ndarray:
+    """The start of the month that is this many after each stamp's own."""
+    return (month_of(wall) + months).astype("datetime64[M]").astype("datetime64[s]").astype(np.int64).astype(float)
 
 
 def from_day_numbers(days: np.ndarray) -> np.ndarray:
@@ -103,16 +113,17 @@ def parse_stamps(cells: np.ndarray, order: str | None, at: Callable[[int], str])
     )
     if has_year and _is_a_typical_year(wall):
         stamps = replace(stamps, has_year=False)
-    if not np.isnan(end["hour"]).all():
-        dated = _date(end, order) + _time_of_day(end) - stamps.wall
+    if not all(np.isnan(end[name]).all() for name in ("hour", "year")):
+        dated = _date(end, order) + _time_of_day(end) - stamps.wall - np.nan_to_num(end["offset"] - start["offset"])
+        undated = np.where(np.isnan(end["hour"]), np.nan, round_the_clock(_time_of_day(end) - time))
         return replace(
             stamps,
-            length=np.where(np.isnan(dated), _round_the_clock(_time_of_day(end) - time), dated),
+            length=np.where(np.isnan(dated), undated, dated),
             side="start",
         )
     if len(set(stamps.offset[:9].tolist())) > 2 and np.all(stamps.offset[:9] <= 0):  # 00:00-00:15 is no offset.
         return replace(
-            stamps, offset=stamps.offset * np.nan, length=_round_the_clock(-stamps.offset - time), side="start"
+            stamps, offset=stamps.offset * np.nan, length=round_the_clock(-stamps.offset - time), side="start"
         )
     return replace(stamps, side="end") if np.any(time == DAY_S) else stamps
 
@@ -142,7 +153,8 @@ def _shapes(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return codes, shapes
 
 
-def _round_the_clock(seconds: np.ndarray) -> np.ndarray:
+def round_the_clock(seconds: np.ndarray) -> np.ndarray:
+    """The time from one time of day until the clock next shows another."""
     return (seconds - 1) % DAY_S + 1
 
 

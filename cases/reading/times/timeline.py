@@ -10,14 +10,16 @@ from cases.errors import InputError
 from cases.reading.grammar import NUMBER_CELL, is_stamp, match_clock, match_stamp, plain_time
 from cases.reading.tables.table import Table
 from cases.reading.times.across import Across, find_across
+from cases.reading.times.ends import exact_lengths, tell_more_than_the_starts
 from cases.reading.times.numbered import counted, dates_from_parts, named_parts, with_counter
 from cases.reading.times.sides import sided_by_a_register
-from cases.reading.times.stamps import DAY_S, Stamps, parse_stamps
+from cases.reading.times.stamps import DAY_S, Stamps, parse_stamps, round_the_clock
 from cases.reading.times.stated_zone import stated_zone, zone_of_columns
 from cases.reading.words import says
 
 NO_DATES = "found no dates"
 _LEADING_COLUMNS = 24
+_TIME_OF_A_DATE = re.compile(r"[ T]\d\d?:.*")
 _MOST_AHEAD_S, _QUARTER_S = 14 * 3600, 900
 
 
@@ -100,7 +102,46 @@ def _from_stamps(
     if stamps.is_bare is not None and np.any(stamps.wall[~stamps.is_bare] % DAY_S == 0):
         is_total = stamps.is_bare
         stamps = replace(stamps, wall=np.where(is_total, np.nan, stamps.wall), is_bare=None)
+    if stamps.length is not None:
+        stamps = replace(stamps, length=exact_lengths(stamps, stamps.length, has_times=_has_time(table, used[0])))
+    elif not any(_says_end(table, column) for column in used):
+        stamps = _with_ends(table, stamps, used, (dated, clocks), order)
     return Timeline(stamps, tuple(dict.fromkeys([*used, *dated, *clocks])), None, is_total=is_total), used
+
+
+def _with_ends(
+    table: Table, stamps: Stamps, used: list[int], columns: tuple[list[int], list[int]], order: str | None
+) -> Stamps:
+    """With the lengths that columns of ends give, if the starts alone do not tell them.
+
+    `columns` are those with dates and those with times of day. Of rows of several days, a second date is the end.
+    """
+    dated, clocks = ([column for column in own if column not in used] for own in columns)
+    end_date, end_clock = (_nearest_end(table, own, used[0]) for own in (dated, clocks))
+    is_headed = end_date is not None or end_clock is not None
+    if not is_headed and (len(dated) != 1 or np.any(np.nan_to_num(stamps.wall) % DAY_S)):
+        return stamps
+    end_date = end_date if is_headed else dated[0]
+    cells = table.text(used[0] if end_date is None else end_date)
+    if end_clock is not None:
+        cells = with_clocks(np.array([_TIME_OF_A_DATE.sub("", cell) for cell in cells]), table.text(end_clock))
+    try:  # The starts may be needed to tell whether the day or the month comes first.
+        both = parse_stamps(np.append(cells, table.text(used[0])), order, str)
+    except InputError:
+        return stamps
+    end_wall, end_offset = both.wall[: len(cells)], both.offset[: len(cells)]
+    written = end_wall - stamps.wall - np.nan_to_num(end_offset - stamps.offset)
+    if end_date is None:
+        written = round_the_clock(written)
+    lengths = exact_lengths(stamps, written, has_times=any(":" in cell for cell in cells[:2]))
+    if not tell_more_than_the_starts(stamps, lengths) or not (is_headed or np.nanmedian(lengths) > 2 * DAY_S):
+        return stamps
+    return replace(stamps, length=lengths, side="start")
+
+
+def _nearest_end(table: Table, columns: list[int], start: int) -> int | None:
+    ends = [column for column in columns if _says_end(table, column)]
+    return min(ends, key=lambda column: abs(column - start - 1), default=None)
 
 
 def _on_its_clock(

@@ -5,7 +5,7 @@ import numpy as np
 from cases.errors import InputError, quoted
 from cases.reading.times.stamps import DAY_S
 from cases.reading.values.column import Column
-from cases.reading.values.totals import sums_of_days, sums_of_neighbours
+from cases.reading.values.totals import sums_of_days, sums_of_neighbours, sums_up
 from cases.reading.words import says
 
 _LEADING_CELLS = 16
@@ -20,10 +20,10 @@ def dated(column: Column, entries: np.ndarray) -> np.ndarray:
         return entries
     table, time_column, is_total = column.table, column.timeline.columns[0], column.timeline.is_total
     values = column.numbers(entries)
-    sums_up = sums_of_neighbours(values, ~has_stamp)
+    is_a_sum = sums_of_neighbours(values, ~has_stamp)
     for position in np.flatnonzero(~has_stamp).tolist():
         row = column.cell_of(entries[position])[0]
-        if (is_total is not None and is_total[row]) or (has_stamp.any() and sums_up[position]):
+        if (is_total is not None and is_total[row]) or (has_stamp.any() and is_a_sum[position]):
             continue
         stamp = " ".join(table.cell(row, own) for own in column.timeline.columns[:2]).strip()
         is_idle = not stamp[:1].isdigit() and np.isnan(values[position])
@@ -46,3 +46,36 @@ def without_idle_rows(column: Column, entries: np.ndarray, values: np.ndarray) -
         if wall[first] % DAY_S == wall.max() % DAY_S == 0 and np.any(wall % DAY_S):
             kept[first] = not np.isnan(values[first]) or column.why_missing(entries[first]) is not None
     return (entries, values) if kept.all() else (entries[kept], values[kept])
+
+
+def without_spanning_rows(column: Column, entries: np.ndarray, spans: np.ndarray, notes: list[str]) -> np.ndarray:
+    """A row that spans shorter ones sums them up. A note says so if its value does not fit."""
+    if not spans.any():
+        return entries
+    stamps, values = column.timeline.stamps, column.numbers(entries)
+    assert stamps.length is not None
+    starts = (stamps.wall - np.nan_to_num(stamps.offset))[entries]
+    inner = np.flatnonzero(~spans)[np.argsort(starts[~spans], kind="stable")]
+    edges = np.searchsorted(starts[inner], [starts[spans], starts[spans] + stamps.length[entries[spans]]])
+    for position, first, stop in zip(np.flatnonzero(spans), *edges, strict=True):
+        if not sums_up(values[position], values[inner[first:stop]]):
+            notes.append(
+                f"{column.at(entries[position])} the row spans shorter ones and is left out, though it is not their "
+                "total. If rows are missing, add them; if the rows are of several series, pick one with where:."
+            )
+            break
+    return entries[~spans]
+
+
+def without_open_period(
+    column: Column, entries: np.ndarray, values: np.ndarray, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """An amount for a billing period that has not ended cannot be spread over it."""
+    stamps = column.timeline.stamps
+    if stamps.length is None or len(entries) < 2:
+        return entries, values
+    last = int(stamps.wall[entries].argmax())
+    if not np.isnan(stamps.length[entries[last]]) or np.nanmedian(stamps.length) <= DAY_S:
+        return entries, values
+    notes.append(f"{column.at(entries[last])} the last period has no end, and is left out. Add its last day.")
+    return np.delete(entries, last), np.delete(values, last)

@@ -25,6 +25,13 @@ def sums_of_neighbours(values: np.ndarray, is_undated: np.ndarray) -> np.ndarray
     return found
 
 
+def sums_up(total: float, parts: np.ndarray) -> bool:
+    """Whether a value is the sum, the mean or the peak of others. An empty cell may stand for any."""
+    if np.isnan(total) or np.isnan(parts).any() or not len(parts):
+        return True
+    return bool(np.isclose([parts.sum(), parts.mean(), parts.max()], total, rtol=2 * _ROUNDING).any())
+
+
 def sums_of_days(values: np.ndarray, wall: np.ndarray, is_bare: np.ndarray) -> np.ndarray:
     """The values under a date alone that are the sum of that day's others, if every day with any values has one."""
     midnights = pd.Series(np.where(is_bare, wall, np.nan))

@@ -58,6 +58,8 @@ class Trace:
     """Why an entry counts as missing though its cell has a number."""
     if_too_short: str | None = None
     """The way out if the series does not cover the steps, in place of the advice for a file."""
+    usual_fill: str = "interpolate"
+    """The `gaps` that a message advises."""
     is_meter: bool = False
     """A member's readings, for which the time before the first and after the last is a gap like any other."""
     bridged: tuple[tuple[float, float], ...] = ()
@@ -230,7 +232,8 @@ class Trace:
             known._refuse_if_apart(cuts)
         if gaps and len(known.values):
             return f"{place} no value {when}; {hours:g} h in all were filled by gaps: {gaps}.{hint}"
-        problem = f"{place} no value {when} ({hours:g} h missing in all). Fill it, or set gaps: interpolate.{hint}"
+        advice = f"Fill it, or set gaps: {self.usual_fill}.{hint}"
+        problem = f"{place} no value {when} ({hours:g} h missing in all). {advice}"
         if not self.is_meter:
             raise InputError(problem)
         is_at_an_end = cuts[0] < known.starts[0] - _SLACK_S or cuts[-1] > known.ends[-1] + _SLACK_S

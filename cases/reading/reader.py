@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cases.errors import InputError, listed
-from cases.reading.choice import ranked
+from cases.reading.accounting import LeftOut
+from cases.reading.choice import Ranks, ranked, unread
 from cases.reading.evidence import ColumnAsRead
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.measures import Unit
@@ -24,6 +25,7 @@ from cases.reading.values.column import Column, columns_of_codes
 from cases.reading.values.conversion import conversion_of
 from cases.reading.values.cumulative import is_cumulative
 from cases.reading.values.flags import Flags, with_flagged_estimates
+from cases.reading.values.ledger import Ledger
 from cases.reading.values.periods import held_prices, is_price, refuse_unknown_periods
 from cases.reading.values.registers import power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows, without_open_period, without_spanning_rows
@@ -47,6 +49,8 @@ class Found:
     """Whether only the offsets in the stamps tell the zone."""
     columns: tuple[ColumnAsRead, ...]
     """The column, or each of those that were added up, for the checks."""
+    ledger: Ledger
+    """What became of the file's rows; for a list of columns, of the first."""
 
 
 class FileReader:
@@ -81,9 +85,19 @@ class FileReader:
         """The table of the file that the source means."""
         tables, column = self.tables(source), source.first_column
         if source.sheet is None and len(tables) > 1:
-            ranks = self.once((id(tables), "ranks", source.dates), lambda: ranked(tables, source.dates))
+            ranks = filter(None, self.ranks(source))
             tables = next((rank for rank in ranks if not column or have_column(rank, column)), tables)
         return choose_table(tables, self.path(source), source.sheet, column)
+
+    def ranks(self, source: SeriesFile) -> Ranks:
+        """The file's tables with readings, its summaries and its hidden sheets."""
+        tables = self.tables(source)
+        return self.once((id(tables), "ranks", source.dates), lambda: ranked(tables, source.dates))
+
+    def unread(self, table: Table, source: SeriesFile) -> tuple[LeftOut, ...]:
+        """All that the file holds beside the rows of this table."""
+        key = id(table), "unread", source.sheet is None, source.column is None
+        return self.once(key, lambda: unread(table, self.ranks(source), source))
 
     def timeline(self, table: Table, source: SeriesFile) -> Timeline:
         """Where the table keeps its time."""
@@ -120,16 +134,28 @@ class FileReader:
                 parts.append(self._read(column, needs))
         return parts[0] if len(parts) == 1 else _added(parts)
 
+    def _rows(self, column: Column, ledger: Ledger, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+        """The entries that hold the series, and their values."""
+        key = id(column.timeline), str(column.source.where)
+        entries = self.once(key, column.chosen)
+        ledger.keep(entries, "rows that where: does not pick")
+        entries = dated(column, entries)
+        ledger.keep(entries, "rows without a time, such as totals and headers")
+        if column.timeline.stamps.length is not None:
+            spans = self.once((*key, len(entries), "spans"), lambda: spans_others(column.timeline.stamps, entries))
+            entries = without_spanning_rows(column, entries, spans, notes)
+            ledger.keep(entries, "totals that span other rows")
+        entries, values = without_idle_rows(column, entries, column.numbers(entries))
+        ledger.keep(entries, "rows for a whole day that are its total or empty")
+        return entries, values
+
     def _read(self, column: Column, needs: Needs) -> Found:
         source = column.source
         zone, notes = zone_of(column, needs)
-        entries = dated(column, self.once((id(column.timeline), str(source.where)), column.chosen))
-        if column.timeline.stamps.length is not None:
-            rows = id(column.timeline), str(source.where), len(entries)
-            spans = self.once((*rows, "spans"), lambda: spans_others(column.timeline.stamps, entries))
-            entries = without_spanning_rows(column, entries, spans, notes)
-        values = column.numbers(entries)
-        entries, values = without_idle_rows(column, entries, values)
+        left_out = self.unread(column.table, source)
+        notes += [own.note(column.table.source) for own in left_out if not own.is_harmless]
+        ledger = Ledger(column, left_out)
+        entries, values = self._rows(column, ledger, notes)
         stated = unit_of(column, entries, needs.kind)
         unit, values = stated.unit, values * stated.relative
         is_estimate = None
@@ -142,6 +168,7 @@ class FileReader:
         has_prices = is_price(column, unit, needs)
         if unit and unit.is_per_interval and not cumulative:
             entries, values = without_open_period(column, entries, values, notes)
+            ledger.keep(entries, "periods without an end")
 
         years = years_of(column, needs)
         key = (
@@ -176,10 +203,15 @@ class FileReader:
             column.why_repeated,
             showing_lines=column.table.showing_lines,
         )
+        if len(intervals.skipped):
+            ledger.keep(np.setdiff1d(entries, intervals.skipped), "rows in the hour that the clocks skip")
+        ledger.keep(intervals.entries, "rows whose date does not exist in the year")
         if is_estimate is not None:
             trace = with_flagged_estimates(trace, is_estimate[order], source.repeats)
         if source.repeats:
             trace = trace.without_repeats(source.repeats)
+            ledger.keep(trace.entries, f"repeated stamps, merged by repeats: {source.repeats}")
+        ledger.close(trace)
         step_s = intervals.step_s
         if cumulative:
             trace, step_s, more = power_of_readings(trace, step_s, source.resets)
@@ -192,7 +224,7 @@ class FileReader:
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
         as_read = ColumnAsRead(column, entries, trace, unit, is_differenced=cumulative)
-        return Found(trace, column.heading, unit, step_s, notes, offsets, (as_read,))
+        return Found(trace, column.heading, unit, step_s, notes, offsets, (as_read,), ledger)
 
 
 def _added(parts: list[Found]) -> Found:

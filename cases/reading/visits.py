@@ -114,9 +114,7 @@ def _rows_of_visits(
     has_arrival = [any(map(str.isdigit, cell)) for cell in table.text(arrives[0], rows)]
     is_visit = has_arrival | _has_another_date(table, rows, arrives)
     others = [row for row in rows[~is_visit] if not _is_total_or_header(table, row, energy)]
-    notes = [
-        f"{table.source}: left out {left.count:,} {left.what}." for left in table.left_out if not left.is_harmless
-    ]
+    notes = [left.note(table.source) for left in table.left_out if not left.is_harmless]
     if others:
         notes.append(f"{table.at(others[0])} rows without a time are left out: {len(others):,}, from this one on.")
     return rows[is_visit], notes

@@ -74,7 +74,9 @@ def read_series(file: str | PathLike[str], column: str | list[str] | None = None
     times = pd.to_datetime(edges[:-1].round().astype(np.int64), unit="s", utc=True).rename("time")
     series = pd.Series(source.scaled(means.values), times, name=found.column)
     zone = None if trace.zone is None else "in each stamp" if found.offsets else str(trace.zone)
-    read = ReadSeries(source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes))
+    read = ReadSeries(
+        source.file, series, found.unit, step_s / 60, zone, (*notes, *means.notes), found.ledger.account()
+    )
     return reading(read, [reader.path(source)])
 
 

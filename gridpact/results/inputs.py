@@ -1,10 +1,11 @@
 """A series as it was read, and a checked case, as they are stored and shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from cases.reading.accounting import Account
 from cases.reading.measures import Unit
 from cases.schema.case import Case
 from gridpact.output import charts
@@ -27,6 +28,8 @@ class ReadSeries(Result[SeriesDocument]):
     step_minutes: float
     zone: str | None
     notes: tuple[str, ...]
+    account: Account = field(default_factory=Account)
+    """The rows that were used, and all else in the file by the reason why it was not."""
 
     def _document(self) -> SeriesDocument:
         unit = self.written_unit
@@ -42,6 +45,12 @@ class ReadSeries(Result[SeriesDocument]):
             "notes": list(self.notes),
             "times": times.tolist(),
             "values": self.values.tolist(),
+            "account": {
+                "rows_used": self.account.rows_used,
+                "left_out": [
+                    {"count": own.count, "what": own.what, "first": own.first} for own in self.account.left_out
+                ],
+            },
         }
 
     @staticmethod
@@ -65,7 +74,14 @@ class ReadSeries(Result[SeriesDocument]):
         if len(rows) > 2 * _ROWS_AT_EACH_END:
             rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["…", "…"]]
         table = Table("Values", ["Start (UTC)", with_unit("Value", unit)], rows)
-        return [Text(lead, "lead"), Text(facts), *warnings(document), table]
+        elements = [Text(lead, "lead"), Text(facts), *warnings(document), table]
+        if account := document.get("account"):
+            counts = [["rows used", f"{account['rows_used']:,}", ""]]
+            counts += [
+                [f"left out: {own['what']}", f"{own['count']:,}", own["first"]] for own in account["left_out"]
+            ]
+            elements.append(Table("The file", ["Content", "Count", "First"], counts))
+        return elements
 
     @classmethod
     def page(cls, document: SeriesDocument) -> list[Element]:

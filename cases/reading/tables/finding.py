@@ -11,6 +11,7 @@ from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.formats.sheets import read_sheets
 from cases.reading.grammar import with_months_as_dates
 from cases.reading.tables.beside import side_by_side
+from cases.reading.tables.other_lines import count_lines
 from cases.reading.tables.outline import SEPARATORS, Outline, find_outlines, outline_below
 from cases.reading.tables.table import Table, shown
 from cases.reading.words import fold
@@ -47,6 +48,9 @@ def read_tables(
         first = [shown(line) for sheet in sheets.values() for line in sheet.lines[:20] if line.strip()][:2]
         begins = f" It begins: {' / '.join(first)}" if first else ""
         raise InputError(f"{path}: {NO_TABLE}. It needs {wanted}, separated by commas, semicolons or tabs.{begins}")
+    lines_in_file = sum(map(count_lines, sheets.values()))
+    for table in tables.values():
+        table.lines_in_file = lines_in_file
     return tables
 
 

@@ -1,10 +1,12 @@
 """Sheets that go on from each other, as one table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from cases.reading.accounting import merged
 from cases.reading.tables.table import Table
 
 
@@ -16,6 +18,9 @@ class JoinedTable(Table):
         self._parts = parts
         self._firsts = np.cumsum([0, *(len(part.lines) for part in parts)])
         self.lines = np.concatenate([part.lines for part in parts])
+        self.other_lines = merged(
+            replace(other, first=f"{other.first} of {part.source}") for part in parts for other in part.other_lines
+        )
         self.sample = [row for part in parts for row in part.sample]
         self._cells = pd.concat([part._cells for part in parts], ignore_index=True)
 
@@ -23,6 +28,10 @@ class JoinedTable(Table):
     def parts(self) -> Sequence[Table]:
         """The tables that its rows come from."""
         return self._parts
+
+    def line_of(self, row: int) -> str:
+        """Where a row is, for an account."""
+        return self.at(row)
 
     def at(self, row: int | None, column: int | None = None) -> str:
         """`year.xlsx[May]:212 column "Load":`, for a message."""

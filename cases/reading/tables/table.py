@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cases.errors import InputError, listed, quoted, suggestion
+from cases.reading.accounting import LeftOut
 from cases.reading.declared import Declared, declared_in
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.grammar import UNIT_SUFFIX, is_number, is_stamp
@@ -17,6 +18,7 @@ from cases.reading.measures import Unit
 from cases.reading.tables.labels import Labels
 from cases.reading.tables.margins import Margins
 from cases.reading.tables.numbers import parse_numbers, proven_marks, reads_either_way
+from cases.reading.tables.other_lines import has_content, other_lines
 from cases.reading.tables.outline import SAMPLE_LINES, Outline, split
 from cases.reading.units import find_unit
 from cases.reading.words import fold
@@ -54,15 +56,14 @@ class Table:
         lines, self._read_again = sheet.lines, read_again
         self.source, self.separator, self.decimal = source, outline.separator, decimal
         self.encoding, self.is_worksheet = sheet.encoding, sheet.is_worksheet
-        self.is_hidden, self.left_out, self._declared = sheet.is_hidden, sheet.left_out, sheet.declared
         self._other_names = sheet.other_names
+        self.is_hidden, self._declared = sheet.is_hidden, sheet.declared
         self.headings, self.header = outline.headings, outline.headings.names
         self.columns = range(len(self.header))
         """Those that are its own, and not of a table beside it."""
         margins = (split(lines[index], self.separator) for index in outline.margins if lines[index])
         self.margins = Margins([row for row in margins if any(row)], outline.headings)
-        blank = f' \t\xa0"{self.separator}'
-        kept = [n for run in outline.runs for n in run if lines[n].strip(blank) and not lines[n].startswith("#")]
+        kept = [n for run in outline.runs for n in run if has_content(lines[n]) and not lines[n].startswith("#")]
         if not kept:
             raise InputError(f"{source}: there are no rows below the header. Add some.")
         self._indexes = np.array(kept, dtype=np.int64)
@@ -75,6 +76,12 @@ class Table:
             )
         stride = max(1, len(body) * width // (25 * SAMPLE_LINES))
         self.sample = [split(line, self.separator) for line in body[::stride]]
+        comments = [n for run in outline.runs for n in run if lines[n].startswith("#")]
+        self.other_lines = tuple(other_lines(sheet, outline, comments, self.sample[len(self.sample) // 2]))
+        """Its titles, headers, comments and footers."""
+        self._not_in_the_sheet = sheet.left_out
+        self.lines_in_file = 0
+        """The lines with content of the whole file, once that has been read."""
         self._cells = self._parse(body, width, as_text)
         self._labels: dict[int, Labels] = {}
         with self.showing_lines():
@@ -107,6 +114,20 @@ class Table:
     def parts(self) -> Sequence["Table"]:
         """The tables that its rows come from."""
         return [self]
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        """What the file's format leaves out, and the table's lines that are not its rows."""
+        return (*self._not_in_the_sheet, *self.other_lines)
+
+    @property
+    def line_count(self) -> int:
+        """Its rows and its other lines."""
+        return len(self.lines) + sum(other.count for other in self.other_lines)
+
+    def line_of(self, row: int) -> str:
+        """Where a row is, for an account."""
+        return f"line {self.lines[row]}"
 
     def is_filled(self, columns: Iterable[int]) -> np.ndarray:
         """For each row, whether it has anything in these columns."""

@@ -91,7 +91,8 @@ def refuse_unknown_periods(trace: Trace, column: Column) -> None:
     off_the_step = np.abs(distances - np.round(distances / lengths) * lengths) > HOUR_S
     if off_the_step.any() and calendar_months(column.timeline.stamps.wall[trace.entries], None) is None:
         raise InputError(
-            f"{trace.at(trace.entries[off_the_step.argmax() + 1])} the dates are uneven, so the period of each amount "
-            'is not known. Give each row its first and last day, in columns headed "from" and "to". '
+            f"{trace.at(trace.entries[off_the_step.argmax() + 1])} the dates are uneven, "
+            "so the period of each amount is not known. "
+            'Give each row its first and last day, in columns headed "from" and "to". '
             "If the values are meter readings, set cumulative: true."
         )

@@ -60,8 +60,9 @@ def without_spanning_rows(column: Column, entries: np.ndarray, spans: np.ndarray
     for position, first, stop in zip(np.flatnonzero(spans), *edges, strict=True):
         if not sums_up(values[position], values[inner[first:stop]]):
             notes.append(
-                f"{column.at(entries[position])} the row spans shorter ones and is left out, though it is not their "
-                "total. If rows are missing, add them; if the rows are of several series, pick one with where:."
+                f"{column.at(entries[position])} the row spans shorter ones and is left out, "
+                "though it is not their total. If rows are missing, add them; "
+                "if the rows are of several series, pick one with where:."
             )
             break
     return entries[~spans]

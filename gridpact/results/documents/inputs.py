@@ -1,8 +1,24 @@
 """The documents of a series as it was read, and of a checked case."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from gridpact.results.documents.common import About, Header
+
+
+class LeftOutDocument(TypedDict):
+    """Some of a file that a series does not use."""
+
+    count: int
+    what: str
+    first: str
+    """Where the first of them is; empty if that is not known."""
+
+
+class AccountDocument(TypedDict):
+    """What became of a file's lines."""
+
+    rows_used: int
+    left_out: list[LeftOutDocument]
 
 
 class SeriesDocument(Header):
@@ -20,6 +36,7 @@ class SeriesDocument(Header):
     times: list[str]
     """The start of each interval, in UTC."""
     values: list[float]
+    account: NotRequired[AccountDocument]
 
 
 class SeriesSummary(TypedDict):

@@ -272,13 +272,6 @@ class Table:
             values = parse_numbers(cells, self.decimal_mark(column, set(cells)))
         return np.where(np.isfinite(values), values, np.nan)
 
-    def rough_numbers(self, column: int, rows: np.ndarray) -> np.ndarray:
-        """As `numbers`, but all NaN if the decimal mark is in doubt. For columns that are only looked at."""
-        try:
-            return self.numbers(column, rows)
-        except InputError:
-            return np.full(len(rows), np.nan)
-
     def decimal_mark(self, column: int, cells: set[str]) -> str:
         """The one that is given, or that these cells of a column or else the whole file prove."""
         if self.decimal:

@@ -9,7 +9,6 @@ import numpy as np
 from cases.errors import InputError
 from cases.reading.times.clock_changes import offsets_of_consecutive_rows
 from cases.reading.times.ends import calendar_months, common_step, until_stated_ends
-from cases.reading.times.sides import sign_of_ends
 from cases.reading.times.stamps import DAY_S, HOUR_S, Stamps, seconds_of
 from cases.reading.times.zones import Placed, place, to_utc
 
@@ -111,7 +110,7 @@ def find_intervals(
         raise InputError(f"{at(entries[0])} one stamp does not tell how long a step is. Add more rows.")
     if not instants:
         wall = _snapped(wall, step_s, notes)
-        if side is None and (sign := sign_of_ends(wall, offset, step_s) or stamps.sign_of_ends):
+        if side is None and (sign := _sign_of_ends(wall, offset, step_s)):
             raise InputError(
                 f"{at(entries[0])} {sign}, as if each stamp marked the end of its interval. "
                 "Set stamps: end or stamps: start."
@@ -141,6 +140,22 @@ def find_intervals(
     return Intervals(
         entries[picks], starts, lengths, step_s, entries[placed.skipped], entries[placed.doubled], tuple(notes)
     )
+
+
+def _sign_of_ends(wall: np.ndarray, offset: np.ndarray, step_s: float) -> str:
+    """Why the first and last of these stamps suggest ends; empty if they do not."""
+    first, last = wall.min(), wall.max()
+    if len(wall) <= 2 or first % DAY_S != step_s:
+        return ""
+    if last % DAY_S == 0:
+        return "the stamps run from one step after midnight to midnight"
+    begins_a_utc_day = offset[wall.argmin()] == step_s
+    stops_as_starts_do = (last + step_s) % DAY_S == 0
+    begins_a_month = np.datetime64(int(first), "s").item().day == 1
+    is_a_download = last // DAY_S > first // DAY_S or begins_a_month
+    if is_a_download and not begins_a_utc_day and not stops_as_starts_do:
+        return "the stamps begin one step after midnight"
+    return ""
 
 
 def _oddities(placed: Placed) -> int:

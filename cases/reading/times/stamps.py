@@ -50,8 +50,6 @@ class Stamps:
     """The cells with a date alone, if others have a time of day."""
     counts_on: bool = False
     """Whether some times are past 24:00, as on the day of 25 hours."""
-    sign_of_ends: str = ""
-    """Why the stamps may be ends, if that is likely but not sure."""
 
 
 def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -12,7 +12,6 @@ from cases.reading.tables.table import Table
 from cases.reading.times.across import Across, find_across
 from cases.reading.times.ends import exact_lengths, tell_more_than_the_starts
 from cases.reading.times.numbered import counted, dates_from_parts, named_parts, with_counter
-from cases.reading.times.sides import sided_by_a_register
 from cases.reading.times.stamps import DAY_S, Stamps, parse_stamps, round_the_clock
 from cases.reading.times.stated_zone import stated_zone, zone_of_columns
 from cases.reading.words import says
@@ -81,8 +80,6 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
             "end" if is_end else "start" if any(_says_end(table, column) for column in timeline.columns) else None
         )
         timeline = replace(timeline, stamps=replace(timeline.stamps, side=side))
-    if timeline.stamps.side is None and not any(says(table.header[column], "start") for column in used):
-        timeline = replace(timeline, stamps=sided_by_a_register(table, timeline.stamps, timeline.columns))
     return _on_its_clock(table, timeline, used, [column for column in dated if column not in used], order)
 
 

@@ -97,24 +97,16 @@ def test_a_download_that_begins_one_step_after_midnight_is_asked_for_its_side(re
         read(["time,kW", *quarters(start, [1] * count)])
 
 
-USES = pd.Series([3, 1, 4, 1, 5, 9, 2, 6])
+USES = pd.Series([3, 1, 4, 1, 5, 9, 2, 6] * 3)
 
 
-@pytest.mark.parametrize(
-    ("readings", "first"),
-    [
-        (500 + USES.cumsum(), "05:45"),
-        (500 + USES.cumsum() / 1000, "05:45"),
-        (500 + USES.cumsum() - USES, "06:00"),
-        (USES.cumsum(), "06:00"),
-    ],
-)
-def test_a_reading_beside_a_use_tells_which_side_is_stamped(read, readings, first):
-    cells = [f"{reading},{use}" for reading, use in zip(readings, USES, strict=True)]
-    assert f"{read(['time,reading,use', *quarters('2025-04-15 06:00', cells)], 'use').index[0]:%R}" == first
-    if first == "05:45":
-        with pytest.raises(gp.InputError, match=r'is the rise of "reading".* Set stamps: end'):
-            read(["time,reading,use", *quarters("2025-04-15 00:00", cells)], "use")
+@pytest.mark.parametrize("kwh_per_use", [1, 0.001])
+def test_a_use_that_is_the_rise_of_a_reading_since_the_row_before_is_asked_for_its_side(read, kwh_per_use):
+    cells = [f"{500 + kwh_per_use * total},{use}" for total, use in zip(USES.cumsum(), USES, strict=True)]
+    lines = ["time,reading,use", *quarters("2025-04-15 06:00", cells)]
+    with pytest.raises(gp.InputError, match="stamps: end"):
+        read(lines, "use")
+    assert f"{read(lines, 'use', stamps='end').index[0]:%R}" == "05:45"
 
 
 @pytest.mark.parametrize(("seconds", "first"), [(-14400, "04:00"), (-18000, "05:00"), (19800, "18:30")])

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cases.checks.evidence import Doubt, Evidence, Weight
+from cases.checks.evidence import DAY_S, Doubt, Evidence, Weight
 
 _GAP = 100
 """A real peak has lesser ones below it. These have none within this factor."""
@@ -41,7 +41,10 @@ def outliers(series: Evidence) -> Iterator[Doubt]:
     is_outlier = sizes > usual
     for first, end in np.flatnonzero(np.diff(is_outlier, prepend=False, append=False)).reshape(-1, 2).tolist():
         is_code = not series.is_differenced and _is_a_code(series.numbers[first])
-        weight: Weight = "refusal" if is_code or sizes[first:end].max() >= _LEAST_REFUSED_KW else "note"
+        is_huge = sizes[first:end].max() >= _LEAST_REFUSED_KW
+        # A study may well set a load to another level for whole days.
+        may_be_planned = series.key == "load_kw" and series.ends[end - 1] - series.starts[first] >= DAY_S
+        weight: Weight = "refusal" if is_code or (is_huge and not may_be_planned) else "note"
         yield Doubt(
             "size",
             weight,

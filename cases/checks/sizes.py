@@ -28,17 +28,19 @@ def odd_price(name: str, values: np.ndarray) -> Iterator[Doubt]:
 
 
 def above_limit(
-    name: str, peak_kw: float, *, own_kw: float, group_kw: float, limit: str, is_unit_assumed: bool
+    name: str, peak_kw: float, *, own_kw: float, group_kw: float, limit: str, assumed_kw: float
 ) -> Iterator[Doubt]:
     """A doubt if a power is far above its member's `limit`.
 
-    It is strong if the whole group could not handle it either, and kW was only assumed.
+    `assumed_kw` is the typical value of its file if kW was only assumed, and else 0. A wrong unit inflates
+    all values, so the doubt is strong if that too is more than the whole group could handle.
     """
     if not own_kw or peak_kw <= _FAR_ABOVE_LIMIT * own_kw:
         return
     text = f"{name} peaks at {peak_kw:,.0f} kW, far above {limit} of {own_kw:,.6g} kW. If it is in W, set unit: W."
     weight: Weight = "hint"
-    if is_unit_assumed and peak_kw > _BEYOND_LIMIT * max(own_kw, group_kw):
+    most_kw = max(own_kw, group_kw)
+    if assumed_kw > most_kw and peak_kw > _BEYOND_LIMIT * most_kw:
         weight, text = "refusal", f"{text} If it is in kW, set unit: kW."
     yield Doubt("unit", weight, text)
 

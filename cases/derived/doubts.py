@@ -69,9 +69,12 @@ def _is_confirmed(case: Case, values: np.ndarray) -> bool:
     return bool(read and (read.source.unit or "size" in read.source.confirmed))
 
 
-def _is_unit_assumed(case: Case, values: np.ndarray) -> bool:
+def _assumed_kw(case: Case, values: np.ndarray) -> float:
+    """The typical value in the file, if nobody has said that it is in kW; else 0."""
     read = case.vetted(values)
-    return bool(read and not read.has_unit and read.source.scale == 1)
+    if read is None or read.has_unit or read.source.scale != 1:
+        return 0.0
+    return read.typical
 
 
 def _supply_kw(member: Microgrid) -> float:
@@ -95,7 +98,7 @@ def _against_limits(case: Case) -> Iterator[Doubt]:
                 own_kw=_supply_kw(member),
                 group_kw=supply_kw,
                 limit="its supply",
-                is_unit_assumed=_is_unit_assumed(case, member.load_kw),
+                assumed_kw=_assumed_kw(case, member.load_kw),
             )
         for label, plant in member.sources.items():
             if not isinstance(plant, Renewable) or not case.vetted(plant.available_kw):
@@ -113,7 +116,7 @@ def _against_limits(case: Case) -> Iterator[Doubt]:
                 own_kw=own_kw,
                 group_kw=group_kw,
                 limit=limit,
-                is_unit_assumed=_is_unit_assumed(case, plant.available_kw),
+                assumed_kw=_assumed_kw(case, plant.available_kw),
             )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cases.checks.evidence import Evidence, Neighbour, StatedTotal
 from cases.errors import InputError
+from cases.reading.declared import Declared
 from cases.reading.keys import Needs
 from cases.reading.measures import Unit
 from cases.reading.tables.numbers import parse_numbers
@@ -34,6 +35,7 @@ class ColumnAsRead:
     entries: np.ndarray
     trace: Trace
     unit: Unit | None
+    declared: Declared
     is_differenced: bool
 
     def evidence(self, needs: Needs, key: str | None) -> Evidence:
@@ -73,11 +75,10 @@ class ColumnAsRead:
 
     def _settled(self) -> frozenset[str]:
         column, source, stamps = self.column, self.column.source, self.column.timeline.stamps
-        declared = column.table.declared(column.columns[0])
         has_intervals = stamps.length is not None or column.timeline.ordinal is not None
         has_offsets = not np.isnan(stamps.offset[self.entries[0]])
         matters = {
-            "register": source.cumulative is not None or declared.is_register is not None,
+            "register": source.cumulative is not None or self.declared.is_register is not None,
             "unit": source.unit is not None,
             "stamps": bool(source.stamps or stamps.side) or has_intervals,
             "zone": bool(source.zone or column.timeline.zone) or has_offsets,

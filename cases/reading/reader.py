@@ -163,7 +163,8 @@ class FileReader:
             flags = self.once((id(column.timeline), "flags"), lambda: Flags(column.table, column.timeline))
             values, is_estimate = flags.apply(column, entries, values)
         codes = self.once((id(column.timeline), "codes"), lambda: columns_of_codes(column.table, column.timeline))
-        cumulative, more = is_cumulative(column, column.declared(entries, codes), values, entries, unit, needs)
+        declared = column.declared(entries, codes)
+        cumulative, more = is_cumulative(column, declared, values, entries, unit, needs)
         notes += more
         has_prices = is_price(column, unit, needs)
         if unit and unit.is_per_interval and not cumulative:
@@ -223,7 +224,7 @@ class FileReader:
             refuse_unknown_periods(trace, column)
             trace = replace(trace, values=trace.values * 3600 / (trace.ends - trace.starts))
         offsets = bool(trace.zone) and not (zone or needs.zone)
-        as_read = ColumnAsRead(column, entries, trace, unit, is_differenced=cumulative)
+        as_read = ColumnAsRead(column, entries, trace, unit, declared, is_differenced=cumulative)
         return Found(trace, column.heading, unit, step_s, notes, offsets, (as_read,), ledger)
 
 

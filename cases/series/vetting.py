@@ -10,6 +10,9 @@ from cases.checks.series import doubts_about
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader, Found
 
+_SAMPLED_VALUES = 500
+"""Enough to tell an order of magnitude."""
+
 
 @dataclass(frozen=True)
 class Vetted:
@@ -24,6 +27,8 @@ class Vetted:
     has_unit: bool
     peak: float
     """The largest size in the whole file, after scaling."""
+    typical: float
+    """The median size in the whole file, after scaling and without zeros."""
     doubts: tuple[Doubt, ...]
     """Those that touch the horizon."""
 
@@ -53,13 +58,22 @@ def vetted(
 ) -> Vetted:
     """`edges` are those of the steps for which the series is used."""
 
-    def look() -> tuple[list[Doubt], float]:
-        extremes = np.array([np.fmin.reduce(found.trace.values), np.fmax.reduce(found.trace.values)])
-        return doubts_of(found, needs, key), float(np.abs(source.scaled(extremes)).max())
-
-    doubts, peak = files.once(("doubts", str(vars(source)), needs, key), look)
+    doubts, (peak, typical) = files.once(
+        ("doubts", str(vars(source)), needs, key),
+        lambda: (doubts_of(found, needs, key), _sizes(found.trace.values, source)),
+    )
     touching = [doubt for doubt in doubts if doubt.during[0] < edges[-1] and doubt.during[1] > edges[0]]
     columns = tuple((id(read.column.table), read.column.columns) for read in found.columns)
     cells = columns, str(source.where), source.year
     place = found.trace.at(None)
-    return Vetted(values, source, place, cells, found.unit is not None, peak, first_of_each_matter(touching))
+    return Vetted(
+        values, source, place, cells, found.unit is not None, peak, typical, first_of_each_matter(touching)
+    )
+
+
+def _sizes(values: np.ndarray, source: SeriesFile) -> tuple[float, float]:
+    """The largest and the typical size."""
+    extremes = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+    sizes = np.abs(source.scaled(values[:: (len(values) // _SAMPLED_VALUES) | 1]))
+    sizes = sizes[sizes > 0]
+    return float(np.abs(source.scaled(extremes)).max()), float(np.median(sizes)) if len(sizes) else 0.0

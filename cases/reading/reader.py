@@ -20,13 +20,14 @@ from cases.reading.times.ends import spans_others
 from cases.reading.times.offsets import Offsets
 from cases.reading.times.stamps import DAY_S
 from cases.reading.times.timeline import Timeline, find_timeline
+from cases.reading.units import find_unit
 from cases.reading.values.clock import clock_notes, intervals_of, offset_of_stamps, years_of, zone_of
 from cases.reading.values.column import Column, columns_of_codes
 from cases.reading.values.conversion import conversion_of
 from cases.reading.values.cumulative import is_cumulative
 from cases.reading.values.flags import Flags, with_flagged_estimates
 from cases.reading.values.ledger import Ledger
-from cases.reading.values.periods import held_prices, is_price, refuse_unknown_periods
+from cases.reading.values.periods import held_prices, is_price, refuse_exceptions, refuse_unknown_periods
 from cases.reading.values.registers import power_of_readings
 from cases.reading.values.rows import dated, without_idle_rows, without_open_period, without_spanning_rows
 from cases.reading.values.stated_unit import unit_of
@@ -134,7 +135,9 @@ class FileReader:
                 parts.append(self._read(column, needs))
         return parts[0] if len(parts) == 1 else _added(parts)
 
-    def _rows(self, column: Column, ledger: Ledger, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    def _rows(
+        self, column: Column, needs: Needs, ledger: Ledger, notes: list[str]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The entries that hold the series, and their values."""
         key = id(column.timeline), str(column.source.where)
         entries = self.once(key, column.chosen)
@@ -143,6 +146,8 @@ class FileReader:
         ledger.keep(entries, "rows without a time, such as totals and headers")
         if column.timeline.stamps.length is not None:
             spans = self.once((*key, len(entries), "spans"), lambda: spans_others(column.timeline.stamps, entries))
+            if spans.any() and is_price(column, find_unit(column.source.unit or column.heading), needs):
+                refuse_exceptions(column, entries[spans], entries[~spans])
             entries = without_spanning_rows(column, entries, spans, notes)
             ledger.keep(entries, "totals that span other rows")
         entries, values = without_idle_rows(column, entries, column.numbers(entries))
@@ -155,7 +160,7 @@ class FileReader:
         left_out = self.unread(column.table, source)
         notes += [own.note(column.table.source) for own in left_out if not own.is_harmless]
         ledger = Ledger(column, left_out)
-        entries, values = self._rows(column, ledger, notes)
+        entries, values = self._rows(column, needs, ledger, notes)
         stated = unit_of(column, entries, needs.kind)
         unit, values = stated.unit, values * stated.relative
         is_estimate = None

@@ -41,9 +41,10 @@ def named_parts(table: Table, whole_numbers: list[int]) -> dict[str, int]:
 
 
 def dates_from_parts(table: Table, parts: dict[str, int]) -> Stamps:
-    """The midnights that columns of years, months and days give."""
+    """The midnights that columns of years, months and days give. A month alone begins on its first day."""
     year = table.numbers(parts["year"]) if "year" in parts else np.full(len(table.lines), NO_YEAR)
-    wall = seconds_of(year, table.numbers(parts["month"]), table.numbers(parts["day"]))
+    day = table.numbers(parts["day"]) if "day" in parts else np.ones(len(table.lines))
+    wall = seconds_of(year, table.numbers(parts["month"]), day)
     return Stamps(wall, wall * np.nan, has_year="year" in parts)
 
 

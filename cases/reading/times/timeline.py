@@ -54,13 +54,13 @@ def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Ti
     parts = named_parts(table, whole_numbers)
     if dated:
         timeline, used = _from_stamps(table, dated, _clock_columns(table, typical, is_named=bool(names)), order)
-    elif {"month", "day"} <= parts.keys():
+    elif {"month", "day"} <= parts.keys() or parts.keys() == {"year", "month"}:
         used = [parts[part] for part in ("year", "month", "day") if part in parts]
         timeline = Timeline(dates_from_parts(table, parts), tuple(used), None)
     elif found := counted(table, columns):
         used = [found[1]]
         twins = [c for c in columns if says(table.header[c], "time") and counted(table, [c])]
-        timeline = Timeline(found[0], (*used, *twins), None)
+        timeline = Timeline(_with_counted_ends(table, *found, twins), (*used, *twins), None)
     else:
         raise InputError(
             f"{table.at(0)} {NO_DATES}. Write them as 2024-05-12 00:00, or name their columns with time:."
@@ -134,6 +134,15 @@ def _with_ends(
     if not tell_more_than_the_starts(stamps, lengths) or not (is_headed or np.nanmedian(lengths) > 2 * DAY_S):
         return stamps
     return replace(stamps, length=lengths, side="start")
+
+
+def _with_counted_ends(table: Table, stamps: Stamps, start: int, others: list[int]) -> Stamps:
+    """The same for Unix time and a spreadsheet's day numbers."""
+    end = None if _says_end(table, start) else _nearest_end(table, others, start)
+    if end is None or not (ends := counted(table, [end])):
+        return stamps
+    lengths = exact_lengths(stamps, ends[0].wall - stamps.wall, has_times=True)
+    return replace(stamps, length=lengths, side="start") if tell_more_than_the_starts(stamps, lengths) else stamps
 
 
 def _nearest_end(table: Table, columns: list[int], start: int) -> int | None:

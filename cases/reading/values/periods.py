@@ -83,6 +83,22 @@ def _is_periodic(wall: np.ndarray) -> bool:
     return not np.ptp(np.diff(distinct))
 
 
+def refuse_exceptions(column: Column, spanning: np.ndarray, entries: np.ndarray) -> None:
+    """A price whose period holds some shorter ones, but is not filled by them, is no total of theirs."""
+    stamps = column.timeline.stamps
+    assert stamps.length is not None
+    starts = stamps.wall - np.nan_to_num(stamps.offset)
+    inner = entries[np.argsort(starts[entries], kind="stable")]
+    covered = np.append(0, np.cumsum(np.nan_to_num(stamps.length[inner])))
+    first, stop = np.searchsorted(starts[inner], [starts[spanning], starts[spanning] + stamps.length[spanning]])
+    has_room = covered[stop] - covered[first] < stamps.length[spanning] - HOUR_S
+    if has_room.any():
+        raise InputError(
+            f"{column.at(spanning[has_room.argmax()])} other prices apply in part of this one's period. "
+            "Split the row so that no periods overlap, or pick rows with where:."
+        )
+
+
 def refuse_unknown_periods(trace: Trace, column: Column) -> None:
     """An amount on one of several uneven dates may be that of the time before it, or after it."""
     if np.median(trace.ends[:3] - trace.starts[:3]) <= DAY_S + HOUR_S or column.timeline.stamps.length is not None:

@@ -61,6 +61,19 @@ def test_a_price_changes_at_midnight_on_the_clock(prices):
     assert prices(text, "2025-10-26", "3d").tolist() == approx([1] * 25 + [2] * 48)
 
 
+def test_a_price_with_an_exception_is_no_total(prices):
+    with pytest.raises(gp.InputError, match=r"prices.csv:2 .* Split the row"):
+        prices("from,to,price\n2025-01-01,2025-12-31,0.3\n2025-11-01,2025-11-10,0.2", gaps="previous")
+
+
+def test_ends_in_unix_time(prices):
+    first = int(pd.Timestamp("2025-02-19").timestamp())
+    periods = [(0, 4, 1), (4, 20, 2), (20, 24, 3)]
+    lines = [f"{first + 3600 * start},{first + 3600 * end},{price}" for start, end, price in periods]
+    found = prices("\n".join(["start_time,end_time,price", *lines]), "2025-02-19", "1d", "UTC")
+    assert found.tolist() == approx([1] * 4 + [2] * 16 + [3] * 4)
+
+
 def test_a_price_does_not_outlast_its_stated_end(prices):
     text = "from,to,price\n2025-11-01,2025-11-10,1\n2025-11-15,2025-11-30,2"
     with pytest.raises(gp.InputError, match=r"no value for 2025-11-11 00:00.* gaps: previous"):
@@ -96,6 +109,7 @@ def test_rates_of_unlike_length_within_a_day(prices, has_ends):
         ["day", "2025-02-01", "2025-03-01", "2025-04-01"],
         ["day", "2025-02-28", "2025-03-31", "2025-04-30"],
         ["until", "2025-03-01", "2025-04-01", "2025-05-01"],
+        ["year,month", "2025,2", "2025,3", "2025,4"],
         ["month", "02/2025", "03/2025", "04/2025"],
         ["from,to", "2025-02-01,2025-02-28", "2025-03-01,2025-03-31", "2025-04-01,2025-04-30"],
     ],

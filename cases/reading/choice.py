@@ -73,6 +73,20 @@ def _may_be_meant(other: Table, table: Table, source: SeriesFile) -> bool:
     return other.header == table.header
 
 
+def by_meter(tables: Tables) -> dict[str, Tables]:
+    """The channels of each meter that a format states. A channel that comes in several files is one table."""
+    pieces: dict[tuple[str, str], list[str]] = {}
+    for name, table in tables.items():
+        stated = [(own, heading) for n, heading in enumerate(table.header) if (own := table.declared(n).meter)]
+        if len(stated) == 1 and not table.is_worksheet:
+            pieces.setdefault(stated[0], []).append(name)
+    meters: dict[str, Tables] = {}
+    for (meter, _), names in pieces.items():
+        parts = sorted((tables[name] for name in names), key=lambda part: -len(part.header))  # Some have flags.
+        meters.setdefault(meter, {})[names[0]] = JoinedTable(parts) if len(parts) > 1 else parts[0]
+    return meters
+
+
 def _moments(table: Table, dates: str | None) -> np.ndarray:
     """A table's distinct stamps in order. Whether the day or the month comes first is asked when it is read."""
     for order in (dates, "day-first"):

@@ -9,7 +9,7 @@ import numpy as np
 
 from cases.errors import InputError, listed
 from cases.reading.accounting import LeftOut
-from cases.reading.choice import Ranks, ranked, unread
+from cases.reading.choice import Ranks, by_meter, ranked, unread
 from cases.reading.evidence import ColumnAsRead
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.measures import Unit
@@ -82,9 +82,16 @@ class FileReader:
         key = (path, source.encoding, source.decimal)
         return self.once(key, lambda: read_tables(path, encoding=source.encoding, decimal=source.decimal))
 
+    def meters(self, source: SeriesFile) -> dict[str, dict[str, Table]]:
+        """The tables of each meter that the file states. `sheet` may name such a meter."""
+        tables = self.tables(source)
+        return self.once((id(tables), "meters"), lambda: by_meter(tables))
+
     def table(self, source: SeriesFile) -> Table:
         """The table of the file that the source means."""
         tables, column = self.tables(source), source.first_column
+        if source.sheet and source.sheet in (meters := self.meters(source)):
+            return choose_table(meters[source.sheet], self.path(source), None, column)
         if source.sheet is None and len(tables) > 1:
             ranks = filter(None, self.ranks(source))
             tables = next((rank for rank in ranks if not column or have_column(rank, column)), tables)

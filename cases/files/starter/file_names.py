@@ -21,6 +21,8 @@ _IN_FILE_NAMES = (Meaning.IMPORT, Meaning.EXPORT, Meaning.EITHER, Meaning.USE)
 _YEAR, _MONTH, _DAY = r"20\d\d", "(?:0[1-9]|1[0-2])", r"[0-3]\d"
 _DATE = re.compile(rf"(?<!\d)(?:{_YEAR} ?{_MONTH}(?: ?{_DAY})?|(?:{_DAY} ?)?{_MONTH} ?{_YEAR})(?!\d)")
 _PERIOD = re.compile(rf"(?<!\d){_YEAR}(?!\d)|\b(?:q[1-4]|{'|'.join(MONTHS)}|{any_of('month_name')})(?![a-z])")
+_SHORTEST_METER = 6
+"""A shorter name, such as Green Button's usage point 1, may only count the meters within its file."""
 _COPY = re.compile(r"\(\d+\)$")
 """What a browser adds to the name of a second download."""
 
@@ -28,6 +30,11 @@ _COPY = re.compile(r"\(\d+\)$")
 def stem_of(file: str) -> str:
     """A file's name without its endings."""
     return normalize("NFC", Path(file.removesuffix(".gz")).stem)
+
+
+def is_unique(meter: str) -> bool:
+    """Whether a meter's name means the same in every file."""
+    return len(meter) >= _SHORTEST_METER
 
 
 def named_by_files(files: dict[str, list[Channel]]) -> list[Channel]:
@@ -65,7 +72,7 @@ def _join_meters(names: dict[str, str], files: dict[str, list[Channel]]) -> None
     """Files of one stated meter are one member's if their names begin alike, or both have the meter's number."""
     by_meter: dict[str, list[str]] = {}
     for file, channels in files.items():
-        if meter := channels[0].meter:
+        if is_unique(meter := channels[0].meter):
             by_meter.setdefault(meter, []).append(file)
     for meter, own in by_meter.items():
         spelt = [names[file] for file in own]

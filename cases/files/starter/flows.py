@@ -14,7 +14,6 @@ import numpy as np
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel, Read
 from cases.files.starter.comparing import edges_of, energy_kwh, follow_each_other, side_by_side, span
-from cases.files.starter.headings import common_start
 from cases.files.starter.remarks import Remarks
 from cases.reading.declared import BY_FACTOR, OBIS, community_code
 from cases.reading.times.stamps import DAY_S
@@ -24,7 +23,10 @@ _TOLERANCE = 0.02
 """The share by which two forms of one flow may differ through rounding."""
 _MOST_SHARED = 0.25
 """The share of intervals in which two tariff registers both count: those in which the tariff changes."""
-JOIN_FILES = "Join these files into one, with the rows of one below those of the other."
+JOIN_FILES = (
+    "Join these files into one: put the rows of one below those of the other, or pack NEM12, MSCONS or SDAT files "
+    "into one zip."
+)
 
 Reading = Callable[[Channel], Read]
 
@@ -130,14 +132,11 @@ def _keys_of_sum(channels: list[Channel]) -> dict[str, Any] | None:
     """The keys that make the first one's source read the sum of all; None if there are no such keys."""
     sources = [channel.source for channel in channels]
     first = sources[0]
-    if any((source.file, source.unit) != (first.file, first.unit) for source in sources):
+    if len({(source.file, source.sheet, source.unit) for source in sources}) > 1:
         return None
     if all(source.where == first.where for source in sources):
-        keys: dict[str, Any] = {"column": tuple(source.column for source in sources)}
-        if any(source.sheet != first.sheet for source in sources):  # NEM12's are called "NMI E1", "NMI E2".
-            keys["sheet"] = common_start([source.sheet or "" for source in sources]) or None
-        return keys
-    if any((source.column, source.sheet) != (first.column, first.sheet) for source in sources):
+        return {"column": tuple(source.column for source in sources)}
+    if any(source.column != first.column for source in sources):
         return None
     where = {
         heading: tuple(dict.fromkeys(text for source in sources for text in source.where[heading]))

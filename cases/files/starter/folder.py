@@ -5,14 +5,17 @@ from pathlib import Path
 
 from cases.errors import InputError, listed
 from cases.files.starter.channels import Channel
-from cases.files.starter.file_names import named_by_files, stem_of
+from cases.files.starter.file_names import is_unique, named_by_files, stem_of
 from cases.files.starter.sheets import MeterFile
+from cases.reading.formats.sheet import NoReadingsError
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import NO_TABLE
 from cases.reading.times.timeline import NO_DATES
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".gz", ".json", ".xml")
+_MESSAGE_SUFFIXES = (".edi", ".edifact", ".msc", ".mscons", ".nem12", "")
+"""Those of MSCONS and NEM12, whose files may also have none."""
 _MOST_NAMED = 100
 
 
@@ -36,7 +39,7 @@ def channels_in_folder(folder: SeriesFile, reader: FileReader) -> tuple[list[Cha
             continue
         notes += file.notes
         if _has_several_meters(found):
-            of_several += [replace(channel, member=channel.meter or stem_of(path.name)) for channel in found]
+            of_several += [_of_its_meter(channel, stem_of(path.name)) for channel in found]
         else:
             of_one_member[path.name] = [_of_one_member(channel) for channel in found]
     channels = named_by_files(of_one_member) + of_several
@@ -61,7 +64,11 @@ def _paths(folder: SeriesFile) -> list[Path]:
 
 def _meter_file(path: Path, folder: SeriesFile, reader: FileReader) -> MeterFile | None:
     """None for what is no table over time. A table with a fault is an error, as it is likely a member's."""
-    if not path.is_file() or path.suffix.lower() not in _TABLE_SUFFIXES or path.name.startswith("~$"):
+    if (
+        not path.is_file()
+        or path.suffix.lower() not in _TABLE_SUFFIXES + _MESSAGE_SUFFIXES
+        or path.name.startswith("~$")
+    ):
         return None
     source = folder.model_copy(update={"file": str(path), "unit": None})
     try:
@@ -69,7 +76,8 @@ def _meter_file(path: Path, folder: SeriesFile, reader: FileReader) -> MeterFile
             source = source.model_copy(update={"sheet": None})
         file = MeterFile(source, reader)
     except InputError as error:
-        if NO_TABLE in str(error) or NO_DATES in str(error) or not path.stat().st_size:
+        is_unknown = isinstance(error, NoReadingsError) and not path.suffix
+        if is_unknown or NO_TABLE in str(error) or NO_DATES in str(error) or not path.stat().st_size:
             return None
         raise
     file.keep_readings()
@@ -82,6 +90,13 @@ def _has_several_meters(channels: list[Channel]) -> bool:
     is_listed = all(channel.own_key[0] == "where" for channel in channels)
     is_a_pair = is_listed and len({channel.role for channel in channels}) == len(channels)
     return len(meters) > 1 and not is_a_pair
+
+
+def _of_its_meter(channel: Channel, stem: str) -> Channel:
+    is_only_counted = channel.meter.isdigit() and not is_unique(channel.meter)
+    if is_only_counted or not channel.meter:
+        return replace(channel, member=f"{stem} {channel.meter}".strip())
+    return channel
 
 
 def _of_one_member(channel: Channel) -> Channel:

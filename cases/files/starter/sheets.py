@@ -13,6 +13,7 @@ from cases.reading.choice import ranked
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.finding import tables_on
+from cases.reading.tables.table import Table
 from cases.reading.times.stamps import DAY_S
 
 
@@ -22,19 +23,32 @@ class MeterFile:
     def __init__(self, source: SeriesFile, reader: FileReader) -> None:
         self.source = source
         self._notes: list[str] = []
-        tables = readings = reader.tables(source)
-        if source.sheet is not None:
-            readings = tables_on(tables, reader.path(source), source.sheet)
-        elif len(tables) > 1:
-            readings, *others = ranked(tables, source.dates)
-            for rank in others:
-                is_hidden = all(table.is_hidden for table in rank.values())
-                self._note_unused(list(rank), "are hidden" if is_hidden else "have too few times for readings")
-        self.layouts = []
+        self.layouts: list[Layout] = []
+        tables, meters = reader.tables(source), reader.meters(source)
+        if len(tables) == 1 and source.sheet is None:
+            self.layouts = [Layout(name, table, source, reader) for name, table in tables.items()]
+            return
+        for meter, channels in meters.items():
+            if source.sheet in (None, meter):
+                own = source.model_copy(update={"sheet": meter})
+                self.layouts += [Layout(name, table, own, reader) for name, table in channels.items()]
+        taken = {part for layout in self.layouts for part in layout.table.parts}
+        if source.sheet is None:
+            readings = self._readings({name: table for name, table in tables.items() if table not in taken})
+        else:
+            readings = {} if taken else tables_on(tables, reader.path(source), source.sheet)
         for name, table in readings.items():
-            needs_its_name = len(tables) > 1 and len(table.parts) == 1  # A name would pick one of joined sheets.
-            own = source.model_copy(update={"sheet": name}) if needs_its_name else source
+            is_joined = len(table.parts) > 1  # Its name would pick only the first of its sheets.
+            own = source if is_joined else source.model_copy(update={"sheet": name})
             self.layouts.append(Layout(name, table, own, reader))
+
+    def _readings(self, tables: dict[str, Table]) -> dict[str, Table]:
+        """Without summaries and hidden sheets."""
+        readings, *others = ranked(tables, self.source.dates) or [{}]
+        for rank in others:
+            is_hidden = all(table.is_hidden for table in rank.values())
+            self._note_unused(list(rank), "are hidden" if is_hidden else "have too few times for readings")
+        return readings
 
     @property
     def notes(self) -> list[str]:

@@ -95,11 +95,8 @@ def have_column(tables: dict[str, Table], column: str) -> list[str]:
 
 
 def tables_on(tables: dict[str, Table], path: Path, sheet: str) -> dict[str, Table]:
-    """The tables on a sheet. A meter's name stands for its channels, which are called as in "6001234567 E1"."""
+    """The tables on the sheet of this name."""
     named = {name: table for name, table in tables.items() if sheet in (name, name.rpartition(" table ")[0])}
-    if not named:
-        channels = {name: table for name, table in tables.items() if not table.is_worksheet}
-        named = {name: table for name, table in channels.items() if sheet and sheet == name.rpartition(" ")[0]}
     if not named:
         raise InputError(f"{path}: no table on a sheet {quoted(sheet)}. {suggestion(sheet, tables, 'sheets')}")
     return named

@@ -1,10 +1,13 @@
 """`new` on files with several meters, channels or sheets, and on meters with several files."""
 
+import zipfile
+
 import pandas as pd
 import pytest
 
 import gridpact as gp
 from tests.cases.files.test_starter_meters import HOURS, long, table
+from tests.cases.reading.test_sdat import block, document
 
 USED = "Gesamtverbrauch lt. Messung (bei Teilnahme gem. Erzeugung) [KWH]"
 BY_FACTOR = "Verbrauch lt. Messung entsprechend dem Teilnahmefaktor je ZP und EC-ID [KWH]"
@@ -33,8 +36,12 @@ def from_workbook(folder, sheets):
 
 
 def test_nem12_channels_of_one_direction_add_up_and_others_are_passed_over(start):
-    home = nem12(("61", "E1", "kWh", 0.5), ("61", "E2", "Wh", 250), ("61", "Q1", "kVArh", 9))
-    energy, notes, _ = start({"home.csv": home, "roof.csv": nem12(("62", "B1", "kWh", 1), ("62", "V1", "V", 240))})
+    home = nem12(
+        ("6000000001", "E1", "kWh", 0.5), ("6000000001", "E2", "Wh", 250), ("6000000001", "Q1", "kVArh", 9)
+    )
+    energy, notes, _ = start(
+        {"home.csv": home, "roof.csv": nem12(("6000000002", "B1", "kWh", 1), ("6000000002", "V1", "V", 240))}
+    )
     assert energy == {"home": (36, 0), "roof": (0, 48)}
     assert "reactive energy" in notes
     assert "voltage" in notes
@@ -149,8 +156,34 @@ def test_numbered_flats_may_come_and_go(start):
     "files",
     [
         {"farm consumption.csv": table(HOURS[:24], kWh=1), "farm generation.csv": table(HOURS[:24], kWh=2)},
-        {"farm_E1.csv": nem12(("61", "E1", "kWh", 0.5)), "farm_B1.csv": nem12(("61", "B1", "kWh", 1))},
+        {
+            "farm_E1.csv": nem12(("6000000001", "E1", "kWh", 0.5)),
+            "farm_B1.csv": nem12(("6000000001", "B1", "kWh", 1)),
+        },
     ],
 )
 def test_a_meters_files_by_direction_are_one_member(start, files):
     assert start(files)[0] == {"farm": (24, 48)}
+
+
+def test_a_zip_with_a_file_for_each_meter_and_hour_gives_a_member_per_meter(tmp_path):
+    """The home's 1 + 1 + 2 + 2 kWh all come from the roof. One file has a column of flags, and the others none."""
+    with zipfile.ZipFile(tmp_path / "inbox.zip", "w") as archive:
+        archive.writestr("a.xml", document(block([2, 2], hour=11)))
+        archive.writestr("b.xml", document(block([1, 1], conditions=[1])))
+        for hour in (10, 11):
+            archive.writestr(f"{hour}.xml", document(block([5, 5], "Production", hour=hour).replace("CH1", "CH2")))
+    gp.new_case(tmp_path / "case.yaml", tmp_path / "inbox.zip")
+    assert gp.bill(tmp_path / "case.yaml").members["received_kwh"].to_dict() == pytest.approx({"CH1": 6, "CH2": 0})
+
+
+def test_mscons_gives_a_member_per_location_and_adds_its_tariffs(start):
+    times = "DTM+163:202505120000?+00:303'DTM+164:202505120100?+00:303'"
+    later = times.replace("0100", "0200").replace("120000", "120100")
+    channels = {"DE1": {"1.29.1": 1, "1.29.2": 2, "5.29.0": 9}, "DE2": {"2.29.0": 4}}
+    text = "UNB+UNOC:3+S+R+250513:0000+1'UNH+1+MSCONS:D:04B:UN:2.4'"
+    for location, codes in channels.items():
+        text += f"LOC+172+{location}'"
+        for code, kwh in codes.items():
+            text += f"LIN+1'PIA+5+1-1?:{code}:SRW'QTY+220:{kwh}'{times}QTY+220:{kwh}'{later}"
+    assert start({"MSCONS_TL.edi": text + "UNT+9+1'UNZ+1+1'"})[0] == {"DE1": (6, 0), "DE2": (0, 8)}

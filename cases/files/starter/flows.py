@@ -35,6 +35,7 @@ def one_flow(series: list[Read], read: Reading, remarks: Remarks) -> Read:
     """The series that stands for all of these."""
     if len(series) == 1:
         return series[0]
+    series = _with_idle_registers(series, read)
     forms = [own for own in series if own[0].part is None]
     forms += [_added(parts, read, remarks) for parts in _divisions(series)]
     for first, second in combinations(forms, 2):
@@ -50,6 +51,37 @@ def one_flow(series: list[Read], read: Reading, remarks: Remarks) -> Read:
             _refuse_disagreement(best, other)
             remarks.add("These hold the same flow as another series, and are not added: {}.", other[0].described)
     return best
+
+
+def is_rise_of(series: Read, register: Read) -> bool:
+    """Whether one holds the energy of each interval that the other counts."""
+    if _is_register(series) or not _is_register(register):
+        return False
+    amounts, rises = side_by_side(series[1].trace, register[1].trace)
+    return bool(len(amounts)) and abs(amounts.sum() - rises.sum()) <= _slack_kwh(series, register)
+
+
+def _slack_kwh(first: Read, second: Read) -> float:
+    """A register may be one interval ahead of the energy on its row, so the two may differ by that much more."""
+    one, other = side_by_side(first[1].trace, second[1].trace)
+    slack_kwh = _TOLERANCE * one.sum()
+    if _is_register(first) != _is_register(second):
+        slack_kwh += max(one.max(), other.max())
+    return float(slack_kwh)
+
+
+def _with_idle_registers(series: list[Read], read: Reading) -> list[Read]:
+    """Beside a tariff's counter, another tariff's column that never changes is a counter too."""
+    divisions = {own[0].part.division for own in series if own[0].part and _is_register(own)}
+    settled = []
+    for channel, found in series:
+        values = found.trace.values
+        stands_still = np.nanmin(values) == np.nanmax(values) and not _is_register((channel, found))
+        if stands_still and channel.part and channel.part.division in divisions:
+            settled.append(read(replace(channel, source=channel.source.model_copy(update={"cumulative": True}))))
+        else:
+            settled.append((channel, found))
+    return settled
 
 
 def _is_register(series: Read) -> bool:
@@ -82,16 +114,11 @@ def _rank(series: Read) -> tuple[int, ...]:
 
 
 def _divisions(series: list[Read]) -> list[list[Read]]:
-    """The sets of parts that each add up to the flow. A part that is all zero adds nothing, so any form fits it."""
-    parts = [own for own in series if own[0].part]
-    counting = [own for own in parts if np.nan_to_num(own[1].trace.values).any()]
-    forms = {_form(own)[0]: _form(own) for own in counting}
+    """The sets of parts that each add up to the flow."""
     divisions: dict[tuple[str, bool, bool], list[Read]] = {}
-    for own in parts:
-        form = _form(own)
-        if not np.nan_to_num(own[1].trace.values).any():
-            form = forms.get(form[0], form)
-        divisions.setdefault(form, []).append(own)
+    for own in series:
+        if own[0].part:
+            divisions.setdefault(_form(own), []).append(own)
     return list(divisions.values())
 
 
@@ -114,6 +141,8 @@ def _added(parts: list[Read], read: Reading, remarks: Remarks) -> Read:
         )
     keys = _keys_of_sum(channels)
     if keys is not None:
+        if _is_register(parts[0]):
+            keys["cumulative"] = True
         if _take_turns(parts):
             keys["gaps"] = "zero"
             remarks.add("The registers of {} are blank in turns, so gaps: zero is set.", channels[0].member)
@@ -167,17 +196,13 @@ def refuse_both(first: Read, second: Read) -> NoReturn:
 
 
 def _refuse_disagreement(best: Read, other: Read) -> None:
-    """A register may be one interval ahead of the energy on its row, so the two may differ by that much."""
     used, unused = side_by_side(best[1].trace, other[1].trace)
     if not len(used):
         refuse_both(best, other)
-    slack_kwh = _TOLERANCE * used.sum()
-    if _is_register(best) != _is_register(other):
-        slack_kwh += max(used.max(), unused.max())
     excess_kwh = used.sum() - unused.sum()
     is_the_whole = best[0].part is None and bool(OBIS.search(best[0].label) or says(best[0].label, "sum"))
     lacks_a_part = is_the_whole and other[0].part is not None and excess_kwh > 0
-    if abs(excess_kwh) > slack_kwh and not lacks_a_part:
+    if abs(excess_kwh) > _slack_kwh(best, other) and not lacks_a_part:
         raise InputError(
             f"{best[1].trace.at(None)} it has {used.sum():,.6g} kWh for {best[0].member}, but "
             f"{quoted(other[0].label)} has {unused.sum():,.6g} in the same direction. "

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from cases.errors import InputError, listed
+from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel
 from cases.files.starter.file_names import is_unique, named_by_files, stem_of
 from cases.files.starter.sheets import MeterFile
+from cases.files.starter.totals import names_a_total
 from cases.reading.formats.sheet import NoReadingsError
 from cases.reading.keys import Needs, SeriesFile
 from cases.reading.reader import FileReader
@@ -40,7 +41,14 @@ def channels_in_folder(folder: SeriesFile, reader: FileReader) -> tuple[list[Cha
         notes += file.notes
         if _has_several_meters(found):
             of_several += [_of_its_meter(channel, stem_of(path.name)) for channel in found]
+        elif _names_several_members(found, stem_of(path.name)):
+            of_several += found
         else:
+            if len(words := dict.fromkeys(own.member for own in found if own.member)) > 1:
+                notes.append(
+                    f"{path}: {listed(map(quoted, words))} are taken as one member's. "
+                    "If they are several, pass this file to --from by itself."
+                )
             of_one_member[path.name] = [_of_one_member(channel) for channel in found]
     channels = named_by_files(of_one_member) + of_several
     if problems:
@@ -90,6 +98,12 @@ def _has_several_meters(channels: list[Channel]) -> bool:
     is_listed = all(channel.own_key[0] == "where" for channel in channels)
     is_a_pair = is_listed and len({channel.role for channel in channels}) == len(channels)
     return len(meters) > 1 and not is_a_pair
+
+
+def _names_several_members(channels: list[Channel], stem: str) -> bool:
+    """Other words in a heading may only describe it. They are names in a file such as all.csv."""
+    names = {channel.member for channel in channels}
+    return len(names) > 1 and "" not in names and names_a_total(stem)
 
 
 def _of_its_meter(channel: Channel, stem: str) -> Channel:

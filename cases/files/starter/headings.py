@@ -14,7 +14,7 @@ from itertools import takewhile
 
 from cases.reading.declared import BY_FACTOR, COMMUNITY_SUFFIX, OBIS, WHOLE, community_code, declared_in
 from cases.reading.units import find_unit
-from cases.reading.words import any_of, apart, fold
+from cases.reading.words import any_of, apart, fold, is_word
 
 
 class Meaning(Enum):
@@ -93,10 +93,11 @@ _UNIT = re.compile(
 
 _OTHER_UNIT = re.compile(
     r"[%$€£¥°³]|[(\[] ?(?:k?V|mA|Hz|(?i:[km]?va(?:rh?|h)?|m3|k?g|h?pa|rh|ct|cents?|dkk|nok|sek)) ?[)\]]"
-    r"|(?i:(?<![a-z])varh?$)"
+    r"|(?i:(?<![a-z])(?:varh?|[km]?vah)$)"
 )
 """Signs and bracketed units of money and of other quantities that a meter or a logger records."""
-_LABEL = re.compile(rf"(?:(?:{any_of('filler', 'meter')}) )*{any_of('label')}(?: l[123])?(?: a)?")
+_LABEL = re.compile(rf"(?:(?:{any_of('filler', 'meter')}) )*{any_of('label')}(?: l[123])?(?: a)?|.* id|is .*")
+"""A heading that only numbers or marks its rows, such as "meter number", "farm_id" and "is_holiday"."""
 _METERCODE = re.compile("(?i)(gesamt)?verbrauch|gesamte|erzeugung")
 _SYMBOLS = {"a+": Meaning.IMPORT, "+a": Meaning.IMPORT, "a-": Meaning.EXPORT, "-a": Meaning.EXPORT}
 
@@ -287,13 +288,13 @@ def may_be_energy(heading: str) -> bool:
     declared = declared_in(heading)
     if declared.other_quantity or (not declared.direction and community_code(heading) not in ("", WHOLE)):
         return False
-    if find_word(any_of("reactive"), heading):
-        return False
-    if unit := find_unit(heading):
-        return unit.kind in ("power", "energy")
-    if _OTHER_UNIT.search(heading):
+    if find_word(any_of("reactive", "self_use"), heading):
         return False
     found = classify(heading)
+    if unit := find_unit(heading):
+        return unit.kind in ("power", "energy") and not is_word(found.after, "money")
+    if _OTHER_UNIT.search(heading):
+        return False
     if word := find_word(any_of("not_energy", "money"), heading):
         return _opens_a_name(word, found)
     # These words are common in names and beside a register, so they count only where nothing else is left.

@@ -16,6 +16,7 @@ from cases.files.starter.headings import (
     directions,
     may_be_energy,
     names_a_load,
+    party,
     separated,
 )
 from cases.files.starter.long_table import RowLabels
@@ -57,7 +58,10 @@ class Layout:
                 named[meaning].add(fold(own.member))
         if any(map(names_a_load, headings)) or named[Meaning.USE] & named[Meaning.OUTPUT]:
             return False
+        has_registers = any(own.part for own in qualified(headings))
         if named[Meaning.EXPORT] or named[Meaning.EITHER]:
+            return True
+        if named[Meaning.IMPORT] and has_registers and not named[Meaning.OUTPUT]:
             return True
         return not named[Meaning.USE] and bool(named[Meaning.IMPORT]) and len(set().union(*named.values())) > 1
 
@@ -168,7 +172,9 @@ class Layout:
         if all(own.part and not own.member for own in named):
             return self._energies
         varying = [column for column in self._energies if len(self.table.coded(column).texts) > 1]
-        if len(chosen := varying or self._energies) > 1:
+        chosen = varying or self._energies
+        are_forms_of_one_flow = not any(own.member for own in qualified([self.header[own] for own in chosen]))
+        if len(chosen) > 1 and not are_forms_of_one_flow:
             headings = listed(quoted(self.header[column]) for column in chosen)
             raise InputError(
                 f"{self.table.source}: it is not clear which of {headings} holds the readings. "
@@ -213,7 +219,10 @@ class Layout:
                 source = column.source.model_copy(update={"where": where})
                 part = column.part and replace(column.part, may_be_a_member=False)
                 own = replace(column, member=name, meter=name, source=source, own_key=own_key, part=part)
-                channels += [own] if way is None else self._by_direction(own, rows, self.table.header[way])
+                if way is None:
+                    channels.append(replace(own, role=own.role or party(name)))
+                else:
+                    channels += self._by_direction(own, rows, self.table.header[way])
         return channels
 
     def _by_direction(self, channel: Channel, rows: np.ndarray, heading: str) -> list[Channel]:

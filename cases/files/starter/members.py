@@ -8,7 +8,7 @@ import numpy as np
 
 from cases.errors import InputError, quoted
 from cases.files.starter.channels import EXPORT, IMPORT, NET, Channel, Member, Read
-from cases.files.starter.flows import Reading, one_flow, refuse_both
+from cases.files.starter.flows import Reading, is_rise_of, one_flow, refuse_both
 from cases.files.starter.headings import Meaning, unit_in
 from cases.files.starter.remarks import Remarks
 from cases.horizon import parse_zone
@@ -24,6 +24,8 @@ _KEYS = {
     Meaning.OUTPUT: EXPORT,
     Meaning.NET: NET,
 }
+_BEHIND = {(Meaning.USE, Meaning.IMPORT), (Meaning.OUTPUT, Meaning.EXPORT)}
+"""Where a member has both of a pair, the first is measured behind its meter."""
 _OPPOSITE = {IMPORT: EXPORT, EXPORT: IMPORT}
 _RENAME = 'Write "import" or "export" in its place.'
 
@@ -152,11 +154,11 @@ def _at_the_meter(series: list[Read], remarks: Remarks) -> list[Read]:
         return channel.is_balance or channel.role in (Meaning.NET, Meaning.BOTH)
 
     roles = {channel.role for channel, _ in series if not is_balance(channel)}
-    sure = {_KEYS[role] for role in roles if role in (Meaning.IMPORT, Meaning.EXPORT)}
     has_both = len({_KEYS.get(role, role) for role in roles if role}) > 1
     kept = []
     for channel, found in series:
-        is_behind_the_meter = channel.role in (Meaning.USE, Meaning.OUTPUT) and _KEYS[channel.role] in sure
+        metered = [own for own in series if (channel.role, own[0].role) in _BEHIND and not is_balance(own[0])]
+        is_behind_the_meter = bool(metered) and not all(is_rise_of((channel, found), own) for own in metered)
         if is_behind_the_meter or (has_both and is_balance(channel)):
             remarks.add("The meter's own imports and exports are used, and not {}.", channel.described)
         else:

@@ -1,5 +1,6 @@
 """Which of a file's sheets, tables and channels are read. Each of the others is named in a note."""
 
+import re
 from dataclasses import replace
 from itertools import combinations
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from cases.errors import InputError, listed, quoted
 from cases.files.starter.channels import Channel
-from cases.files.starter.headings import Meaning, direction, party
+from cases.files.starter.headings import Meaning, direction, interpretations, party
 from cases.files.starter.layout import Layout
 from cases.reading.choice import ranked
 from cases.reading.keys import SeriesFile
@@ -145,13 +146,20 @@ def _directed(layout: Layout, stem: str) -> list[Channel]:
         )
     if roles != {None}:
         return channels
-    for said in (_said(list(margins.labels.values())), _said([sheet]), _said([stem]), parties):
+    titles = _said([text for text in margins.phrases if _tells_one_direction(text)])
+    for said in (_said(list(margins.labels.values())), _said([sheet]), _said([stem]), titles):
         if len(said) == 1:
             ((role, text),) = said.items()
             return [
                 replace(channel, role=role, label=channel.label if channel.part else text) for channel in channels
             ]
     return channels
+
+
+def _tells_one_direction(title: str) -> bool:
+    """Not so "Data export", which is said of any download, nor a title with words for both directions."""
+    meanings = {found.meaning for found in interpretations(title)} - {Meaning.LOAD}
+    return len(meanings) == 1 and not re.search("(?i)export|import", title)
 
 
 def _said(texts: list[str]) -> dict[Meaning, str]:

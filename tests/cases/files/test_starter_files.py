@@ -54,6 +54,10 @@ def test_a_file_with_several_meters_gives_a_member_for_each(start, count):
     assert energy == {f"N{n}": (48, 24) for n in range(count)} | {"shop": (336, 0)}
 
 
+def test_a_table_of_all_members_may_lie_in_a_folder(start):
+    assert start({"all.csv": table(home_import=1, roof_export=2)})[0] == {"home": (48, 0), "roof": (0, 96)}
+
+
 def test_an_austrian_own_cover_is_no_export(start):
     home = table(**{"1-1:1.9.0 G.01 (kWh)": 2, "1-1:2.9.0 G.03 (kWh)": 1})
     energy, _, _ = start({"home.csv": home, "roof.csv": table(**{"1-1:2.9.0 G.01 (kWh)": 1})})

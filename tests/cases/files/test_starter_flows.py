@@ -38,6 +38,9 @@ def register(kwh):
         ("Import ID", 7),
         ("Export flag", 1),
         ("Import gebyr", 0.3),
+        ("Import cost kWh", 0.3),
+        ("Export kVAh", 3),
+        ("Self-consumption (kWh)", 3),
         ("Import reading flag", "A"),
     ],
 )
@@ -74,7 +77,9 @@ def test_a_balance_beside_both_directions_is_passed_over(start, heading):
         {"Peak usage": DAY, "Off-peak usage": 2 * NIGHT, "Shoulder usage": 0},
         {"HP (kWh)": DAY, "HC (kWh)": 2 * NIGHT},
         {"Afname dag": np.where(DAY, 1, np.nan), "Afname nacht": np.where(NIGHT, 2, np.nan)},
-        {"Import (kWh)": DAY + 2 * NIGHT, "Import reading (kWh)": register(DAY + 2 * NIGHT)},
+        {"Import (kWh)": DAY + 2 * NIGHT, "Import reading (kWh)": register([0, *(DAY + 2 * NIGHT)])[:-1]},
+        {"Verbrauch (kWh)": DAY + 2 * NIGHT, "1.8.0 (kWh)": register([0, *(DAY + 2 * NIGHT)])[:-1]},
+        {"Wert (kWh)": DAY + 2 * NIGHT, "Zählerstand (kWh)": register([0, *(DAY + 2 * NIGHT)])[:-1]},
         {"Import (kW)": 9, "Import (kWh)": DAY + 2 * NIGHT},
     ],
     ids=lambda columns: "+".join(columns),
@@ -92,6 +97,12 @@ def test_tariff_registers_are_counted_once(start, with_whole):
     if with_whole:
         columns["1.8.0 (kWh)"] = day + night
     assert start(table(edges, **columns))[0] == {"meters": (64, 32)}
+
+
+def test_a_tariff_register_that_stands_still_adds_nothing(start):
+    edges = pd.date_range(HOURS[0], periods=49, freq="1h", name="time")
+    given = table(edges, **{"Export T1 kWh": register([0, *DAY]), "Export T2 kWh": 5000})
+    assert start({"roof.csv": given})[0] == {"roof": (0, 32)}
 
 
 def test_registers_in_a_wide_table_stay_with_their_member(start):
@@ -158,6 +169,8 @@ def test_a_column_without_a_member_beside_members_is_refused(start):
         ("", "AT00 (1) - Verbraucher [kWh]", (48, 0)),
         ("", "Producer (kWh)", (0, 48)),
         ("Lastgang Erzeuger\n", "Wert [kWh]", (0, 48)),
+        ("Lastprofil Einspeisung\n", "Wert [kWh]", (0, 48)),
+        ("Data export\n", "Value [kWh]", (48, 0)),
         ("Type: producteur\n", "Valeur [kWh]", (0, 48)),
     ],
 )
@@ -168,6 +181,11 @@ def test_a_word_for_the_meters_party_gives_the_direction(start, title, heading, 
 def test_a_producer_and_a_consumer_with_one_number_are_two_members(start):
     energy, _, _ = start(table(**{"Consumer 1": 1, "Producer 1": 2}))
     assert energy == {"Consumer 1": (48, 0), "Producer 1": (0, 96)}
+
+
+def test_a_long_tables_names_may_tell_the_direction(start):
+    given = long({"name": "Consumer A", "kWh": 1}, {"name": "Producer B", "kWh": 2})
+    assert start(given)[0] == {"Consumer A": (48, 0), "Producer B": (0, 96)}
 
 
 def test_a_producers_file_of_consumption_is_refused(start):
@@ -184,7 +202,9 @@ def test_a_meters_import_beside_a_plant_is_its_load(tmp_path, heading):
     assert (site.load_kw[0], site.assets["pv"].available_kw[0]) == (1, 2)
 
 
-@pytest.mark.parametrize("heading", ["humidity", "Luftfeuchtigkeit", "RH (%)", "Voltage L1", "id", "cost", "total"])
+@pytest.mark.parametrize(
+    "heading", ["humidity", "Luftfeuchtigkeit", "RH (%)", "Voltage L1", "farm_id", "cost", "total"]
+)
 def test_a_column_of_something_else_is_no_load(tmp_path, heading):
     members, notes = planned(tmp_path, {"farm": 1, "mill": 5, heading: 6})
     assert members == {"farm": {"load": 1}, "mill": {"load": 5}}

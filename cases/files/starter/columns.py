@@ -11,10 +11,10 @@ from cases.files.starter.headings import (
     bare_name,
     classify,
     interpretations,
-    may_be_energy,
     separated,
 )
 from cases.files.starter.qualifiers import Part, qualified, without_register
+from cases.files.starter.quantities import may_be_energy
 from cases.reading.tables.headings import by_position
 from cases.reading.tables.numbers import NO_VALUE
 from cases.reading.tables.table import Table

@@ -14,7 +14,7 @@ from itertools import takewhile
 
 from cases.reading.declared import BY_FACTOR, COMMUNITY_SUFFIX, OBIS, WHOLE, community_code, declared_in
 from cases.reading.units import find_unit
-from cases.reading.words import any_of, apart, fold, is_word
+from cases.reading.words import any_of, fold
 
 
 class Meaning(Enum):
@@ -63,7 +63,7 @@ class Heading:
     def member(self) -> str:
         """Whose series it is. Empty if the rest names nobody, as in "Active energy import"."""
         words = fold(self.rest)
-        is_filler = words != "a" and _FILLER.fullmatch(words)
+        is_filler = words != "a" and FILLER.fullmatch(words)
         return "" if is_filler else self.rest
 
 
@@ -73,7 +73,7 @@ _WORD_START = rf"(?:(?<![^\W\d_])|{_HUMP})"
 _WORD_END = rf"(?:(?![^\W\d_])|{_HUMP})"
 _SEPARATORS = " _.-:/,"
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_FILLER = re.compile(rf"(?:(?:{any_of('filler')}|a) ?)+")  # A is the symbol of active energy.
+FILLER = re.compile(rf"(?:(?:{any_of('filler')}|a) ?)+")  # A is the symbol of active energy.
 
 # The word before a unit, as in "load in kW". It is none in "feed-in kWh", "Block I kW" and "house_v_kw".
 _IN = rf"(?:(?<![^\W_])(?<!feed[ _-])(?!(?-i:[A-Z]) |[a-z]_){any_of('in')}[ _])"
@@ -91,13 +91,6 @@ _UNIT = re.compile(
     )
 )
 
-_OTHER_UNIT = re.compile(
-    r"[%$€£¥°³]|[(\[] ?(?:k?V|mA|Hz|(?i:[km]?va(?:rh?|h)?|m3|k?g|h?pa|rh|ct|cents?|dkk|nok|sek)) ?[)\]]"
-    r"|(?i:(?<![a-z])(?:varh?|[km]?vah)$)"
-)
-"""Signs and bracketed units of money and of other quantities that a meter or a logger records."""
-_LABEL = re.compile(rf"(?:(?:{any_of('filler', 'meter')}) )*{any_of('label')}(?: l[123])?(?: a)?|.* id|is .*")
-"""A heading that only numbers or marks its rows, such as "meter number", "farm_id" and "is_holiday"."""
 _METERCODE = re.compile("(?i)(gesamt)?verbrauch|gesamte|erzeugung")
 _SYMBOLS = {"a+": Meaning.IMPORT, "+a": Meaning.IMPORT, "a-": Meaning.EXPORT, "-a": Meaning.EXPORT}
 
@@ -114,7 +107,7 @@ _VOCABULARY = {
 """Earlier meanings outrank later ones, whose words are more often part of a name, as in "Solar park import"."""
 _PARTIES = {Meaning.EXPORT: "producer", Meaning.USE: "consumer"}
 _JOINED = re.compile(rf"(?P<name>.*?[^\W\d_])(?P<word>{'|'.join(_VOCABULARY.values())})", re.IGNORECASE)
-_MOST_REMEMBERED = 8192
+MOST_REMEMBERED = 8192
 """A table is asked about each heading many times. This holds those of the widest table."""
 
 
@@ -123,7 +116,7 @@ def classify(heading: str) -> Heading:
     return interpretations(heading)[0]
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
+@lru_cache(maxsize=MOST_REMEMBERED)
 def interpretations(heading: str) -> tuple[Heading, ...]:
     """Every way to understand a heading, the likeliest first. There is always one, perhaps without a meaning."""
     text = _without_unit(heading)
@@ -280,31 +273,3 @@ def names_a_load(heading: str) -> bool:
     """Whether a heading speaks of a load, and of no meter's direction."""
     meanings = [found.meaning for found in interpretations(heading)]
     return Meaning.LOAD in meanings and meanings[0] not in DIRECTIONS
-
-
-@lru_cache(maxsize=_MOST_REMEMBERED)
-def may_be_energy(heading: str) -> bool:
-    """Whether nothing in a heading speaks of another quantity: no code, no unit and no word."""
-    declared = declared_in(heading)
-    if declared.other_quantity or (not declared.direction and community_code(heading) not in ("", WHOLE)):
-        return False
-    if find_word(any_of("reactive", "self_use"), heading):
-        return False
-    found = classify(heading)
-    if unit := find_unit(heading):
-        return unit.kind in ("power", "energy") and not is_word(found.after, "money")
-    if _OTHER_UNIT.search(heading):
-        return False
-    if word := find_word(any_of("not_energy", "money"), heading):
-        return _opens_a_name(word, found)
-    # These words are common in names and beside a register, so they count only where nothing else is left.
-    return not _LABEL.fullmatch(fold(apart(found.after if found.meaning else found.rest)))
-
-
-def _opens_a_name(word: re.Match[str], heading: Heading) -> bool:
-    """As in "Quality Inn load" and "Credit Union import", but not in "cost of import" or "price grid import"."""
-    if heading.meaning is None or heading.after.strip() or word.end() > len(heading.before):
-        return False
-    rest = fold(apart(heading.before[word.end() :]))
-    is_about_the_flow = _FILLER.fullmatch(rest) or find_word(any_of("not_energy", "money", "of"), rest)
-    return bool(rest) and not is_about_the_flow

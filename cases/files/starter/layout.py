@@ -14,13 +14,13 @@ from cases.files.starter.headings import (
     classify,
     direction,
     directions,
-    may_be_energy,
     names_a_load,
     party,
     separated,
 )
 from cases.files.starter.long_table import RowLabels
 from cases.files.starter.qualifiers import Part, Qualified, qualified, without_register
+from cases.files.starter.quantities import may_be_energy
 from cases.reading.declared import OBIS
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader

@@ -11,11 +11,11 @@ from cases.files.starter.headings import (
     classify,
     direction,
     directions,
-    may_be_energy,
     names_a_meter,
     party,
 )
 from cases.files.starter.qualifiers import Qualified, qualified
+from cases.files.starter.quantities import may_be_energy
 from cases.reading.declared import BY_FACTOR, Declared, community_code, declared_in
 from cases.reading.tables.table import Table
 from cases.reading.times.timeline import Timeline

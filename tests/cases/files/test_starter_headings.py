@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 import gridpact as gp
-from cases.files.starter.headings import Meaning, classify, may_be_energy
+from cases.files.starter.headings import Meaning, classify
+from cases.files.starter.quantities import may_be_energy
 
 HOURS = pd.date_range("2025-05-12", periods=24, freq="1h", name="time")
 

@@ -62,7 +62,8 @@ def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
     if course.shape is not Shape.REGISTER and _restarts(wall_s, kwh, rises, falls, days):
         return Course(Shape.CLIMBING, float(kwh.max()), rises, days)
     is_load_with_blocks = course.shape in (Shape.CONSTANT, Shape.RISING) and not course.level_kwh
-    return Course(Shape.UP_AND_DOWN) if is_load_with_blocks else course
+    is_on_and_off = course.rises == 1 and kwh[0] == 0 and course.level_kwh < _LEAST_DIAL_KWH  # As a day tariff is.
+    return Course(Shape.UP_AND_DOWN) if is_load_with_blocks or is_on_and_off else course
 
 
 def _without_faults(wall_s: np.ndarray, kwh: np.ndarray, falls: int) -> tuple[np.ndarray, np.ndarray] | None:

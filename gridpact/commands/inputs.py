@@ -15,6 +15,8 @@ Unit = Annotated[
 Stamps = Annotated[str | None, typer.Option(metavar="start|end", help="Which side of its interval a stamp marks.")]
 Dates = Annotated[str | None, typer.Option(metavar="day-first|month-first", help="How to read 01/02/2024.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet, table or channel, if there are several.")]
+Cumulative = Annotated[bool | None, typer.Option(help="Whether the values are meter readings.")]
+Resets = Annotated[bool, typer.Option("--resets", help="The meter restarts from zero.")]
 Gaps = Annotated[str | None, typer.Option(metavar="interpolate|previous|zero", help="How to fill missing values.")]
 
 
@@ -36,8 +38,8 @@ def series(
     ] = None,
     gaps: Gaps = None,
     repeats: Annotated[str | None, typer.Option(metavar="first|last|mean|sum", help="For repeated stamps.")] = None,
-    cumulative: Annotated[bool | None, typer.Option(help="Whether the values are meter readings.")] = None,
-    resets: Annotated[bool, typer.Option("--resets", help="The meter restarts from zero.")] = False,
+    cumulative: Cumulative = None,
+    resets: Resets = False,
     dates: Dates = None,
     decimal: shared.Decimal = None,
     time: Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="A column with the time.")] = None,
@@ -93,6 +95,8 @@ def new(
     decimal: shared.Decimal = None,
     gaps: Gaps = None,
     sheet: Sheet = None,
+    cumulative: Cumulative = None,
+    resets: Resets = False,
 ) -> None:
     """Write a commented case to start from."""
     from cases.files.starter.choice import next_step
@@ -106,7 +110,17 @@ def new(
                 )
             path /= "case.yaml"
         for note in gp.new_case(
-            path, table, zone=zone, unit=unit, stamps=stamps, dates=dates, decimal=decimal, gaps=gaps, sheet=sheet
+            path,
+            table,
+            zone=zone,
+            unit=unit,
+            stamps=stamps,
+            dates=dates,
+            decimal=decimal,
+            gaps=gaps,
+            sheet=sheet,
+            cumulative=cumulative,
+            resets=resets,
         ):
             complain(note)
     print(f"Wrote {path}. {next_step(path)}")

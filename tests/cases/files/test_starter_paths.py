@@ -34,6 +34,13 @@ def test_meter_files_on_another_drive_get_their_whole_path(tmp_path, monkeypatch
     assert gp.load_case(tmp_path / "case.yaml").microgrids["home"].metered.import_kw[0] == 1
 
 
+def test_a_doubt_about_registers_is_settled_on_the_command_line(cli, tmp_path):
+    pd.DataFrame({"home import kWh": range(24), "roof export kWh": 77.5}, HOURS).to_csv(tmp_path / "m.csv")
+    cli("new", tmp_path / "case.yaml", "--from", tmp_path / "m.csv", "--cumulative")
+    members = gp.load_case(tmp_path / "case.yaml").microgrids
+    assert (members["home"].metered.import_kw[5], members["roof"].metered.export_kw[5]) == (1, 0)
+
+
 def test_the_sheet_that_is_asked_for_reaches_the_case(cli, tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         for sheet, kwh in (("draft", 9), ("final", 1)):

@@ -35,7 +35,6 @@ def one_flow(series: list[Read], read: Reading, remarks: Remarks) -> Read:
     """The series that stands for all of these."""
     if len(series) == 1:
         return series[0]
-    series = _with_idle_registers(series, read)
     forms = [own for own in series if own[0].part is None]
     forms += [_added(parts, read, remarks) for parts in _divisions(series)]
     for first, second in combinations(forms, 2):
@@ -55,7 +54,7 @@ def one_flow(series: list[Read], read: Reading, remarks: Remarks) -> Read:
 
 def is_rise_of(series: Read, register: Read) -> bool:
     """Whether one holds the energy of each interval that the other counts."""
-    if _is_register(series) or not _is_register(register):
+    if is_register(series) or not is_register(register):
         return False
     amounts, rises = side_by_side(series[1].trace, register[1].trace)
     return bool(len(amounts)) and abs(amounts.sum() - rises.sum()) <= _slack_kwh(series, register)
@@ -65,26 +64,13 @@ def _slack_kwh(first: Read, second: Read) -> float:
     """A register may be one interval ahead of the energy on its row, so the two may differ by that much more."""
     one, other = side_by_side(first[1].trace, second[1].trace)
     slack_kwh = _TOLERANCE * one.sum()
-    if _is_register(first) != _is_register(second):
+    if is_register(first) != is_register(second):
         slack_kwh += max(one.max(), other.max())
     return float(slack_kwh)
 
 
-def _with_idle_registers(series: list[Read], read: Reading) -> list[Read]:
-    """Beside a tariff's counter, another tariff's column that never changes is a counter too."""
-    divisions = {own[0].part.division for own in series if own[0].part and _is_register(own)}
-    settled = []
-    for channel, found in series:
-        values = found.trace.values
-        stands_still = np.nanmin(values) == np.nanmax(values) and not _is_register((channel, found))
-        if stands_still and channel.part and channel.part.division in divisions:
-            settled.append(read(replace(channel, source=channel.source.model_copy(update={"cumulative": True}))))
-        else:
-            settled.append((channel, found))
-    return settled
-
-
-def _is_register(series: Read) -> bool:
+def is_register(series: Read) -> bool:
+    """Whether the file has it as a counter's readings."""
     return any(column.is_differenced for column in series[1].columns)
 
 
@@ -102,7 +88,7 @@ def _form(series: Read) -> tuple[str, bool, bool]:
     """Two series of one form are two flows, or one that was given twice."""
     channel = series[0]
     division = channel.part.division if channel.part else community_code(channel.label)
-    return division, _is_register(series), _is_power(series)
+    return division, is_register(series), _is_power(series)
 
 
 def _rank(series: Read) -> tuple[int, ...]:
@@ -110,7 +96,7 @@ def _rank(series: Read) -> tuple[int, ...]:
     channel, found = series
     start, end = span(found.trace)
     days = round((end - start) / DAY_S)
-    return -days, not _is_by_factor(series), _is_power(series), _is_register(series), channel.part is not None
+    return -days, not _is_by_factor(series), _is_power(series), is_register(series), channel.part is not None
 
 
 def _divisions(series: list[Read]) -> list[list[Read]]:
@@ -141,7 +127,7 @@ def _added(parts: list[Read], read: Reading, remarks: Remarks) -> Read:
         )
     keys = _keys_of_sum(channels)
     if keys is not None:
-        if _is_register(parts[0]):
+        if is_register(parts[0]):
             keys["cumulative"] = True
         if _take_turns(parts):
             keys["gaps"] = "zero"

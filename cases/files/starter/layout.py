@@ -21,7 +21,7 @@ from cases.files.starter.headings import (
 from cases.files.starter.long_table import RowLabels
 from cases.files.starter.qualifiers import Part, Qualified, qualified, without_register
 from cases.files.starter.quantities import may_be_energy
-from cases.reading.declared import OBIS
+from cases.reading.declared import BY_FACTOR, OBIS, community_code
 from cases.reading.keys import SeriesFile
 from cases.reading.reader import FileReader
 from cases.reading.tables.table import Table
@@ -124,12 +124,14 @@ class Layout:
 
     def _other_quantity(self, column: int) -> str | None:
         """What a column holds, if that is no flow of energy through a meter."""
-        declared = self.table.declared(column)
+        declared, heading = self.table.declared(column), self.header[column]
+        if OBIS.search(heading) and community_code(heading) == BY_FACTOR:
+            return None
         if declared.other_quantity or (declared.meter and declared.direction):
             return declared.other_quantity
-        if self._has_other_sign(column) or not may_be_energy(self.header[column]):
+        if self._has_other_sign(column) or not may_be_energy(heading):
             return "something other than active energy"
-        if self._extends_an_energy(self.header[column]):
+        if self._extends_an_energy(heading):
             return "something without a unit, beside the energy"
         return None
 

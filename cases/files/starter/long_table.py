@@ -16,7 +16,7 @@ from cases.files.starter.headings import (
 )
 from cases.files.starter.qualifiers import Qualified, qualified
 from cases.files.starter.quantities import may_be_energy
-from cases.reading.declared import BY_FACTOR, Declared, community_code, declared_in
+from cases.reading.declared import Declared, community_code, declared_in
 from cases.reading.tables.table import Table
 from cases.reading.times.timeline import Timeline
 from cases.schema.case import MOST_MEMBERS
@@ -200,6 +200,5 @@ def _directions_of_rows(cells: list[str]) -> list[Meaning | None]:
         said = classify(cell)
         is_a_members_load = said.meaning is Meaning.LOAD and bool(said.member)
         is_a_name = party(cell) is not None and any(map(str.isdigit, said.member))  # As "Consumer 7" is.
-        is_a_flow = may_be_energy(cell) or community_code(cell) == BY_FACTOR
-        roles.append(role if is_a_flow and not (is_a_members_load or is_a_name) else None)
+        roles.append(role if may_be_energy(cell) and not (is_a_members_load or is_a_name) else None)
     return roles

@@ -1,5 +1,6 @@
 """Reads the series that were found, and settles the clock, and each one's direction and sign."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import tzinfo
 from functools import partial
@@ -8,7 +9,7 @@ import numpy as np
 
 from cases.errors import InputError, quoted
 from cases.files.starter.channels import EXPORT, IMPORT, NET, Channel, Member, Read
-from cases.files.starter.flows import Reading, is_rise_of, one_flow, refuse_both
+from cases.files.starter.flows import Reading, is_register, is_rise_of, one_flow, refuse_both
 from cases.files.starter.headings import Meaning, unit_in
 from cases.files.starter.remarks import Remarks
 from cases.horizon import parse_zone
@@ -87,7 +88,7 @@ def _on_clock(channel: Channel, zone: str | None, reader: FileReader) -> Channel
 
 def _read_file(channels: list[Channel], reader: FileReader, needs: Needs, remarks: Remarks) -> list[Read]:
     try:
-        return [_read(channel, reader, needs) for channel in channels]
+        return _read_all(channels, reader, needs)
     except InputError:
         if channels[0].source.stamps:
             raise
@@ -99,6 +100,28 @@ def _read_file(channels: list[Channel], reader: FileReader, needs: Needs, remark
         channels[0].source.file,
     )
     return _read_file(ends, reader, needs, remarks)
+
+
+def _read_all(channels: list[Channel], reader: FileReader, needs: Needs) -> list[Read]:
+    """Beside one tariff's counter, another tariff's column is a counter too, also if it stands still."""
+    series: dict[int, Read] = {}
+    for position, channel in enumerate(channels):
+        with suppress(InputError):  # It is raised again below, unless a counter beside it settles the doubt.
+            series[position] = _read(channel, reader, needs)
+    counted = {_tariffs_of(own[0]) for own in series.values() if own[0].part and is_register(own)}
+    for position, channel in enumerate(channels):
+        own = series.get(position)
+        is_open = own is None or (not is_register(own) and np.ptp(np.nan_to_num(own[1].trace.values)) == 0)
+        if is_open and _tariffs_of(channel) in counted:
+            counter = replace(channel, source=channel.source.model_copy(update={"cumulative": True}))
+            series[position] = _read(counter, reader, needs)
+        elif own is None:
+            series[position] = _read(channel, reader, needs)
+    return [series[position] for position in range(len(channels))]
+
+
+def _tariffs_of(channel: Channel) -> tuple[str, str]:
+    return channel.member, channel.part.division if channel.part else ""
 
 
 def _read(channel: Channel, reader: FileReader, needs: Needs) -> Read:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from cases.files.starter.headings import FILLER, MOST_REMEMBERED, Heading, classify, find_word
-from cases.reading.declared import WHOLE, community_code, declared_in
+from cases.reading.declared import BY_FACTOR, WHOLE, community_code, declared_in
 from cases.reading.units import find_unit
 from cases.reading.words import any_of, apart, fold, is_word
 
@@ -20,6 +20,8 @@ _LABEL = re.compile(rf"(?:(?:{any_of('filler', 'meter')}) )*{any_of('label')}(?:
 @lru_cache(maxsize=MOST_REMEMBERED)
 def may_be_energy(heading: str) -> bool:
     """Whether nothing in a heading speaks of another quantity: no code, no unit and no word."""
+    if community_code(heading) == BY_FACTOR:
+        return True
     declared = declared_in(heading)
     if declared.other_quantity or (not declared.direction and community_code(heading) not in ("", WHOLE)):
         return False

@@ -44,12 +44,13 @@ class MeterFile:
             self.layouts.append(Layout(name, table, own, reader))
 
     def _readings(self, tables: dict[str, Table]) -> dict[str, Table]:
-        """Without summaries and hidden sheets."""
-        readings, *others = ranked(tables, self.source.dates) or [{}]
-        for rank in others:
-            is_hidden = all(table.is_hidden for table in rank.values())
-            self._note_unused(list(rank), "are hidden" if is_hidden else "have too few times for readings")
-        return readings
+        """Without summaries and hidden sheets, unless there is nothing else."""
+        ranks = ranked(tables, self.source.dates)
+        if not ranks.readings:
+            return ranks.hidden
+        self._note_unused(list(ranks.summaries), "sum up the readings")
+        self._note_unused(list(ranks.hidden), "are hidden")
+        return ranks.readings
 
     @property
     def notes(self) -> list[str]:

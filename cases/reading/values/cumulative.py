@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from cases.errors import InputError
-from cases.reading.declared import Declared
+from cases.reading.declared import BY_FACTOR, COMMUNITY_QUANTITIES, Declared
 from cases.reading.keys import CUMULATIVE, Needs
 from cases.reading.measures import Unit
 from cases.reading.units import find_unit
@@ -26,7 +26,8 @@ def is_cumulative(
     column: Column, declared: Declared, values: np.ndarray, entries: np.ndarray, unit: Unit | None, needs: Needs
 ) -> tuple[bool, list[str]]:
     """Whether the values of these entries are readings of a meter, and notes. A case refuses what stays open."""
-    if declared.other_quantity and needs.kind == "power":
+    is_a_flow = declared.other_quantity in (None, COMMUNITY_QUANTITIES[BY_FACTOR])  # That part of it is shared.
+    if not is_a_flow and needs.kind == "power":
         raise InputError(
             f"{column.at(None)} the file declares it as {declared.other_quantity}, which is no flow of active "
             "energy through a meter. Name another column."

@@ -64,6 +64,11 @@ def test_an_austrian_own_cover_is_no_export(start):
     assert energy == {"home": (96, 0), "roof": (0, 48)}
 
 
+def test_a_meter_takes_part_by_its_participation_factor(start):
+    home = table(**{"1-1:1.9.0 G.01 (kWh)": 2, "1-1:1.9.0 G.01T (kWh)": 1})
+    assert start({"home.csv": home})[0] == {"home": (48, 0)}
+
+
 @pytest.mark.parametrize(
     ("used", "by_factor", "covered", "left", "made"),
     [

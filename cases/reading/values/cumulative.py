@@ -15,6 +15,7 @@ from cases.reading.words import any_of, fold, says
 
 _READING = re.compile(any_of("reading"))
 _WAYS_OUT = "Set cumulative: true if they are meter readings, or cumulative: false if each is an interval's energy."
+_BEHAVIOURS = {Shape.CONSTANT: "stand still", Shape.UP_AND_DOWN: "seldom fall"}
 _LEAST_IDLE_KWH, _LEAST_ROUND_KWH = 10, 1000
 """A constant below the first is an ordinary load. So is a whole number below the second, as made-up data has."""
 _FEWEST_CONSTANT_VALUES = 6
@@ -53,7 +54,7 @@ def is_cumulative(
         return declared.is_register, []
 
     verdict = _by_its_values(column, course, entries)
-    behaviour = "stand still" if course.shape is Shape.CONSTANT else "keep rising"
+    behaviour = _BEHAVIOURS.get(course.shape, "keep rising")
     if verdict is None:
         return False, _doubt(f"{column.at(None)} the values {behaviour}, as a meter's may. {_WAYS_OUT}", needs)
     if verdict:
@@ -117,9 +118,11 @@ def _is_named_a_reading(heading: str) -> bool:
 
 def _by_its_values(column: Column, course: Course, entries: np.ndarray) -> bool | None:
     """None if the values and the heading leave it open."""
-    if course.shape in (Shape.UP_AND_DOWN, Shape.REGISTER):
-        return course.shape is Shape.REGISTER
     is_named = _is_named_a_reading(column.heading)
+    if course.shape is Shape.REGISTER:
+        return True
+    if course.shape is Shape.UP_AND_DOWN:
+        return None if is_named and course.seldom_falls else False
     is_round = course.level_kwh % 1 == 0 and course.level_kwh < _LEAST_ROUND_KWH
     is_like_a_dial = course.level_kwh >= _LEAST_IDLE_KWH and not is_round
     if _READING.search(fold(column.heading)) and course.rises >= 2:

@@ -16,6 +16,8 @@ _LEAP_FACTOR, _LEAST_LEAP_KW = 20.0, 25.0
 """A rise is no real flow if it exceeds both this many times the usual peak and a 22 kW charger."""
 _FIRST_LEAP_FACTOR, _LEAST_FIRST_LEAP_KW = 10.0, 5.0
 """The same for a rise from leading zeros, which loggers write until they first reach the meter."""
+_MOST_LEFT_BY_A_RESTART = 0.75
+"""A fall to more than this share of the reading before is a slip, even on a meter that shows little."""
 _BRIEF_READINGS = 3
 """A dip of up to this many readings is a fault even if it ends gently."""
 _LONGEST_FAULT = 3000
@@ -76,6 +78,10 @@ def _usual_peak_kw(power_kw: np.ndarray) -> float:
     return float(peak_kw)
 
 
+def _month(wall_s: np.ndarray) -> np.ndarray:
+    return wall_s.astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
+
+
 class _Register:
     """Interval n lies between the readings n and n + 1."""
 
@@ -85,7 +91,8 @@ class _Register:
         self.likely_kwh = hours * (_LIKELY_FACTOR * peak_kw or _LEAST_LEAP_KW)
         self.is_leap = self._leaps(self.rises / hours, peak_kw)
         self.falls = np.flatnonzero(self.rises < 0)
-        self.is_to_zero = (self.rises < 0) & (kwh[1:] >= 0) & (kwh[1:] <= self.likely_kwh)
+        is_low = (kwh[1:] >= 0) & (kwh[1:] <= self.likely_kwh)
+        self.is_to_zero = is_low & (kwh[1:] < _MOST_LEFT_BY_A_RESTART * kwh[:-1])
         self.is_scheduled = self._scheduled_restarts()
 
     def _leaps(self, power_kw: np.ndarray, peak_kw: float) -> np.ndarray:
@@ -110,7 +117,10 @@ class _Register:
         keeps_its_hour = (alike >= 2) & (3 * alike > len(falls))
         begins_at_zero = self.kwh[0] <= self.likely_kwh[0]
         counts_days = begins_at_zero or np.count_nonzero(is_at_midnight) >= 2
-        is_scheduled[falls] = keeps_its_hour | (is_at_midnight & counts_days)
+        is_daily = keeps_its_hour | (is_at_midnight & counts_days)
+        is_monthly = _month(before_s - 1) != _month(after_s)
+        spans_a_day = after_s - before_s >= DAY_S - 3600  # The time of day then tells nothing.
+        is_scheduled[falls] = np.where(spans_a_day, is_monthly, is_daily)
         return is_scheduled
 
     def faulty_readings(self) -> np.ndarray:
@@ -118,20 +128,20 @@ class _Register:
         is_faulty = np.zeros(len(self.kwh), dtype=bool)
         for fall in self.falls.tolist():
             if not is_faulty[fall + 1]:
-                for stretch in self._faults_at(fall):
+                for stretch in self._faults_at(fall, is_faulty):
                     is_faulty[stretch.start : stretch.stop] = True
         return is_faulty
 
-    def _faults_at(self, fall: int) -> list[range]:
+    def _faults_at(self, fall: int, is_faulty: np.ndarray) -> list[range]:
         """Either the readings after a fall are too low, or those before it too high. In doubt, both are dropped."""
-        dip, spike = self._dip_after(fall), self._spike_before(fall)
+        dip, spike = self._dip_after(fall), self._spike_before(fall, is_faulty)
         sure = [dip] if dip and self.is_leap[dip.stop - 1] else []
         if spike and self.is_leap[spike.start - 1]:
             sure.append(spike)
         if sure:
             return [min(sure, key=self._oddity)]
+        ends_abruptly = bool(dip) and self.rises[dip.stop - 1] > self.likely_kwh[dip.stop - 1]
         if self.is_scheduled[fall]:
-            ends_abruptly = dip and self.rises[dip.stop - 1] > self.likely_kwh[dip.stop - 1]
             return [dip] if ends_abruptly else []
         drop = -self.rises[fall]
         found = []
@@ -142,7 +152,10 @@ class _Register:
         if spike and self.kwh[fall + 1] > 0 and self.rises[spike.start - 1] >= drop:
             found.append(spike)
         shortest = min(map(len, found), default=0)
-        return [stretch for stretch in found if len(stretch) <= 2 * shortest]
+        faults = [stretch for stretch in found if len(stretch) <= 2 * shortest]
+        if dip in found and (ends_abruptly or self._is_stuck(dip[0], dip[-1])):
+            faults.append(dip)
+        return faults
 
     def _oddity(self, stretch: range) -> tuple[bool, int]:
         """Between two dips the good readings look like a spike. Zeros are the likelier fault, then the fewer."""
@@ -153,9 +166,10 @@ class _Register:
         is_back = self.kwh[fall + 1 : fall + 1 + _LONGEST_FAULT] >= self.kwh[fall]
         return range(fall + 1, fall + 1 + int(is_back.argmax()))
 
-    def _spike_before(self, fall: int) -> range:
-        """The readings since the register last was as low as after the fall; none if it never was."""
-        was_as_low = self.kwh[max(0, fall - _LONGEST_FAULT) : fall + 1][::-1] <= self.kwh[fall + 1]
+    def _spike_before(self, fall: int, is_faulty: np.ndarray) -> range:
+        """The readings since a good one was last as low as that after the fall; none if none was."""
+        before = slice(max(0, fall - _LONGEST_FAULT), fall + 1)
+        was_as_low = ((self.kwh[before] <= self.kwh[fall + 1]) & ~is_faulty[before])[::-1]
         stretch = range(fall + 1 - int(was_as_low.argmax()), fall + 1)
         follows_zeros = stretch and self.kwh[fall + 1] <= 0 and not self.is_scheduled[fall]
         if follows_zeros and self.kwh[stretch.start] < self.kwh[fall]:

@@ -12,6 +12,8 @@ _MOST_FALLS_SHARE = 0.1
 """Measured energies per interval fall at a quarter to a half of their steps, a faulty register far less often."""
 _MOST_ZEROS_SHARE = 0.25
 """Up to this share of zeros may be a logger's faults. More are the idle hours of a plant."""
+_NARROW_BAND = 0.2
+"""If all other values lie within this share of the highest, any number of zeros may be faults."""
 _FILTER_READINGS = 9
 """A running median over this many readings removes dips and spikes of up to four."""
 _FAR_ABOVE, _WELL_ABOVE = 200, 10
@@ -20,6 +22,7 @@ _LEAST_DIAL_KWH = 100
 _LONG_CLIMB = 8
 """So many rises without a fall are rare in a load."""
 _DAY_OF_VALUES = 24
+_EVENING_S = 7 * 3600
 
 
 class Shape(Enum):
@@ -42,7 +45,8 @@ class Course:
     shape: Shape
     level_kwh: float = 0.0
     rises: int = 0
-    days: float = 0.0
+    seldom_falls: bool = False
+    """Whether values that go up and down fall less often than measured energies do."""
 
 
 def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
@@ -60,20 +64,25 @@ def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
     if steady is not None:
         course = _in_pieces(*steady, days)
     if course.shape is not Shape.REGISTER and _restarts(wall_s, kwh, rises, falls, days):
-        return Course(Shape.CLIMBING, float(kwh.max()), rises, days)
+        return Course(Shape.CLIMBING, float(kwh.max()), rises)
     is_load_with_blocks = course.shape in (Shape.CONSTANT, Shape.RISING) and not course.level_kwh
     is_on_and_off = course.rises == 1 and kwh[0] == 0 and course.level_kwh < _LEAST_DIAL_KWH  # As a day tariff is.
-    return Course(Shape.UP_AND_DOWN) if is_load_with_blocks or is_on_and_off else course
+    if is_load_with_blocks or is_on_and_off or course.shape is Shape.UP_AND_DOWN:
+        seldom_falls = rises >= 2 * falls or falls <= max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh)))
+        return Course(Shape.UP_AND_DOWN, seldom_falls=seldom_falls)
+    return course
 
 
 def _without_faults(wall_s: np.ndarray, kwh: np.ndarray, falls: int) -> tuple[np.ndarray, np.ndarray] | None:
     """The times and the values without stray zeros, dips and spikes; None if the values fall too often for that."""
-    if falls > _MOST_ZEROS_SHARE * len(kwh) + 1:
+    if falls > _MOST_ZEROS_SHARE * len(kwh) + 1:  # Even if most falls were to zero.
         return None
     is_stray = kwh == 0
+    others = kwh[~is_stray]
     is_stray[: np.argmin(is_stray)] = False
     strays = int(np.count_nonzero(is_stray))
-    if strays <= max(1, _MOST_ZEROS_SHARE * (strays + int(np.count_nonzero(kwh)))):
+    stays_high = 0 < np.ptp(others) < _NARROW_BAND * others.max()
+    if stays_high or strays <= max(1, _MOST_ZEROS_SHARE * (strays + len(others))):
         wall_s, kwh = wall_s[~is_stray], kwh[~is_stray]
     falls = int(np.count_nonzero(np.diff(kwh) < 0))
     if not falls:
@@ -103,14 +112,14 @@ def _in_pieces(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
         course.level_kwh >= _LEAST_DIAL_KWH and course.level_kwh % 1 and np.ptp(kwh[piece]) < course.level_kwh / 20
         for course, piece in zip(courses, pieces, strict=True)
     )
-    return Course(Shape.CLIMBING, best.level_kwh, best.rises, days) if is_dial else Course(Shape.UP_AND_DOWN)
+    return Course(Shape.CLIMBING, best.level_kwh, best.rises) if is_dial else Course(Shape.UP_AND_DOWN)
 
 
 def _without_falls(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
     moves = np.diff(kwh)
     steps = np.flatnonzero(moves > 0)
     if not len(steps):
-        return Course(Shape.CONSTANT, float(kwh[0]), 0, days)
+        return Course(Shape.CONSTANT, float(kwh[0]))
     rises = moves[steps]
     level = float(kwh[np.argmax(kwh != 0)])
     typical_rise = float(np.sort(rises)[(len(rises) - 1) // 2])
@@ -124,22 +133,25 @@ def _without_falls(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
 
     is_well_above = level >= _WELL_ABOVE * typical_rise and (len(kwh) >= 6 or level >= _FAR_ABOVE * typical_rise)
     stays_up = len(kwh) >= _DAY_OF_VALUES and (len(rises) >= 2 or kwh[0] == 0)
+    climbs_for_days = days >= 1 and (len(rises) >= _LONG_CLIMB / 2 or (len(rises) >= 2 and len(kwh) >= _LONG_CLIMB))
     if is_far_above or is_long:
         shape = Shape.REGISTER
-    elif is_well_above or stays_up or len(rises) >= _LONG_CLIMB:
+    elif is_well_above or stays_up or climbs_for_days or len(rises) >= _LONG_CLIMB:
         shape = Shape.CLIMBING
     else:
         shape = Shape.RISING
-    return Course(shape, level, len(rises), days)
+    return Course(shape, level, len(rises))
 
 
 def _restarts(wall_s: np.ndarray, kwh: np.ndarray, rises: int, falls: int, days: float) -> bool:
     """Whether the values climb, and fall about once a day at most: after long climbs, or to zero at midnight."""
-    if falls > 3 + 1.5 * days or rises <= falls:
+    if falls > 3 + 1.5 * days:
         return False
     if rises >= max(_LONG_CLIMB, 3 * falls):
         return True
     after = np.flatnonzero(np.diff(kwh) < 0) + 1
     from_midnight_s = np.abs((wall_s[after] + DAY_S / 2) % DAY_S - DAY_S / 2)
     is_nightly = (kwh[after] == 0) & (from_midnight_s <= 2 * 3600)  # The stamps may be in UTC.
-    return len(kwh) >= _DAY_OF_VALUES and bool(is_nightly.mean() > 0.5)
+    if rises <= falls:  # A block of load looks the same, unless the value has rested since the afternoon.
+        is_nightly &= kwh[np.searchsorted(wall_s, wall_s[after] - _EVENING_S)] == kwh[after - 1]
+    return len(kwh) >= _DAY_OF_VALUES and bool(is_nightly.mean() >= 0.5)

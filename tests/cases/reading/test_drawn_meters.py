@@ -142,4 +142,4 @@ def test_a_clean_file_draws_no_refusal_and_no_doubt(write, file):
     power_kw = case.microgrids["home"].metered.import_kw
     assert power_kw * file.minutes / 60 == approx(file.kwh, abs=1e-3)
     assert case.estimated(power_kw) is None
-    assert [note for note in case.notes if "are read as a meter" not in note and "total" not in note.lower()] == []
+    assert [note for note in case.notes if "are read as a meter" not in note and "left out" not in note] == []

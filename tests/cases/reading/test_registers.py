@@ -82,6 +82,7 @@ def test_a_steady_load_is_no_register(table, heading, values):
         ("export (kWh)", [1234.5] * 25, 0),
         ("import (kWh)", steady(24, start=0), 12),
         ("export (kWh)", [0] * 12 + [0.1] + [0.3] * 12, 0.3),
+        ("export (kWh)", [0] * 12 + [0.3] * 12 + [0], 0.3),
         ("1.8.0 (kWh)", [0.25] * 25, 0),
     ],
 )
@@ -89,7 +90,7 @@ def test_what_stays_open_is_refused_in_a_case_and_noted_otherwise(table, heading
     file = table({heading: values})
     with pytest.raises(gp.InputError, match="cumulative: true"):
         meter(file)
-    assert kwh(meter(file, cumulative=True)).sum() == approx(as_readings)
+    assert kwh(meter(file, cumulative=True, resets=True)).sum() == approx(as_readings)
     assert kwh(meter(file, cumulative=False)).tolist() == values[:24]
     if "1.8.0" not in heading:
         assert any("cumulative: true" in note for note in gp.read_series(file).to_dict()["notes"])
@@ -150,6 +151,8 @@ def test_readings_without_a_unit_are_not_taken_for_power(table):
         ({"at10": 4010}, [9, 10]),
         ({"at10": 0, "at11": 0, "at12": 0}, [9, 10, 11, 12]),
         ({"at10": 0, "at12": 0}, [9, 10, 11, 12]),
+        ({f"at{hour}": 0 for hour in range(4, 18)}, [*range(3, 18)]),
+        ({"at3": 0, "at10": 3990}, [2, 3, 9, 10]),
         ({"at0": 0, "at1": 0}, [0, 1]),
         ({"at0": 99999}, [0]),
         ({"at23": 0, "at24": 0}, [22, 23]),
@@ -202,6 +205,14 @@ def test_a_zero_within_a_days_count_is_no_restart(table):
     readings = [0] + [hour % 24 / 2 + 0.5 for hour in range(96)]
     readings[26] = 0
     assert kwh(meter(table({NAMED: readings}), 96, resets=True, gaps="interpolate")).tolist() == [0.5] * 96
+
+
+def test_daily_readings_may_restart_with_the_month(table):
+    """The table starts on 15 January, so its 18th reading is that of 1 February."""
+    file = table({NAMED: [*range(140, 320, 10), *range(10, 140, 10)]}, "24h")
+    with pytest.raises(gp.InputError, match="resets: true"):
+        gp.read_series(file)
+    assert gp.read_series(file, resets=True).values.to_numpy() * 24 == approx([10] * 30)
 
 
 @pytest.mark.parametrize("resets", [False, True])

@@ -59,8 +59,7 @@ def diagnose(wall_s: np.ndarray, lengths_s: np.ndarray, kwh: np.ndarray) -> Diag
     register = _Register(wall_s, hours, kwh, peak_kw)
     kept = np.flatnonzero(~register.faulty_readings())
     if len(kept) < len(kwh):
-        elapsed_h = np.append(0, np.cumsum(hours))
-        register = _Register(wall_s[kept], np.diff(elapsed_h[kept]), kwh[kept], peak_kw)
+        register = _Register(wall_s[kept], np.diff(register.elapsed_h[kept]), kwh[kept], peak_kw)
     return Diagnosis(kept, register.breaks())
 
 
@@ -89,6 +88,8 @@ class _Register:
         self.wall_s, self.kwh = wall_s, kwh
         self.rises = np.diff(kwh)
         self.likely_kwh = hours * (_LIKELY_FACTOR * peak_kw or _LEAST_LEAP_KW)
+        self.leap_kw = max(_LEAP_FACTOR * peak_kw, _LEAST_LEAP_KW)
+        self.elapsed_h = np.append(0, np.cumsum(hours))
         self.is_leap = self._leaps(self.rises / hours, peak_kw)
         self.falls = np.flatnonzero(self.rises < 0)
         is_low = (kwh[1:] >= 0) & (kwh[1:] <= self.likely_kwh)
@@ -96,8 +97,8 @@ class _Register:
         self.is_scheduled = self._scheduled_restarts()
 
     def _leaps(self, power_kw: np.ndarray, peak_kw: float) -> np.ndarray:
-        is_leap = power_kw > max(_LEAP_FACTOR * peak_kw, _LEAST_LEAP_KW)
-        if not peak_kw:  # With nothing to compare, a large plant's one rise is trusted unless the reading doubles.
+        is_leap = power_kw > self.leap_kw
+        if not peak_kw:  # With nothing to compare, a plant's one rise is trusted unless the reading about doubles.
             return is_leap & (self.rises > 0.99 * self.kwh[:-1])
         first = int(np.argmax(self.kwh != 0)) - 1
         if first >= 0 and power_kw[first] > max(_FIRST_LEAP_FACTOR * peak_kw, _LEAST_FIRST_LEAP_KW):
@@ -162,8 +163,10 @@ class _Register:
         return bool(self.kwh[stretch.start] != 0), len(stretch)
 
     def _dip_after(self, fall: int) -> range:
-        """The readings until the register is back where it was; none if it does not come back."""
-        is_back = self.kwh[fall + 1 : fall + 1 + _LONGEST_FAULT] >= self.kwh[fall]
+        """The readings until the register is back where it was, and not at a spike; none if it never is."""
+        after = slice(fall + 1, fall + 1 + _LONGEST_FAULT)
+        gain_kwh = self.kwh[after] - self.kwh[fall]
+        is_back = (gain_kwh >= 0) & (gain_kwh <= self.leap_kw * (self.elapsed_h[after] - self.elapsed_h[fall]))
         return range(fall + 1, fall + 1 + int(is_back.argmax()))
 
     def _spike_before(self, fall: int, is_faulty: np.ndarray) -> range:

@@ -68,7 +68,7 @@ def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
     is_load_with_blocks = course.shape in (Shape.CONSTANT, Shape.RISING) and not course.level_kwh
     is_on_and_off = course.rises == 1 and kwh[0] == 0 and course.level_kwh < _LEAST_DIAL_KWH  # As a day tariff is.
     if is_load_with_blocks or is_on_and_off or course.shape is Shape.UP_AND_DOWN:
-        seldom_falls = rises >= 2 * falls or falls <= max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh)))
+        seldom_falls = rises >= 2 * falls or falls <= max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh != 0)))
         return Course(Shape.UP_AND_DOWN, seldom_falls=seldom_falls)
     return course
 
@@ -87,7 +87,7 @@ def _without_faults(wall_s: np.ndarray, kwh: np.ndarray, falls: int) -> tuple[np
     falls = int(np.count_nonzero(np.diff(kwh) < 0))
     if not falls:
         return wall_s, kwh
-    if falls > max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh))):
+    if falls > max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh != 0))):
         return None
     reach = min(_FILTER_READINGS // 2, max(1, len(kwh) // 6))
     windows = sliding_window_view(np.pad(kwh, reach, "reflect"), 2 * reach + 1)

@@ -153,6 +153,7 @@ def test_readings_without_a_unit_are_not_taken_for_power(table):
         ({"at10": 0, "at12": 0}, [9, 10, 11, 12]),
         ({f"at{hour}": 0 for hour in range(4, 18)}, [*range(3, 18)]),
         ({"at3": 0, "at10": 3990}, [2, 3, 9, 10]),
+        ({"at3": 0, "at4": 99999, "at5": 99999}, [2, 3, 4, 5]),
         ({"at0": 0, "at1": 0}, [0, 1]),
         ({"at0": 99999}, [0]),
         ({"at23": 0, "at24": 0}, [22, 23]),

@@ -152,6 +152,9 @@ def _restarts(wall_s: np.ndarray, kwh: np.ndarray, rises: int, falls: int, days:
     after = np.flatnonzero(np.diff(kwh) < 0) + 1
     from_midnight_s = np.abs((wall_s[after] + DAY_S / 2) % DAY_S - DAY_S / 2)
     is_nightly = (kwh[after] == 0) & (from_midnight_s <= 2 * 3600)  # The stamps may be in UTC.
-    if rises <= falls:  # A block of load looks the same, unless the value has rested since the afternoon.
+    if rises <= falls:  # One rise a day is a block of load, unless it varies and rests from afternoon to midnight.
+        if falls > 1 and np.ptp(kwh[after - 1]) == 0:
+            return False
+        is_nightly &= (wall_s[after - 1] - 1) // DAY_S < wall_s[after] // DAY_S
         is_nightly &= kwh[np.searchsorted(wall_s, wall_s[after] - _EVENING_S)] == kwh[after - 1]
     return len(kwh) >= _DAY_OF_VALUES and bool(is_nightly.mean() >= 0.5)

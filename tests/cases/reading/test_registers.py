@@ -70,7 +70,10 @@ def test_a_register_that_stands_still_counts_nothing(table, columns):
 
 
 @pytest.mark.parametrize("heading", ["import (kWh)", "export (kWh)", "Total (kWh)"])
-@pytest.mark.parametrize("values", [[0.5] * 24, [200] * 24, [1] * 12 + [3] * 12, [0] * 8 + [11.04] * 4 + [0] * 12])
+@pytest.mark.parametrize(
+    "values",
+    [[0.5] * 24, [200] * 24, [1] * 12 + [3] * 12, [0] * 8 + [11.04] * 4 + [0] * 12, [0] * 6 + [1] * 16 + [0] * 2],
+)
 def test_a_steady_load_is_no_register(table, heading, values):
     case = meter(table({heading: values}))
     assert (kwh(case).tolist(), list(case.notes)) == (values, [])

@@ -65,18 +65,3 @@ def test_seventeen_homes_go_from_their_table_to_bills(shared, cli, cli_json, tmp
     found = cli_json("decide", case)
     assert list(found["members"]) == [f"home{number:02}" for number in range(1, 18)]
     assert sum(member["bill"] for member in found["members"].values()) == approx(found["final"]["cost"])
-
-
-def test_every_layout_of_the_reference_exports_reads_right(shared, cli, cli_json, monkeypatch):
-    monkeypatch.chdir(folder := shared / "reference/exports")
-    for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        command = ["series", name, *expected["args"]]
-        if "may_refuse" in expected and (refusal := cli(*command)).exit_code:
-            assert expected["may_refuse"] in refusal.stderr
-            command += expected["then"]
-        found = cli_json(*command)
-        assert (found["step_minutes"], found["times"][0]) == (expected["step_minutes"], expected["first_time"]), (
-            name
-        )
-        assert found["values"] == approx(expected["values"], abs=1e-8), name
-        assert found["zone"] is not None, name

@@ -48,6 +48,11 @@ class Margins:
         """The names of the units that the titles mention."""
         return frozenset(unit.name for row in self.titles for unit in units_in(" ".join(row)))
 
+    def within(self, columns: range, headings: Headings) -> "Margins":
+        """Those of one of several tables side by side: each keeps its own part of a row that the header groups."""
+        rows = (row[columns.start : columns.stop] if row in self.headings.others else row for row in self.rows)
+        return Margins([row for row in rows if any(row)], headings)
+
     def label(self, meaning: str) -> str:
         """What is said for the first label with this meaning; empty if there is none."""
         return next((said for name, said in self.labels.items() if re.fullmatch(any_of(meaning), name)), "")
@@ -58,13 +63,10 @@ class Margins:
         phrases: list[str] = []
         for row in self.titles:
             cells = list(filter(None, row))
-            is_grouping = any(row == other for other in self.headings.others) and len(self.headings.names) > 2
-            for text in (
-                ()
-                if is_grouping
-                else [" ".join(cells)]
-                if len(cells) == 2 and not row[0].startswith("#")
-                else cells
-            ):
+            is_grouping = any(row[1:]) and row in self.headings.others and len(self.headings.names) > 2
+            if is_grouping:
+                continue
+            is_label_and_value = len(cells) == 2 and not row[0].startswith("#")
+            for text in [" ".join(cells)] if is_label_and_value else cells:
                 phrases += [part.strip(" #") for part in re.split(r"[,;] |\| ?|\. (?=[A-Z])", text)]
         return phrases

@@ -104,11 +104,11 @@ def _timed(lines: Sequence[str], separator: str, within: range) -> Outline | Non
     if not any(separator in lines[index] for index in within[:SAMPLE_LINES]):
         return None
     rows = _sample(lines, separator, within)
-    kinds = {index: _TEXT if row[0].startswith("#") else _kind(row) for index, row in rows.items()}
-    votes: Counter[int] = Counter()
-    for index, kind in kinds.items():
-        if kind >= _NUMBERS and any(map(is_number, rows[index][1:] + rows[index][: max(kind, 0)])):
-            votes[kind] += 20 if kind >= 0 else 1
+    kinds, votes = _votes(rows)
+    if not votes and len(within) > SAMPLE_LINES and any(kind >= 0 for kind in kinds.values()):
+        # A download may begin with days of stamps that have no values yet.
+        rows |= _sample(lines, separator, within[SAMPLE_LINES :: len(within) // SAMPLE_LINES])
+        kinds, votes = _votes(rows)
     if not votes:
         return None
     kind, weight = max(reversed(votes.items()), key=lambda vote: vote[1])
@@ -132,6 +132,16 @@ def _timed(lines: Sequence[str], separator: str, within: range) -> Outline | Non
     )
     margins = (*range(within.start, first), *range(end, within.stop))
     return Outline(separator, headings, (range(first, end),), margins, weight, kind)
+
+
+def _votes(rows: dict[int, list[str]]) -> tuple[dict[int, int], Counter[int]]:
+    """The kind of each row, and how strongly the rows with numbers speak for each kind."""
+    kinds = {index: _TEXT if row[0].startswith("#") else _kind(row) for index, row in rows.items()}
+    votes: Counter[int] = Counter()
+    for index, kind in kinds.items():
+        if kind >= _NUMBERS and any(map(is_number, rows[index][1:] + rows[index][: max(kind, 0)])):
+            votes[kind] += 20 if kind >= 0 else 1
+    return kinds, votes
 
 
 def _has_two_tables(cells: list[str], kind: int) -> bool:

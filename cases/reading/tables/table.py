@@ -106,6 +106,7 @@ class Table:
         )
         part.headings = self.headings.within(columns)
         part.header = part.headings.names
+        part.margins = self.margins.within(columns, part.headings)
         sample = ([""] * columns.start + row[columns.start : columns.stop] for row in self.sample)
         part.sample = [row for row in sample if any(row)]
         return part

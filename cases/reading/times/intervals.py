@@ -145,17 +145,24 @@ def find_intervals(
 def _sign_of_ends(wall: np.ndarray, offset: np.ndarray, step_s: float) -> str:
     """Why the first and last of these stamps suggest ends; empty if they do not."""
     first, last = wall.min(), wall.max()
-    if len(wall) <= 2 or first % DAY_S != step_s:
+    if len(wall) <= 2:
         return ""
+    if first % DAY_S != step_s:
+        closes_a_month = last % DAY_S == 0 and _is_first_of_month(last)
+        is_from_within_a_day = first % DAY_S != 0 and last - first > DAY_S
+        return "the last stamp is the midnight that ends a month" if closes_a_month and is_from_within_a_day else ""
     if last % DAY_S == 0:
         return "the stamps run from one step after midnight to midnight"
     begins_a_utc_day = offset[wall.argmin()] == step_s
     stops_as_starts_do = (last + step_s) % DAY_S == 0
-    begins_a_month = np.datetime64(int(first), "s").item().day == 1
-    is_a_download = last // DAY_S > first // DAY_S or begins_a_month
+    is_a_download = last // DAY_S > first // DAY_S or _is_first_of_month(first)
     if is_a_download and not begins_a_utc_day and not stops_as_starts_do:
         return "the stamps begin one step after midnight"
     return ""
+
+
+def _is_first_of_month(wall: float) -> bool:
+    return bool(np.datetime64(int(wall), "s").item().day == 1)
 
 
 def _oddities(placed: Placed) -> int:

@@ -36,6 +36,7 @@ _KINDS = {
 }
 """What a message calls each kind of series, and a unit of it."""
 _MOST_KINDS_OF_ROW = _MOST_COLUMNS_NAMED = 50
+_LETTERED = re.compile(r"(?P<name>.*)[(\[](?P<letter>[A-Z])[)\]] ?")
 _PLAINLY = re.compile(r"(?i)(?:^|[\s_(\[,.-])[kmg]?wh(?:$|[\s_)\],])")
 
 
@@ -118,6 +119,8 @@ def _in_the_cells(column: Column, rows: np.ndarray) -> Stated | None:
 
 def _in_the_header(column: Column, expected: str | None) -> Stated | None:
     own = unit_of_label(column.heading, expected)
+    if own and own.kind == FOREIGN and _is_one_of_lettered_names(column):
+        own = None
     if own and own.kind != MONEY:
         return Stated(own, is_plain=bool(_PLAINLY.search(column.heading)))
     if is_word(column.heading, "watt") and len(value_columns(column.table, column.timeline)) == 1:
@@ -128,6 +131,14 @@ def _in_the_header(column: Column, expected: str | None) -> Stated | None:
         if not has_a_quantity(text) and (unit := _convertible(text, expected)):
             return Stated(unit, is_plain=False)
     return Stated(own) if own else None
+
+
+def _is_one_of_lettered_names(column: Column) -> bool:
+    """Beside "Flat (B)", the A of "Flat (A)" is no ampere."""
+    if not (own := _LETTERED.fullmatch(column.heading)):
+        return False
+    others = (_LETTERED.fullmatch(heading) for heading in column.table.header)
+    return any(other and other["name"] == own["name"] and other["letter"] not in "AVW" for other in others)
 
 
 def _convertible(text: str, expected: str | None) -> Unit | None:

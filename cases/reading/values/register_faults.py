@@ -12,10 +12,10 @@ _SHORTEST_H = 0.25
 """Rises are compared as powers over at least this long: a last digit that turns within seconds is no surge."""
 _LIKELY_FACTOR = 3.0
 """A meter is trusted to count up to this many times its usual peak across a restart."""
-_LEAP_FACTOR, _LEAST_LEAP_KW = 20.0, 25.0
+_LEAP_FACTOR, _LEAST_LEAP_KW = 10.0, 25.0
 """A rise is no real flow if it exceeds both this many times the usual peak and a 22 kW charger."""
-_FIRST_LEAP_FACTOR, _LEAST_FIRST_LEAP_KW = 10.0, 5.0
-"""The same for a rise from leading zeros, which loggers write until they first reach the meter."""
+_LEAST_FIRST_LEAP_KW = 5.0
+"""Less will do for a rise from leading zeros, which loggers write until they first reach the meter."""
 _MOST_LEFT_BY_A_RESTART = 0.75
 """A fall to more than this share of the reading before is a slip, even on a meter that shows little."""
 _BRIEF_READINGS = 3
@@ -101,7 +101,7 @@ class _Register:
         if not peak_kw:  # With nothing to compare, a plant's one rise is trusted unless the reading about doubles.
             return is_leap & (self.rises > 0.99 * self.kwh[:-1])
         first = int(np.argmax(self.kwh != 0)) - 1
-        if first >= 0 and power_kw[first] > max(_FIRST_LEAP_FACTOR * peak_kw, _LEAST_FIRST_LEAP_KW):
+        if first >= 0 and power_kw[first] > max(_LEAP_FACTOR * peak_kw, _LEAST_FIRST_LEAP_KW):
             is_leap[first] = True
         return is_leap
 

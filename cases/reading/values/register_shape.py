@@ -22,7 +22,7 @@ _LEAST_DIAL_KWH = 100
 _LONG_CLIMB = 8
 """So many rises without a fall are rare in a load."""
 _DAY_OF_VALUES = 24
-_EVENING_S = 7 * 3600
+_LONG_REST_S, _EVENING_S = 4 * 3600, 7 * 3600
 
 
 class Shape(Enum):
@@ -144,12 +144,15 @@ def _without_falls(wall_s: np.ndarray, kwh: np.ndarray, days: float) -> Course:
 
 
 def _restarts(wall_s: np.ndarray, kwh: np.ndarray, rises: int, falls: int, days: float) -> bool:
-    """Whether the values climb, and fall about once a day at most: after long climbs, or to zero at midnight."""
+    """Whether the values climb, and fall about once a day at most: after long climbs, or to zero after a rest."""
     if falls > 3 + 1.5 * days:
         return False
     if rises >= max(_LONG_CLIMB, 3 * falls):
         return True
     after = np.flatnonzero(np.diff(kwh) < 0) + 1
+    has_rested = kwh[np.searchsorted(wall_s, wall_s[after] - _LONG_REST_S)] == kwh[after - 1]
+    if rises >= 3 * falls and has_rested.all() and not kwh[after].any() and np.all(kwh[after - 1] % 1):
+        return True  # A load does not climb to an odd value, keep it exactly, and then stop.
     from_midnight_s = np.abs((wall_s[after] + DAY_S / 2) % DAY_S - DAY_S / 2)
     is_nightly = (kwh[after] == 0) & (from_midnight_s <= 2 * 3600)  # The stamps may be in UTC.
     if rises <= falls:  # One rise a day is a block of load, unless it varies and rests from afternoon to midnight.

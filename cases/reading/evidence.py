@@ -119,10 +119,17 @@ class ColumnAsRead:
         source = self.column.source
         if source.where or abs(len(self.trace.entries) - len(self.entries)) > 1:
             return
-        yield from self._totals_among_the_rows()
-        for row in self.column.table.margins.titles:
-            if says(" ".join(row[:_LABEL_CELLS]), "total"):
-                yield from self._totals_in(row)
+        inner = list(self._totals_among_the_rows())
+        rows = [row for row in self.column.table.margins.titles if says(" ".join(row[:_LABEL_CELLS]), "total")]
+        outer = [total for row in rows for total in self._totals_in(row)]
+        yield from inner
+        yield from outer
+        # The first or last day's total may stand outside the rows, and then completes those among them.
+        among_the_rows = inner[-1].value if inner else 0.0
+        for total in outer if inner else ():
+            yield StatedTotal(among_the_rows + total.value, None, is_own=False)
+        if len(outer) > 1:
+            yield StatedTotal(among_the_rows + sum(total.value for total in outer), None, is_own=False)
 
     def _totals_among_the_rows(self) -> Iterator[StatedTotal]:
         """Each row that was left out may be the total, or all of them together, or all but a grand total."""

@@ -90,15 +90,16 @@ def registers(draw, names, starts, faults=(None,)):
 
 
 def with_fault(draw, fault, readings, per_day):
+    """No zeros are put where a new meter may truly show them, since nothing could tell them from the truth."""
     first, count = draw(st.integers(2, len(readings) - 7)), draw(st.integers(1, 4))
     faulty = readings.copy()
-    if fault == "dip":
+    if fault == "dip" and readings[first - 1] > 0:
         faulty[first : first + count] = readings[first - 1] * draw(st.sampled_from([0.1, 0.9, 0.999]))
-    elif fault == "zeros":
+    elif fault == "zeros" and readings[first - 1] > 0:
         faulty[first : first + count] = 0
     elif fault == "spike":
         faulty[first : first + count] = readings[first + count] + draw(st.sampled_from([3, 500, 10**6]))
-    elif fault == "first zeros" and readings[0] > 1000:  # At a new meter's level, they could be true.
+    elif fault == "first zeros" and readings[0] > 1000:
         faulty[:count] = 0
     elif fault == "last zeros":
         faulty[-count:] = 0
@@ -143,3 +144,9 @@ def test_a_clean_file_draws_no_refusal_and_no_doubt(write, file):
     assert power_kw * file.minutes / 60 == approx(file.kwh, abs=1e-3)
     assert case.estimated(power_kw) is None
     assert [note for note in case.notes if "are read as a meter" not in note and "left out" not in note] == []
+
+
+def test_the_total_of_the_last_day_is_not_taken_for_that_of_all(write):
+    kwh = np.array([0.5, 0.25] * 12 + [0.75, 0.5] * 12)
+    for newest_first in (False, True):
+        assert not MeterFile(kwh, 60, "import (kWh)", kwh, ["days"], newest_first).load(write).notes

@@ -49,6 +49,12 @@ def is_cumulative(
         return False, []
     if unit is None:
         return False, _without_a_unit(column, course, needs)
+    if (
+        declared.is_register and course.is_a_load
+    ):  # Some portals put each interval's energy under a register's code.
+        return False, [
+            f"{column.at(None)} it has a register's code, but goes up and down, so it is read per interval."
+        ]
     if declared.is_register is not None:
         _refuse_if_contradicted(column, declared, course)
         return declared.is_register, []
@@ -97,7 +103,7 @@ def _without_a_unit(column: Column, course: Course, needs: Needs) -> list[str]:
 
 
 def _refuse_if_contradicted(column: Column, declared: Declared, course: Course) -> None:
-    """Some portals put each interval's energy under a register's code."""
+    """Values that make a declaration unlikely, without ruling it out, need the user's word."""
     is_small_constant = course.shape is Shape.CONSTANT and course.level_kwh < _LEAST_IDLE_KWH
     if not declared.is_register:
         conflict = "energies per interval, but they only rise" if course.shape is Shape.REGISTER else None
@@ -122,9 +128,9 @@ def _by_its_values(column: Column, course: Course, entries: np.ndarray) -> bool 
     if course.shape is Shape.REGISTER:
         return True
     if course.shape is Shape.UP_AND_DOWN:
-        return None if is_named and course.seldom_falls else False
-    is_round = course.level_kwh % 1 == 0 and course.level_kwh < _LEAST_ROUND_KWH
-    is_like_a_dial = course.level_kwh >= _LEAST_IDLE_KWH and not is_round
+        may_be_a_register = (is_named and course.seldom_falls) or _is_like_a_dial(course.idle_kwh)
+        return None if may_be_a_register else False
+    is_like_a_dial = _is_like_a_dial(course.level_kwh)
     if _READING.search(fold(column.heading)) and course.rises >= 2:
         return True
     if is_named:
@@ -135,6 +141,12 @@ def _by_its_values(column: Column, course: Course, entries: np.ndarray) -> bool 
         return None
     may_be_idle = course.shape is Shape.CONSTANT and is_like_a_dial and len(entries) >= _FEWEST_CONSTANT_VALUES
     return None if may_be_idle else False
+
+
+def _is_like_a_dial(kwh: float) -> bool:
+    """Whether a value that does not move is more likely an idle register's than a steady load's."""
+    is_round = kwh % 1 == 0 and kwh < _LEAST_ROUND_KWH
+    return kwh >= _LEAST_IDLE_KWH and not is_round
 
 
 def _stands_beside_an_import_register(column: Column, entries: np.ndarray) -> bool:

@@ -22,6 +22,7 @@ _LEAST_DIAL_KWH = 100
 _LONG_CLIMB = 8
 """So many rises without a fall are rare in a load."""
 _DAY_OF_VALUES = 24
+_FEWEST_IDLE_VALUES = 3
 _LONG_REST_S, _EVENING_S = 4 * 3600, 7 * 3600
 
 
@@ -47,6 +48,10 @@ class Course:
     rises: int = 0
     seldom_falls: bool = False
     """Whether values that go up and down fall less often than measured energies do."""
+    is_a_load: bool = False
+    """Whether they fall as often as they rise, by a good part of their size and not to zero. No fault does that."""
+    idle_kwh: float = 0.0
+    """The value at which they rest at first, if they then fall once and for good, as when a meter is exchanged."""
 
 
 def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
@@ -69,8 +74,23 @@ def course_of(wall_s: np.ndarray, kwh: np.ndarray) -> Course:
     is_on_and_off = course.rises == 1 and kwh[0] == 0 and course.level_kwh < _LEAST_DIAL_KWH  # As a day tariff is.
     if is_load_with_blocks or is_on_and_off or course.shape is Shape.UP_AND_DOWN:
         seldom_falls = rises >= 2 * falls or falls <= max(1, _MOST_FALLS_SHARE * int(np.count_nonzero(kwh != 0)))
-        return Course(Shape.UP_AND_DOWN, seldom_falls=seldom_falls)
+        is_a_load, idle_kwh = _moves_as_a_load(kwh, rises), _idle_before_one_fall(kwh, falls)
+        return Course(Shape.UP_AND_DOWN, seldom_falls=seldom_falls, is_a_load=is_a_load, idle_kwh=idle_kwh)
     return course
+
+
+def _moves_as_a_load(kwh: np.ndarray, rises: int) -> bool:
+    moves = np.diff(kwh)
+    partial_falls = np.count_nonzero((moves < 0) & (kwh[1:] > 0))
+    if partial_falls < max(_LONG_CLIMB, rises / 2):
+        return False
+    return bool(_FAR_ABOVE * np.median(moves[moves > 0]) > np.median(kwh[kwh > 0]))
+
+
+def _idle_before_one_fall(kwh: np.ndarray, falls: int) -> float:
+    rests_at_first = len(kwh) > _FEWEST_IDLE_VALUES and np.ptp(kwh[:_FEWEST_IDLE_VALUES]) == 0
+    stays_low = _WELL_ABOVE * kwh[-1] < kwh[0]
+    return float(kwh[0]) if falls == 1 and rests_at_first and stays_low else 0.0
 
 
 def _without_faults(wall_s: np.ndarray, kwh: np.ndarray, falls: int) -> tuple[np.ndarray, np.ndarray] | None:

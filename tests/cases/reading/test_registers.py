@@ -102,7 +102,6 @@ def test_what_stays_open_is_refused_in_a_case_and_noted_otherwise(table, heading
 @pytest.mark.parametrize(
     ("heading", "values"),
     [
-        ("1-1:1.8.0 (kWh)", [0.3, 0.1, 0.4, 0.2] * 6),
         ("2.8.0 (kWh)", [0] * 10 + [0.1, 0.3, 0.2] + [0] * 11),
         ("1.8.0 (kWh)", [0.2] * 10 + [3] * 3 + [0.2] * 11),
         ("1.29.0 (kWh)", steady(23)),
@@ -249,3 +248,18 @@ def test_a_solar_homes_registers_are_right_in_every_month(shared, write, decimal
         file = write(month.to_csv(), "f.csv")
         for heading, readings in month.items():
             assert gp.read_series(file, heading).values.to_numpy() / 2 == approx(np.diff(readings), abs=1e-9)
+
+
+def test_a_load_under_a_registers_code_is_read_per_interval(table):
+    case = meter(table({"1-1:1.8.0 (kWh)": [0.3, 0.1, 0.4, 0.2] * 6}))
+    assert kwh(case).sum() == approx(6)
+    assert "read per interval" in case.notes[0]
+
+
+@pytest.mark.parametrize("after", [[0] * 14, [0, 0.2, 0.5] + [0.7] * 11])
+def test_an_idle_register_that_is_exchanged_is_no_load(table, after):
+    file = table({"export (kWh)": [4000] * 11 + after})
+    with pytest.raises(gp.InputError, match="cumulative: true"):
+        meter(file)
+    assert kwh(meter(file, cumulative=True, resets=True, gaps="zero")).sum() == approx(after[-1])
+    assert kwh(meter(table({"export (kWh)": [200] * 12 + [0] * 12}))).sum() == approx(2400)

@@ -52,6 +52,8 @@ def find_encoding(data: bytes) -> str:
         return "utf-16-le"
     if head[0::2].count(0) > len(head) // 4:
         return "utf-16-be"
+    if data.isascii():  # Most large files are, and this spares decoding them twice.
+        return "utf-8"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

@@ -50,6 +50,7 @@ def _as_symbol(spelt: re.Match[str]) -> str:
     return f" {_SPELT_PREFIXES[(spelt['prefix'] or '').lower()]}W{'h' if spelt['hours'] else ''}"
 
 
+@lru_cache(maxsize=4096)
 def _in_symbols(text: str) -> str:
     """In lower case, with spelt-out units as their symbols, and spaces around those that are joined to a word."""
     text = unaccented(re.sub("[º˚]", "°", text.strip())).replace("ore/", "øre/")

@@ -260,7 +260,11 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         """Whether a column has more than plain numbers."""
-        return self._cells[column].dtype.kind not in "fiu"
+        return column in self._with_text
+
+    @cached_property
+    def _with_text(self) -> set[int]:
+        return {column for column, dtype in self._cells.dtypes.items() if dtype.kind not in "fiu"}
 
     def numbers(self, column: int, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """A column's values, with NaN where a cell holds no number."""

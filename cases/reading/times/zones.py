@@ -22,11 +22,12 @@ def seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.as_unit("ms").asi8 / 1e3
 
 
-def to_utc(wall: np.ndarray, zone: tzinfo, summer: bool = True) -> np.ndarray:
-    """Seconds in UTC; NaN for a time that the clocks skip."""
+def to_utc(wall: np.ndarray, zone: tzinfo, summer: bool | None = True) -> np.ndarray:
+    """Seconds in UTC; NaN for a time that the clocks skip, and with `summer` None for one that comes twice."""
     whole = np.floor(wall)
     local = pd.DatetimeIndex(whole.astype(np.int64).astype("datetime64[s]"))
-    zoned = local.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
+    ambiguous = "NaT" if summer is None else np.full(len(wall), summer)
+    zoned = local.tz_localize(zone, ambiguous=ambiguous, nonexistent="NaT")
     return np.where(zoned.isna(), np.nan, zoned.as_unit("s").asi8 + (wall - whole))
 
 
@@ -41,7 +42,11 @@ def place(wall: np.ndarray, offset: np.ndarray, zone: tzinfo | None) -> Placed:
     entries, stated = np.arange(len(wall)), ~np.isnan(offset)
     if zone is None or stated.all():
         return Placed(entries, wall - np.nan_to_num(offset), entries[:0], entries[:0])
-    readings = [np.where(stated, wall - offset, to_utc(wall, zone, summer)) for summer in (True, False)]
+    certain = np.where(stated, wall - offset, to_utc(wall, zone, summer=None))
+    is_open = np.isnan(certain)  # Placing is slow, so only the stamps at a clock change are placed both ways.
+    readings = certain.copy(), certain.copy()
+    for reading, summer in zip(readings, (True, False), strict=True):
+        reading[is_open] = to_utc(wall[is_open], zone, summer)
     early, late = np.minimum(*readings), np.maximum(*readings)
     twice = np.flatnonzero(late > early)
     equal = pd.Series(wall[twice]).groupby(wall[twice])

@@ -97,13 +97,25 @@ def _from_stamps(
     cells = table.text(used[0]) if len(used) == 1 else with_clocks(*map(table.text, used))
     stamps, is_total = parse_stamps(cells, order, lambda row: table.at(row, used[0])), None
     if stamps.is_bare is not None and np.any(stamps.wall[~stamps.is_bare] % DAY_S == 0):
-        is_total = stamps.is_bare
+        is_total = _days_totals(stamps.wall, stamps.is_bare)
         stamps = replace(stamps, wall=np.where(is_total, np.nan, stamps.wall), is_bare=None)
     if stamps.length is not None:
         stamps = replace(stamps, length=exact_lengths(stamps, stamps.length, has_times=_has_time(table, used[0])))
     elif not any(_says_end(table, column) for column in used):
         stamps = _with_ends(table, stamps, used, (dated, clocks), order)
     return Timeline(stamps, tuple(dict.fromkeys([*used, *dated, *clocks])), None, is_total=is_total), used
+
+
+def _days_totals(wall: np.ndarray, is_bare: np.ndarray) -> np.ndarray:
+    """The dates without a time that stand for a whole day, in a file that also writes midnight as 00:00.
+
+    A workbook may have date cells for some weeks and text for others. Its bare dates are then midnights: there are
+    several, each opens a day of readings, and none has a row at 00:00 beside it.
+    """
+    timed = wall[~is_bare]
+    if np.count_nonzero(is_bare) < 2 or np.isin(wall[is_bare], timed).any():
+        return is_bare
+    return is_bare & ~np.isin(wall, timed // DAY_S * DAY_S)
 
 
 def _with_ends(

@@ -46,3 +46,10 @@ def test_flats_that_go_by_letters_are_not_in_amperes(write):
     assert load_kw("Flat (A),Flat (B)") == approx(1)
     with pytest.raises(gp.InputError, match="it is in A"):
         load_kw("Flat (A),Flat (V)")
+
+
+def test_midnights_without_a_time_are_readings_where_later_days_spell_them_out(write):
+    times = list(quarter_hours("2025-05-01", 4 * 96))
+    times[:288] = [time.removesuffix(" 00:00") for time in times[:288]]
+    found = gp.read_series(write("\n".join(["Zeit;kWh", *(f"{time};0,5" for time in times)]), "f.csv"), zone="UTC")
+    assert found.values.tolist() == [2] * len(times)

@@ -12,7 +12,9 @@ def at(document, path):
 
 
 @pytest.mark.reference
-@pytest.mark.parametrize("topic", ["meters", "bills", pytest.param("homes", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "topic", ["bills", *(pytest.param(name, marks=pytest.mark.slow) for name in ("meters", "homes"))]
+)
 def test_reference_communities(shared, cli, cli_json, monkeypatch, topic):
     monkeypatch.chdir(folder := shared / "reference/community" / topic)
     for name, expected in json.loads((folder / "expected.json").read_text()).items():

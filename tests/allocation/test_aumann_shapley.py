@@ -29,6 +29,7 @@ def test_shares_equal_the_integral_by_hand(cost, quantities, shares, unallocated
     assert result.unallocated == approx(unallocated, abs=1e-7)
 
 
+@pytest.mark.slow
 @given(st.floats(0.01, 0.99), st.floats(0.1, 50))
 def test_a_kink_anywhere_is_found(at, rate):
     result = gp.aumann_shapley(lambda q: q[0] + rate * max(0, q[1] - at), [1, 1])

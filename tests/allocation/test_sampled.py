@@ -97,6 +97,7 @@ def test_the_error_on_the_reference_tables_is_below_shapiqs(shared, name, budget
     assert np.mean([abs(run.shares - exact.shares) <= run.errors for run in runs]) >= 0.9
 
 
+@pytest.mark.slow
 def test_a_surrogates_own_surrogate_narrows_the_intervals_and_they_still_cover():
     # In the game (Σ w)², the Shapley value of each player is its own w times the sum of all.
     weights = np.linspace(1, 3, 16)

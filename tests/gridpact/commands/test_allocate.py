@@ -30,7 +30,9 @@ def test_the_same_table_read_as_profits_is_unstable(cli_json, write):
     assert cli_json("allocate", write(TABLE, "t.csv"), "--profit")["stability"]["worse_off"] == ["a", "b"]
 
 
-@pytest.mark.parametrize("worth_processes_s", [4, -1], ids=["here", "in processes"])
+@pytest.mark.parametrize(
+    "worth_processes_s", [4, pytest.param(-1, marks=pytest.mark.slow)], ids=["here", "in processes"]
+)
 def test_a_users_function_is_an_oracle(cli_json, oracle, monkeypatch, worth_processes_s):
     monkeypatch.setattr("gridpact.api.oracles._WORTH_PROCESSES_S", worth_processes_s)
     found = cli_json("allocate", "--oracle", f"{oracle}:cost", "--players", "a,b,c", "--workers", 2)

@@ -60,6 +60,7 @@ def test_every_report_draws_offline_at_phone_width(browser, cli, write, tmp_path
     assert faults == []
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_tables_and_charts(browser, tmp_path):
     gp.decide(CASE).report(tmp_path / "r.html")
     page, faults = visit(browser, tmp_path / "r.html", 1000)

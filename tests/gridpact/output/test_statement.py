@@ -45,6 +45,7 @@ def test_a_statement_prints_on_one_sheet(browser, write, tmp_path, days, sharing
     assert "not a tax invoice" in page.inner_text("footer")
 
 
+@pytest.mark.slow
 def test_a_statement_shows_its_own_name_as_text_and_no_other(browser, write, tmp_path):
     bills = gp.bill(crowded(write, 1), out=tmp_path / "out", compare_keys=True)
     for name, file in bills.tables()["bills"][["member", "statement"]].to_numpy():
@@ -56,6 +57,7 @@ def test_a_statement_shows_its_own_name_as_text_and_no_other(browser, write, tmp
         assert [other for other in NAMES if other in source] == [name]
 
 
+@pytest.mark.slow
 def test_the_operators_page_keeps_names_as_text(browser, write, tmp_path):
     gp.bill(crowded(write, 1), compare_keys=True).report(tmp_path / "r.html")
     page, faults = visit(browser, tmp_path / "r.html", 375)

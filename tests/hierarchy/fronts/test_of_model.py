@@ -79,6 +79,7 @@ def test_bad_goals_are_named():
         gp.exact_front(model, [goals[0], gp.Goal("free", model.y)], points=3)
 
 
+@pytest.mark.slow
 @pytest.mark.reference
 def test_the_knapsack_of_fifty_items(shared):
     problem = json.loads((shared / "reference/fronts/2kp50.json").read_text())

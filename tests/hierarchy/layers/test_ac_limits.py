@@ -96,5 +96,6 @@ def test_an_island_of_loads_has_no_voltage():
     assert found.voltages_pu.iloc[0].tolist() == approx([1, math.nan], nan_ok=True)
 
 
+@pytest.mark.slow
 def test_the_first_bundled_case_keeps_the_limits_of_its_own_lines(cli_json):
     assert cli_json("powerflow", "tri-layer")["violations"] == []

@@ -26,6 +26,7 @@ def hasty(monkeypatch):
     monkeypatch.setattr(steps, "_STAGES", ((6, 0.1), (4, 0.0)))
 
 
+@pytest.mark.slow
 def test_two_islands_come_out_as_by_hand(cli_json, write):
     # Alone, a earns 1.0 × 400 − 240 and b 1.3 × 300 − 210. Both do best when b sells 100 kW at its margin of 1.7.
     found = cli_json("market", write(two_islands()))
@@ -132,6 +133,7 @@ def test_a_seed_repeats_on_any_number_of_workers(hasty):
     assert first == second
 
 
+@pytest.mark.slow
 def test_load_levels_scale_the_load(hasty, cli_json, write, tmp_path):
     case = two_islands() | {"uncertainty": {"load_sd": 0, "scenarios": 1}}
     found = cli_json("market", write(case), "--levels", "0.5,1", "--draws", 1, "--out", tmp_path / "out")

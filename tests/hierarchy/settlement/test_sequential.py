@@ -97,6 +97,7 @@ def streets(draw):
     return looking_ahead(community(members, series(0.1, 0.3, 0.5), 0.05, step="8h", fee_per_kwh=0.02), "2d")
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(streets())
 def test_with_the_whole_range_in_view_every_coalition_pays_what_one_plan_would_cost(case):
@@ -107,6 +108,7 @@ def test_with_the_whole_range_in_view_every_coalition_pays_what_one_plan_would_c
         assert totals[column].tolist() == approx(whole[column].tolist(), abs=0.03)
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(streets())
 def test_each_batterys_energy_balances_across_every_midnight(case):
@@ -128,6 +130,7 @@ def test_each_batterys_energy_balances_across_every_midnight(case):
         assert (len(energy), energy[-1]) == (9, approx(5))
 
 
+@pytest.mark.slow
 def test_a_sample_keeps_its_coalitions_and_its_intervals_add_up(tmp_path):
     members = {f"m{n}": site([n % 3, 1], pv=renewable([2 * (n % 2), 0]), store=battery(n)) for n in range(7)}
     case = looking_ahead(group(members, [0.4, 0.1], 0.02, step="12h"))
@@ -148,6 +151,7 @@ def five_days(write):
     return write_case
 
 
+@pytest.mark.slow
 def test_a_changed_day_is_solved_again_with_the_days_that_depend_on_it(five_days, tmp_path):
     def written(third):
         gp.settle(five_days(third), FIRST, "2025-01-19", tmp_path / "out")

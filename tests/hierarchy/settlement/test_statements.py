@@ -34,6 +34,7 @@ def test_the_days_add_up_for_each_member(cli_json, case, tmp_path):
     assert pd.read_csv(tmp_path / "out/members/02-a.csv")["bill"].tolist() == [4, 12, 20, 36]
 
 
+@pytest.mark.slow
 def test_one_day_equals_decide_to_the_cent_even_when_sampled():
     case = linear_case(13)
     decision, settled = gp.decide(case, budget=120), gp.settle(case, "2016-06-15", "2016-06-15", budget=120).totals

@@ -26,6 +26,7 @@ def low_work_limit(monkeypatch):
     monkeypatch.setattr(work_limits, "_FOR_ALL_WHERE_VIOLATION_PAYS", 1.0)
 
 
+@pytest.mark.slow
 def test_a_hard_proof_is_cut_short_with_a_true_gap_in_money(cli_json, write):
     found = cli_json("decide", write(three_homes()))
     layer, shares = found["layers"][0], found["allocation"]

@@ -158,6 +158,7 @@ def settled(case, days=3):
     return gp.settle(case, "2025-01-15", f"2025-01-{14 + days}", workers=1).to_dict()
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(visits(72), st.sampled_from([1, 0.5]))
 def test_over_a_settled_range_cars_get_their_needs_and_no_battery_gains_energy(listed, share):

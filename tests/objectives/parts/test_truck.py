@@ -28,6 +28,7 @@ def towns(prices, **trucks):
     return group(members, steps=len(prices["a"]), links=[], trucks=trucks)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.integers(2, 3), st.integers(0, 10_000))
 def test_the_optimum_equals_brute_force_over_all_routes(size, seed):

@@ -203,7 +203,20 @@ def _purchase(document: DecisionDocument) -> str:
         after = figure(reached, 1)
         changes.append(f"{other.title[0].lower()}{other.title[1:]} from {before} to {after} {other.unit}")
     premium = money(max(0.0, -difference(cheapest["cost"], final["cost"])), document)
-    return f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
+    bought = f"A premium of {premium} over the least cost moves {', and '.join(changes)}."
+    if "peak_import" in others:
+        return bought
+    return f"{bought} {_peak_import_sentence(cheapest['peak_import_kw'], final['peak_import_kw'])}".rstrip()
+
+
+def _peak_import_sentence(cheapest_kw: float, final_kw: float) -> str:
+    """No layer guards the peak here, and filling batteries for flexibility can raise it by half."""
+    before, after = level(cheapest_kw, final_kw, 1), round(final_kw, 1)
+    if before == after:
+        return f"The peak import stays at {figure(after, 1)} kW." if after else ""
+    share = f" ({percent(abs(final_kw - cheapest_kw) / cheapest_kw, 0)})" if before else ""
+    verb = "rises" if after > before else "falls"
+    return f"The peak import {verb} from {figure(before, 1)} to {figure(after, 1)} kW{share}."
 
 
 def _layers_table(document: DecisionDocument) -> Table:

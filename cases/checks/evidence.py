@@ -92,3 +92,8 @@ class Evidence:
         """The usual length of an interval, judged by a hundred of them."""
         stride = len(self.starts) // 100 + 1
         return float(np.median(self.ends[::stride] - self.starts[::stride])) / HOUR_S
+
+
+def runs_of(mask: np.ndarray) -> list[list[int]]:
+    """The first position and the end of each stretch that a mask picks."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cases.checks.evidence import DAY_S, Doubt, Evidence, Weight
+from cases.checks.evidence import DAY_S, Doubt, Evidence, Weight, runs_of
 
 _GAP = 100
 """A real peak has lesser ones below it. These have none within this factor."""
@@ -38,8 +38,7 @@ def outliers(series: Evidence) -> Iterator[Doubt]:
     usual = _largest_usual(series, sizes, peak)
     if usual is None:
         return
-    is_outlier = sizes > usual
-    for first, end in np.flatnonzero(np.diff(is_outlier, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for first, end in runs_of(sizes > usual):
         is_code = not series.is_differenced and _is_a_code(series.numbers[first])
         is_huge = sizes[first:end].max() >= _LEAST_REFUSED_KW
         # A study may well set a load to another level for whole days.

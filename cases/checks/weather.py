@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cases.checks.evidence import DAY_S, Doubt, Evidence
+from cases.checks.evidence import DAY_S, Doubt, Evidence, runs_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def impossible_weather(series: Evidence) -> Iterator[Doubt]:
     is_beyond = (values < known.least) | (values > most)
     convert = f"If it is in another unit, name that, as in unit: {_likely_unit(series, known)}."
     confirm = "If it is real, set confirmed: size."
-    runs = np.flatnonzero(np.diff(is_beyond, prepend=False, append=False)).reshape(-1, 2).tolist()
+    runs = runs_of(is_beyond)
     is_all_suspect = is_beyond.mean() > _MOST_STRAY and len(np.unique(values[is_beyond])) > 1
     for first, end in runs[:1] if is_all_suspect else runs:
         text = (

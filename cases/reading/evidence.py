@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, timezone
+from datetime import UTC
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,10 @@ from cases.reading.declared import Declared
 from cases.reading.keys import Needs
 from cases.reading.measures import Unit
 from cases.reading.tables.numbers import parse_numbers
+from cases.reading.tables.outline import LEADING_CELLS
+from cases.reading.times.stamps import DAY_S
 from cases.reading.units import find_unit, units_in
+from cases.reading.values.clock import offset_of_stamps
 from cases.reading.values.column import Column, value_columns
 from cases.reading.values.trace import Trace
 from cases.reading.words import fold, says
@@ -23,7 +26,6 @@ from cases.reading.words import fold, says
 _NARROW_TABLE = 24
 """In a wider table, only the columns on either side are offered, or the work would grow with the width squared."""
 _MOST_TOTAL_ROWS = 2000
-_LABEL_CELLS = 16
 _LAST_NUMBER = re.compile(r"(?:^|[\s:=])(-?\d(?:[\d.,']*\d)?) ?(?:[kKM]?Wh)?\W*$")
 
 
@@ -75,12 +77,11 @@ class ColumnAsRead:
 
     def _settled(self) -> frozenset[str]:
         column, source, stamps = self.column, self.column.source, self.column.timeline.stamps
-        has_intervals = stamps.length is not None or column.timeline.ordinal is not None
         has_offsets = not np.isnan(stamps.offset[self.entries[0]])
         matters = {
             "register": source.cumulative is not None or self.declared.is_register is not None,
             "unit": source.unit is not None,
-            "stamps": bool(source.stamps or stamps.side) or has_intervals,
+            "stamps": bool(source.stamps or stamps.side) or column.timeline.states_intervals,
             "zone": bool(source.zone or column.timeline.zone) or has_offsets,
         }
         return frozenset(matter for matter, is_settled in matters.items() if is_settled) | set(source.confirmed)
@@ -90,11 +91,9 @@ class ColumnAsRead:
         if not len(self.trace.entries):
             return False
         stamps, entry = self.column.timeline.stamps, self.trace.entries[0]
-        zone = self.trace.zone or UTC
-        if abs(stamps.offset[entry]) < 86_400:
-            zone = timezone(pd.Timedelta(seconds=stamps.offset[entry]))
+        zone = offset_of_stamps(self.column, self.trace.entries) or self.trace.zone or UTC
         start = pd.Timestamp(round(self.trace.starts[0]), unit="s", tz=UTC).tz_convert(zone)
-        return bool((start.tz_localize(None).timestamp() - stamps.wall[entry]) % 86_400 == 0)
+        return bool((start.tz_localize(None).timestamp() - stamps.wall[entry]) % DAY_S == 0)
 
     def _neighbours(self, order: np.ndarray) -> Iterator[Neighbour]:
         table, timeline = self.column.table, self.column.timeline
@@ -120,7 +119,7 @@ class ColumnAsRead:
         if source.where or abs(len(self.trace.entries) - len(self.entries)) > 1:
             return
         inner = list(self._totals_among_the_rows())
-        rows = [row for row in self.column.table.margins.titles if says(" ".join(row[:_LABEL_CELLS]), "total")]
+        rows = [row for row in self.column.table.margins.titles if says(" ".join(row[:LEADING_CELLS]), "total")]
         outer = [total for row in rows for total in self._totals_in(row)]
         yield from inner
         yield from outer
@@ -147,7 +146,7 @@ class ColumnAsRead:
         own = column.columns[0]
         is_alone = self._is_alone()
         if len(row) == len(table.header) > 2 and not is_alone:
-            label = " ".join(cell for cell in row[:_LABEL_CELLS] if not _LAST_NUMBER.search(cell))
+            label = " ".join(cell for cell in row[:LEADING_CELLS] if not _LAST_NUMBER.search(cell))
             texts, is_own = [f"{label} {row[own]}" if row[own] else ""], True
         else:
             whole = " ".join(filter(None, row))

@@ -41,7 +41,7 @@ _THOUSANDS = re.compile(r"(?:тыс|тис|tys|tis|tsd|thousand|000)\.? $")
 _GRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
 _MASS = re.compile(rf"(?<![^\s_(\[/])(?P<mass>{'|'.join(_GRAMS)})(?:[ _.-]?co2[ _-]?(?:eq?|aq)?\.?)?$")
 _NO_MONEY = re.compile(r".*co2.*|km|mi|miles|m3|l|%|emissions?")
-_PRICE_WORDS = re.compile(any_of("price"))
+PRICE_WORDS = re.compile(any_of("price"))
 _LONGEST_CODE = 3
 
 
@@ -84,7 +84,7 @@ def per_energy(found: re.Match[str]) -> Unit | None:
     for word in (amount, *words):
         if money := _money(word):
             return Unit(f"{money[0]}/{energy}", "price", money[1] / kwh)
-    is_priced = _PRICE_WORDS.search(found.string) or says(amount, "cost")
+    is_priced = PRICE_WORDS.search(found.string) or says(amount, "cost")
     if not is_priced and says(amount, "imports", "exports", "either", "use", "output", "energy"):
         return None
     if bracket and amount and not says(amount, "price", "cost"):

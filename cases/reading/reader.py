@@ -154,7 +154,7 @@ class FileReader:
         if column.timeline.stamps.length is not None:
             spans = self.once((*key, len(entries), "spans"), lambda: spans_others(column.timeline.stamps, entries))
             if spans.any() and is_price(column, find_unit(column.source.unit or column.heading), needs):
-                refuse_exceptions(column, entries[spans], entries[~spans])
+                refuse_exceptions(column, entries, spans)
             entries = without_spanning_rows(column, entries, spans, notes)
             ledger.keep(entries, "totals that span other rows")
         entries, values = without_idle_rows(column, entries, column.numbers(entries))

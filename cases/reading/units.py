@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from cases.reading.measures import FOREIGN, MONEY, PREFIXES, WEATHER, Unit, is_foreign, weather_in, whole_measure
-from cases.reading.per_energy import JOINED_PRICE, OTHER_RATE, PER_ENERGY, is_currency, per_energy
+from cases.reading.per_energy import JOINED_PRICE, OTHER_RATE, PER_ENERGY, PRICE_WORDS, is_currency, per_energy
 from cases.reading.words import any_of, apart, says, unaccented
 
 _ELECTRIC = re.compile(
@@ -36,7 +36,6 @@ _LONE_WATT = re.compile(rf"[(\[]w[)\]]|(?:_|\b{any_of('in')} |[/,] ?|power ?)w$"
 _QUANTITY = re.compile(r"(?<![a-z])(?<![\d.:/-])\d[\d.,']* ?$")
 _MYRIAD = re.compile("[万萬] ?kw")
 _NOT_ACTIVE = {"kvar": r"kvar", "kVA or varh": r"[km]va|[km]varh|mvar"}
-_PRICE_WORDS = re.compile(any_of("price"))
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _AFTER_IN = re.compile(rf"(?:^| ){any_of('in')} (.+)$")
 _LAST_WORD = re.compile(r"(?:^|[ _/,.-])((?:0[.,]1 ?)?(?:m_s|[^ _/,.-]+))$")
@@ -108,7 +107,7 @@ def _named_in(lower: str) -> Unit | None:
     if not named:
         return weather[-1] if weather else None
     unit = _electric(named[-1])
-    return as_price(unit) if _PRICE_WORDS.search(lower) and not _is_a_register(lower) else unit
+    return as_price(unit) if PRICE_WORDS.search(lower) and not _is_a_register(lower) else unit
 
 
 def expected_kind(heading: str, kind: str | None) -> str | None:

@@ -89,6 +89,7 @@ class Case(Section):
     _inputs: frozenset[Path] = PrivateAttr(frozenset())
     _origins: dict[int, str] = PrivateAttr(default_factory=dict)
     _estimates: dict[int, tuple[np.ndarray, np.ndarray]] = PrivateAttr(default_factory=dict)
+    _vetted: dict[int, Vetted] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
@@ -99,8 +100,6 @@ class Case(Section):
                 "A Case is not made from its keys. Put them in a dict, and call gridpact.load_case on it."
             )
         return keys
-
-    _vetted: dict[int, Vetted] = PrivateAttr(default_factory=dict)
 
     @field_validator("microgrids")
     @classmethod

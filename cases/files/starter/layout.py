@@ -52,13 +52,14 @@ class Layout:
         if self._rows.is_long or any(self.table.declared(column).meter for column in self._values):
             return True
         headings = [self.header[column] for column in self._energies]
+        whose = qualified(headings)
         named: dict[Meaning, set[str]] = {meaning: set() for meaning in Meaning}
-        for heading, own in zip(headings, qualified(headings), strict=True):
+        for heading, own in zip(headings, whose, strict=True):
             if meaning := classify(heading).meaning:
                 named[meaning].add(fold(own.member))
         if any(map(names_a_load, headings)) or named[Meaning.USE] & named[Meaning.OUTPUT]:
             return False
-        has_registers = any(own.part for own in qualified(headings))
+        has_registers = any(own.part for own in whose)
         if named[Meaning.EXPORT] or named[Meaning.EITHER]:
             return True
         if named[Meaning.IMPORT] and has_registers and not named[Meaning.OUTPUT]:

@@ -38,7 +38,7 @@ class RowLabels:
         self.table, self._columns = table, columns
         self.notes: list[str] = []
         stamps, stride = timeline.stamps, len(timeline.across) or 1
-        moments = (stamps.wall - np.nan_to_num(stamps.offset))[::stride]
+        moments = stamps.moments[::stride]
         self._dated = ~np.isnan(moments)
         self._stamps = moments
         self._moments = pd.factorize(moments[self._dated])[0]

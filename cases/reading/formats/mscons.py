@@ -125,11 +125,12 @@ def sheets(text: str, place: str) -> dict[str, Sheet]:
         if item.meter not in in_a_community:  # Outside one, P.01 only marks a load profile.
             code = re.sub(r" P\.?01$", "", code)
         first = item.quantities[0].segment
-        channel = _channel(item.meter, code, _unit_of(first, item), f"{place}:{first.number}")
+        unit = _unit_of(first, item)
+        channel = _channel(item.meter, code, unit, f"{place}:{first.number}")
         known = channels.setdefault((item.meter, code), channel)
         for position, quantity in enumerate(item.quantities):
             at = f"{place}:{quantity.segment.number}"
-            if known.heading != channel.heading or _unit_of(quantity.segment, item) != _unit_of(first, item):
+            if known.heading != channel.heading or _unit_of(quantity.segment, item) != unit:
                 raise InputError(f"{at} the unit of {quoted(known.heading)} changes. Ask for one unit.")
             start, end = _interval(quantity, item, position, bool(channel.declared.is_register), at)
             known.readings.append(Reading(quantity.segment.number, start, end, *_value(quantity.segment, at)))

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from cases.reading.accounting import LeftOut
 from cases.reading.formats.sheet import SEPARATOR, Sheet
 from cases.reading.grammar import is_number, is_stamp, match_clock
-from cases.reading.tables.outline import SEPARATORS, Outline, split
+from cases.reading.tables.outline import LEADING_CELLS, SEPARATORS, Outline, split
 
 _BLANK = f' \t\r\xa0",;|{SEPARATOR}'
-_LEADING_CELLS = 16
 _LOST = "dated rows with numbers that stand outside the table or behind a #"
 _MOST_LINES_LOOKED_AT = 5_000
 """A file that has more rows behind a # than this has had its note long before."""
@@ -58,7 +57,7 @@ def _is_like_a_row(line: str, row: list[str], separator: str) -> bool:
 
 def _make_up(cells: list[str]) -> tuple[int, int, int, int]:
     """How many cells are dates, have a time of day, are numbers, and are words."""
-    cells = [cell for cell in cells[:_LEADING_CELLS] if cell]
+    cells = [cell for cell in cells[:LEADING_CELLS] if cell]
     dates = [cell for cell in cells if is_stamp(cell)]
     others = [cell for cell in cells if cell not in dates]
     clocks = [cell for cell in others if not is_number(cell) and match_clock(cell)]

@@ -16,7 +16,7 @@ from cases.reading.words import fold
 SEPARATORS = (";", "\t", "|", ",")
 SAMPLE_LINES = 400
 _SAMPLE_CELLS = 30_000
-_LEADING_CELLS = 16
+LEADING_CELLS = 16
 _MOST_FOOTER_LINES = 200
 _MOST_ODD_LINES = 20_000
 _NUMBERS, _LABELLED, _TEXT = -1, -2, -3
@@ -51,12 +51,12 @@ def split(line: str, separator: str) -> list[str]:
 
 def _kind(cells: list[str]) -> int:
     """The position of a row's first date, or else what it holds."""
-    for position, cell in enumerate(cells[:_LEADING_CELLS]):
+    for position, cell in enumerate(cells[:LEADING_CELLS]):
         if is_stamp(cell):
             return position
     if cells and NUMBER_CELL.fullmatch(cells[0]):
         return _NUMBERS
-    return _LABELLED if any(map(NUMBER_CELL.fullmatch, cells[:_LEADING_CELLS])) else _TEXT
+    return _LABELLED if any(map(NUMBER_CELL.fullmatch, cells[:LEADING_CELLS])) else _TEXT
 
 
 def _filled(cells: list[str]) -> int:

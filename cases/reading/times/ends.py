@@ -4,11 +4,11 @@ from datetime import tzinfo
 
 import numpy as np
 
-from cases.reading.times.stamps import DAY_S, HOUR_S, Stamps, month_of, shifted_by_months
+from cases.reading.times.stamps import DAY_S, HOUR_S, WEEK_S, Stamps, month_of, shifted_by_months
 from cases.reading.times.zones import to_utc
 
 _FIVE_MINUTES_S = 300
-_WEEK_S, _FIRST_SUNDAY_S = 7 * DAY_S, 3 * DAY_S
+_FIRST_SUNDAY_S = 3 * DAY_S
 _NIGHT_S = 4 * HOUR_S
 """Clocks are changed in the first hours of a Sunday."""
 _LAST_DAY_OF_EVERY_MONTH = 28
@@ -53,13 +53,13 @@ def _is_on_two_clocks(wall: np.ndarray, lengths: np.ndarray, usual: float) -> np
     """The rows that seem an hour too long or too short, since their end is written on the other clock."""
     is_an_hour_off = np.isin((lengths - usual) % DAY_S, (HOUR_S, DAY_S - HOUR_S))
     is_a_whole_day = (wall % DAY_S == 0) & (lengths >= DAY_S)
-    is_the_night = (wall - _FIRST_SUNDAY_S) % _WEEK_S < _NIGHT_S
+    is_the_night = (wall - _FIRST_SUNDAY_S) % WEEK_S < _NIGHT_S
     return is_an_hour_off & ~is_a_whole_day & (is_the_night | (lengths <= 0) | (lengths > DAY_S - HOUR_S))
 
 
 def tell_more_than_the_starts(starts: Stamps, lengths: np.ndarray) -> bool:
     """Whether a column of ends is needed, and fits. One that overlaps most later rows is of something else."""
-    moments = starts.wall - np.nan_to_num(starts.offset)
+    moments = starts.moments
     known = ~np.isnan(lengths) & ~np.isnan(moments)
     distinct = np.unique(moments[~np.isnan(moments)])
     if 2 * known.sum() < np.sum(~np.isnan(moments)) or not known.any():
@@ -79,11 +79,20 @@ def spans_others(stamps: Stamps, entries: np.ndarray) -> np.ndarray:
     spans = np.zeros(len(entries), dtype=bool)
     if stamps.length is None:
         return spans
-    starts, lengths = (stamps.wall - np.nan_to_num(stamps.offset))[entries], stamps.length[entries]
+    starts, lengths = stamps.moments[entries], stamps.length[entries]
     order = np.lexsort((-lengths, starts))
     starts, lengths = starts[order], lengths[order]
     spans[order[:-1]] = (lengths[1:] < lengths[:-1]) & (starts[1:] + lengths[1:] <= starts[:-1] + lengths[:-1])
     return spans
+
+
+def rows_within(stamps: Stamps, entries: np.ndarray, spans: np.ndarray) -> list[np.ndarray]:
+    """For each entry that the mask `spans` picks, the positions of the others that start within it."""
+    assert stamps.length is not None
+    starts = stamps.moments[entries]
+    inner = np.flatnonzero(~spans)[np.argsort(starts[~spans], kind="stable")]
+    edges = np.searchsorted(starts[inner], [starts[spans], starts[spans] + stamps.length[entries[spans]]])
+    return [inner[first:stop] for first, stop in edges.T]
 
 
 def calendar_months(wall: np.ndarray, side: str | None) -> tuple[np.ndarray, np.ndarray] | None:
@@ -123,7 +132,7 @@ def until_stated_ends(
 
 def common_step(starts: np.ndarray, lengths: np.ndarray, step_s: float) -> float:
     """For long rows of unlike length, the longest step up to a day on which all of them begin and end."""
-    slack_s = HOUR_S if step_s <= _WEEK_S else 0
+    slack_s = HOUR_S if step_s <= WEEK_S else 0
     if step_s <= HOUR_S or np.all(np.abs(lengths - step_s) <= slack_s):
         return step_s
     edges = np.round(np.r_[starts, starts + lengths] - starts[0]).astype(np.int64)

@@ -22,6 +22,7 @@ from cases.reading.grammar import (
 )
 
 DAY_S = 86_400
+WEEK_S = 7 * DAY_S
 HOUR_S = 3600
 NO_YEAR = 1904
 """Stands in for a missing year. It has a 29 February."""
@@ -50,6 +51,11 @@ class Stamps:
     """The cells with a date alone, if others have a time of day."""
     counts_on: bool = False
     """Whether some times are past 24:00, as on the day of 25 hours."""
+
+    @property
+    def moments(self) -> np.ndarray:
+        """In UTC where the cell has an offset, and else as the clock shows."""
+        return self.wall - np.nan_to_num(self.offset)
 
 
 def seconds_of(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -42,6 +42,11 @@ class Timeline:
     is_unused: np.ndarray | None = None
     """For a row per day, the empty cells of an hour that their day does not have."""
 
+    @property
+    def states_intervals(self) -> bool:
+        """Whether its rows are ranges or numbered intervals, which need not be told which side they stamp."""
+        return self.stamps.length is not None or self.ordinal is not None
+
 
 def find_timeline(table: Table, names: tuple[str, ...], order: str | None) -> Timeline:
     """Use the named columns, or find them."""

@@ -10,6 +10,7 @@ from cases.errors import InputError, quoted
 from cases.horizon import parse_zone
 from cases.reading.keys import Needs
 from cases.reading.times.intervals import Intervals, find_intervals
+from cases.reading.times.stamps import DAY_S
 from cases.reading.times.stated_zone import names_a_moment
 from cases.reading.times.zones import keep_the_same_time
 from cases.reading.values.column import Column
@@ -51,14 +52,11 @@ def intervals_of(
     instants: bool,
     step_s: float | None,
 ) -> Intervals:
-    """The entries placed in time. Ranges and numbered intervals need not be told which side they stamp."""
+    """The entries placed in time."""
     timeline = column.timeline
-    is_settled = timeline.stamps.length is not None or timeline.ordinal is not None
-    stamps = (
-        timeline.stamps
-        if is_settled
-        else replace(timeline.stamps, side=column.source.stamps or timeline.stamps.side)
-    )
+    stamps = timeline.stamps
+    if not timeline.states_intervals:
+        stamps = replace(stamps, side=column.source.stamps or stamps.side)
     return find_intervals(
         stamps,
         entries,
@@ -92,4 +90,4 @@ def clock_notes(column: Column, intervals: Intervals, skipped_values: np.ndarray
 def offset_of_stamps(column: Column, entries: np.ndarray) -> tzinfo | None:
     """The offset of the first stamp, if it has one."""
     offset = column.timeline.stamps.offset[entries[0]]
-    return None if not abs(offset) < 86_400 else timezone(timedelta(seconds=offset))
+    return None if not abs(offset) < DAY_S else timezone(timedelta(seconds=offset))

@@ -49,9 +49,8 @@ def is_cumulative(
         return False, []
     if unit is None:
         return False, _without_a_unit(column, course, needs)
-    if (
-        declared.is_register and course.is_a_load
-    ):  # Some portals put each interval's energy under a register's code.
+    if declared.is_register and course.is_a_load:
+        # Some portals put each interval's energy under a register's code.
         return False, [
             f"{column.at(None)} it has a register's code, but goes up and down, so it is read per interval."
         ]

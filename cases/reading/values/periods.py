@@ -8,16 +8,15 @@ import pandas as pd
 from cases.errors import InputError
 from cases.reading.keys import Needs
 from cases.reading.measures import Unit
-from cases.reading.times.ends import calendar_months, common_step
+from cases.reading.times.ends import calendar_months, common_step, rows_within
 from cases.reading.times.intervals import usual_step
-from cases.reading.times.stamps import DAY_S, HOUR_S
+from cases.reading.times.stamps import DAY_S, HOUR_S, WEEK_S
 from cases.reading.values.column import Column
 from cases.reading.values.trace import Trace
 from cases.reading.words import says
 
 _REGULAR_SHARE = 0.6
 """Rows are a regular series, perhaps with gaps, if more than this share of them are the usual step apart."""
-_WEEK_S = 7 * DAY_S
 _IF_THE_LIST_ENDS = "Add the missing prices. To let the last one hold on, set gaps: previous."
 
 
@@ -66,7 +65,7 @@ def _is_a_list_of_changes(wall: np.ndarray, side: str | None) -> bool:
     if (step_s := usual_step(wall)) is None:
         return wall[0] % DAY_S == 0
     distances = np.diff(np.unique(wall))
-    is_mostly_long = len(distances) > 1 and np.median(distances) > _WEEK_S
+    is_mostly_long = len(distances) > 1 and np.median(distances) > WEEK_S
     if not is_mostly_long and (step_s <= HOUR_S or abs(step_s - DAY_S) <= HOUR_S):
         return False
     return is_mostly_long or step_s > DAY_S or np.mean(distances == step_s) <= _REGULAR_SHARE
@@ -83,20 +82,17 @@ def _is_periodic(wall: np.ndarray) -> bool:
     return not np.ptp(np.diff(distinct))
 
 
-def refuse_exceptions(column: Column, spanning: np.ndarray, entries: np.ndarray) -> None:
+def refuse_exceptions(column: Column, entries: np.ndarray, spans: np.ndarray) -> None:
     """A price whose period holds some shorter ones, but is not filled by them, is no total of theirs."""
     stamps = column.timeline.stamps
     assert stamps.length is not None
-    starts = stamps.wall - np.nan_to_num(stamps.offset)
-    inner = entries[np.argsort(starts[entries], kind="stable")]
-    covered = np.append(0, np.cumsum(np.nan_to_num(stamps.length[inner])))
-    first, stop = np.searchsorted(starts[inner], [starts[spanning], starts[spanning] + stamps.length[spanning]])
-    has_room = covered[stop] - covered[first] < stamps.length[spanning] - HOUR_S
-    if has_room.any():
-        raise InputError(
-            f"{column.at(spanning[has_room.argmax()])} other prices apply in part of this one's period. "
-            "Split the row so that no periods overlap, or pick rows with where:."
-        )
+    lengths = stamps.length[entries]
+    for position, inner in zip(np.flatnonzero(spans), rows_within(stamps, entries, spans), strict=True):
+        if np.nansum(lengths[inner]) < lengths[position] - HOUR_S:
+            raise InputError(
+                f"{column.at(entries[position])} other prices apply in part of this one's period. "
+                "Split the row so that no periods overlap, or pick rows with where:."
+            )
 
 
 def refuse_unknown_periods(trace: Trace, column: Column) -> None:

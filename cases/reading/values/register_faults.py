@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cases.reading.times.stamps import DAY_S
+from cases.reading.times.stamps import DAY_S, month_of
 
 _SHORTEST_H = 0.25
 """Rises are compared as powers over at least this long: a last digit that turns within seconds is no surge."""
@@ -77,10 +77,6 @@ def _usual_peak_kw(power_kw: np.ndarray) -> float:
     return float(peak_kw)
 
 
-def _month(wall_s: np.ndarray) -> np.ndarray:
-    return wall_s.astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")
-
-
 class _Register:
     """Interval n lies between the readings n and n + 1."""
 
@@ -119,7 +115,7 @@ class _Register:
         begins_at_zero = self.kwh[0] <= self.likely_kwh[0]
         counts_days = begins_at_zero or np.count_nonzero(is_at_midnight) >= 2
         is_daily = keeps_its_hour | (is_at_midnight & counts_days)
-        is_monthly = _month(before_s - 1) != _month(after_s)
+        is_monthly = month_of(before_s - 1) != month_of(after_s)
         spans_a_day = after_s - before_s >= DAY_S - 3600  # The time of day then tells nothing.
         is_scheduled[falls] = np.where(spans_a_day, is_monthly, is_daily)
         return is_scheduled

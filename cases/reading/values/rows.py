@@ -3,12 +3,12 @@
 import numpy as np
 
 from cases.errors import InputError, quoted
+from cases.reading.tables.outline import LEADING_CELLS
+from cases.reading.times.ends import rows_within
 from cases.reading.times.stamps import DAY_S
 from cases.reading.values.column import Column
 from cases.reading.values.totals import sums_of_days, sums_of_neighbours, sums_up
 from cases.reading.words import says
-
-_LEADING_CELLS = 16
 
 
 def dated(column: Column, entries: np.ndarray) -> np.ndarray:
@@ -27,7 +27,7 @@ def dated(column: Column, entries: np.ndarray) -> np.ndarray:
             continue
         stamp = " ".join(table.cell(row, own) for own in column.timeline.columns[:2]).strip()
         is_idle = not stamp[:1].isdigit() and np.isnan(values[position])
-        if not has_stamp.any() or not (is_idle or says(" ".join(table.row(row)[:_LEADING_CELLS]), "total")):
+        if not has_stamp.any() or not (is_idle or says(" ".join(table.row(row)[:LEADING_CELLS]), "total")):
             raise InputError(
                 f"{table.at(row, time_column)} the row has no valid date and time ({quoted(stamp)}). "
                 "Write it as the others are, or as 2024-05-12 00:00."
@@ -52,13 +52,9 @@ def without_spanning_rows(column: Column, entries: np.ndarray, spans: np.ndarray
     """A row that spans shorter ones sums them up. A note says so if its value does not fit."""
     if not spans.any():
         return entries
-    stamps, values = column.timeline.stamps, column.numbers(entries)
-    assert stamps.length is not None
-    starts = (stamps.wall - np.nan_to_num(stamps.offset))[entries]
-    inner = np.flatnonzero(~spans)[np.argsort(starts[~spans], kind="stable")]
-    edges = np.searchsorted(starts[inner], [starts[spans], starts[spans] + stamps.length[entries[spans]]])
-    for position, first, stop in zip(np.flatnonzero(spans), *edges, strict=True):
-        if not sums_up(values[position], values[inner[first:stop]]):
+    values, within = column.numbers(entries), rows_within(column.timeline.stamps, entries, spans)
+    for position, inner in zip(np.flatnonzero(spans), within, strict=True):
+        if not sums_up(values[position], values[inner]):
             notes.append(
                 f"{column.at(entries[position])} the row spans shorter ones and is left out, "
                 "though it is not their total. If rows are missing, add them; "

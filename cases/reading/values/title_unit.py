@@ -117,9 +117,8 @@ def mentioned(column: Column, kind: str | None) -> Stated:
     """A unit elsewhere in the file matters if the values would be wrong were it theirs."""
     table = column.table
     titles = [(text, unit) for text in table.margins.phrases for unit in units_in(text)]
-    titles += (
-        [(column.heading, Unit("W", "power", 1e-3))] if says(column.heading, "watt") else []
-    )  # Or a Ms Watt's.
+    if says(column.heading, "watt"):  # Or it is a Ms Watt's column.
+        titles.append((column.heading, Unit("W", "power", 1e-3)))
     for text, unit in [*titles, *table.header_units]:
         is_size = (
             unit.kind == "power"
